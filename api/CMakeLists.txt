@@ -1,0 +1,1 @@
+limpet_module(api DEPENDS limpet_engine)

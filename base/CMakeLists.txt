@@ -1,0 +1,1 @@
+limpet_module(base DEPENDS Threads::Threads limpet::uring limpet::xxhash m)

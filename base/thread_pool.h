@@ -1,0 +1,26 @@
+/* A fixed set of threads that run tasks in the order of submission. */
+#ifndef LIMPET_BASE_THREAD_POOL_H
+#define LIMPET_BASE_THREAD_POOL_H
+
+#include "base/env.h"
+#include "base/status.h"
+
+/* Embedded in the caller's own structure, so that submitting cannot fail. */
+struct task {
+    void (*run)(struct task *self); /* May free the task or submit it again. */
+    struct task *next;              /* The pool's. */
+};
+
+struct thread_pool;
+
+/* The threads block all signals and carry `name`. */
+MUST_CHECK enum status thread_pool_create(const struct env *env, const char *name,
+                                          unsigned thread_count, struct thread_pool **pool,
+                                          struct error *error);
+void thread_pool_submit(struct thread_pool *pool, struct task *task);
+/* Takes back a task that no thread has started. Returns false if it is not queued. */
+bool thread_pool_withdraw(struct thread_pool *pool, struct task *task);
+/* Runs every queued task, then joins the threads. Accepts NULL. */
+void thread_pool_destroy(struct thread_pool *pool);
+
+#endif

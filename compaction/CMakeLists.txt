@@ -1,0 +1,1 @@
+limpet_module(compaction DEPENDS limpet_sstable)

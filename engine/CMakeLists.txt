@@ -1,0 +1,1 @@
+limpet_module(engine DEPENDS limpet_wal limpet_compaction limpet_sasi)

@@ -1,0 +1,1 @@
+limpet_module(memtable DEPENDS limpet_model)

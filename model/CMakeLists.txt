@@ -1,0 +1,1 @@
+limpet_module(model DEPENDS limpet_base)

@@ -1,0 +1,66 @@
+/* The body of a record, decoded, and Cassandra's rules for reconciling two of them. */
+#ifndef LIMPET_MODEL_ROW_H
+#define LIMPET_MODEL_ROW_H
+
+#include "model/record.h"
+
+/* In the order in which they win a tie of timestamps. */
+enum cell_state {
+    CELL_LIVE,
+    CELL_EXPIRING,
+    CELL_TOMBSTONE,
+};
+
+struct cell {
+    uint32_t column_id;
+    enum cell_state state;
+    int64_t timestamp;
+    int64_t time_s;     /* When it expires or was deleted; 0 for CELL_LIVE. */
+    struct slice value; /* Null for a tombstone. */
+};
+
+struct row {
+    struct deletion deletion; /* In a head, the partition's. */
+    struct cell marker;       /* Left by INSERT. Absent if its timestamp is TIMESTAMP_NONE. */
+    struct cell *cells;       /* By rising column id. They borrow their values. */
+    size_t cell_count;
+    struct buffer storage; /* Of the cells; kept, so that a reused row stops allocating. */
+    struct buffer spare;
+};
+
+static inline bool cell_is_live(const struct cell *cell, int64_t now_s)
+{
+    return cell->timestamp != TIMESTAMP_NONE &&
+           (cell->state == CELL_LIVE || (cell->state == CELL_EXPIRING && now_s < cell->time_s));
+}
+
+void row_init(struct row *row, const struct env *env);
+void row_release(struct row *row);
+/* No deletion, no marker, no cells. */
+void row_clear(struct row *row);
+bool row_is_empty(const struct row *row);
+
+/* Adds a cell whose column id is above all others. */
+MUST_CHECK enum status row_append(struct row *row, const struct cell *cell, struct error *error);
+
+/* Appends a body whose timestamps are relative to `timestamp`. An empty row has an empty body. */
+void row_encode(const struct row *row, int64_t timestamp, struct buffer *out);
+/* Fails with STATUS_CORRUPT on a malformed body, and the caller names the file. */
+MUST_CHECK enum status row_decode(struct row *row, int64_t timestamp, struct slice body,
+                                  struct error *error);
+
+/* Reconciles `other` into `row`, cell by cell, and drops what the later deletion hides. */
+MUST_CHECK enum status row_merge(struct row *row, const struct row *other, struct error *error);
+/* Drops the cells, marker and deletion that an outer deletion hides. */
+void row_apply_deletion(struct row *row, struct deletion outer);
+
+/* The highest timestamp in the row: the one to encode it against. */
+int64_t row_newest_timestamp(const struct row *row);
+
+/*
+ * True if the body is a marker, or at least one cell, and nothing but CELL_LIVE cells at the
+ * record's timestamp. Such a body needs no decoding to be known live. Looks at one byte.
+ */
+bool body_is_plain(struct slice body);
+
+#endif

@@ -1,0 +1,1 @@
+limpet_module(sstable DEPENDS limpet_model limpet::zstd)

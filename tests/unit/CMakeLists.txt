@@ -1,0 +1,17 @@
+# <module>/<subject>_test.c becomes the program <module>_<subject>_test. The folder's other C
+# files are its fixtures.
+foreach(module base model wal memtable sstable compaction sasi engine api)
+  file(GLOB programs CONFIGURE_DEPENDS ${module}/*_test.c)
+  file(GLOB fixtures CONFIGURE_DEPENDS ${module}/*.c)
+  list(FILTER fixtures EXCLUDE REGEX "_test\\.c$")
+  set(depends limpet_${module})
+  if(fixtures)
+    add_library(${module}_fixtures STATIC ${fixtures})
+    target_link_libraries(${module}_fixtures PUBLIC limpet_${module} limpet_test_support)
+    set(depends ${module}_fixtures)
+  endif()
+  foreach(program ${programs})
+    get_filename_component(subject ${program} NAME_WE)
+    limpet_test(${module}_${subject} SOURCES ${program} DEPENDS ${depends})
+  endforeach()
+endforeach()

@@ -1,0 +1,1 @@
+limpet_module(wal DEPENDS limpet_base)
