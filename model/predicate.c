@@ -1,0 +1,113 @@
+#include "model/predicate.h"
+
+struct like_pattern like_pattern_parse(struct slice pattern)
+{
+    struct like_pattern parsed = {.text = pattern};
+    if (parsed.text.size != 0 && parsed.text.data[parsed.text.size - 1] == '%') {
+        parsed.any_end = true;
+        parsed.text.size--;
+    }
+    if (parsed.text.size != 0 && parsed.text.data[0] == '%') {
+        parsed.any_start = true;
+        parsed.text.data++;
+        parsed.text.size--;
+    }
+    return parsed;
+}
+
+bool like_pattern_matches(const struct like_pattern *pattern, struct slice value)
+{
+    struct slice text = pattern->text;
+    if (!pattern->any_start) {
+        return pattern->any_end ? slice_starts_with(value, text) : slice_equal(value, text);
+    }
+    if (text.size == 0 || value.size < text.size) {
+        return text.size == 0;
+    }
+    if (pattern->any_end) {
+        return memmem(value.data, value.size, text.data, text.size) != NULL;
+    }
+    return memcmp(value.data + (value.size - text.size), text.data, text.size) == 0;
+}
+
+/* Only the NaNs are equal without having the same bytes. */
+static inline bool values_equal(enum type type, struct slice a, struct slice b)
+{
+    return type_is_real(type) ? type_compare(type, a, b) == 0 : slice_equal(a, b);
+}
+
+static bool is_listed(const struct predicate *condition, struct slice value)
+{
+    for (size_t i = 0; i < condition->operand_count; i++) {
+        struct slice operand = condition->operands[i];
+        if (operand.data != NULL && values_equal(condition->type, value, operand)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* For a value and an operand that are not null. */
+static bool compares(const struct predicate *condition, struct slice value, struct slice operand)
+{
+    switch (condition->kind) {
+    case PREDICATE_NOT_EQUAL:
+        return !values_equal(condition->type, value, operand);
+    case PREDICATE_LESS:
+        return type_compare(condition->type, value, operand) < 0;
+    case PREDICATE_LESS_EQUAL:
+        return type_compare(condition->type, value, operand) <= 0;
+    case PREDICATE_GREATER:
+        return type_compare(condition->type, value, operand) > 0;
+    case PREDICATE_GREATER_EQUAL:
+        return type_compare(condition->type, value, operand) >= 0;
+    case PREDICATE_LIKE: {
+        struct like_pattern pattern = like_pattern_parse(operand);
+        return like_pattern_matches(&pattern, value);
+    }
+    default:
+        return values_equal(condition->type, value, operand);
+    }
+}
+
+static inline enum status evaluate_condition(const struct predicate *condition, int64_t token,
+                                             const struct slice *values, bool *matches,
+                                             struct error *error)
+{
+    uint8_t token_bytes[sizeof token];
+    struct slice value;
+    if (UNLIKELY(condition->position == PREDICATE_TOKEN)) {
+        store_be64(token_bytes, (uint64_t)token);
+        value = slice_make(token_bytes, sizeof token_bytes);
+    } else {
+        value = values[condition->position];
+    }
+    bool is_list = condition->kind == PREDICATE_IN;
+    if (value.data == NULL || (!is_list && condition->operands[0].data == NULL)) {
+        *matches = false;
+        return STATUS_OK;
+    }
+    if (condition->matcher != NULL) {
+        return condition->matcher->matches(condition->matcher, value, matches, error);
+    }
+    *matches =
+        is_list ? is_listed(condition, value) : compares(condition, value, condition->operands[0]);
+    return STATUS_OK;
+}
+
+enum status predicate_evaluate(const struct predicate *predicate, int64_t token,
+                               const struct slice *values, bool *matches, struct error *error)
+{
+    if (predicate_is_condition(predicate)) {
+        return evaluate_condition(predicate, token, values, matches, error);
+    }
+    bool decisive = predicate->kind == PREDICATE_OR;
+    *matches = !decisive;
+    for (size_t i = 0; i < predicate->child_count && *matches != decisive; i++) {
+        const struct predicate *child = &predicate->children[i];
+        TRY(predicate_is_condition(child)
+                ? evaluate_condition(child, token, values, matches, error)
+                : predicate_evaluate(child, token, values, matches, error));
+    }
+    return STATUS_OK;
+}
