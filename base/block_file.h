@@ -8,25 +8,12 @@
 
 #include <stdatomic.h>
 
-#include "base/env.h"
-#include "base/slice.h"
-#include "base/status.h"
+#include "base/file.h"
 
 enum {
     BLOCK_BYTES = 4096,
     /* So many bytes after the payload are readable, for decoders that load whole vectors. */
     BLOCK_FILE_SLACK_BYTES = 64,
-};
-
-enum io_backend {
-    IO_BACKEND_AUTO, /* io_uring where the kernel allows it, else pwrite. */
-    IO_BACKEND_URING,
-    IO_BACKEND_PWRITE,
-};
-
-struct io_options {
-    enum io_backend backend;
-    bool direct; /* O_DIRECT, where the file system allows it. */
 };
 
 /* What a file claims to be. A reader refuses another kind or identity, or a newer version. */
@@ -74,6 +61,9 @@ struct block_file {
 MUST_CHECK enum status block_file_open(const struct env *env, const char *path,
                                        struct block_file_label label, uint64_t file_bytes,
                                        struct block_file *file, struct error *error);
+/* Reads what a file claims to be, whatever its kind and format version. */
+MUST_CHECK enum status block_file_read_label(const struct env *env, const char *path,
+                                             struct block_file_label *label, struct error *error);
 /* Accepts a zeroed file. */
 void block_file_close(struct block_file *file);
 

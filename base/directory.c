@@ -1,0 +1,96 @@
+/* The part of base/file.h that deals in names. */
+#include <errno.h>
+#include <libgen.h>
+#include <stdio.h>
+
+#include "base/file.h"
+
+enum status file_rename(const struct env *env, const char *from, const char *to,
+                        struct error *error)
+{
+    int code = env->file_system->rename(env->file_system, from, to);
+    return file_status(code, "rename", from, error);
+}
+
+enum status file_link(const struct env *env, const char *from, const char *to, struct error *error)
+{
+    return file_status(env->file_system->link(env->file_system, from, to), "link", from, error);
+}
+
+enum status file_remove(const struct env *env, const char *path, struct error *error)
+{
+    return file_status(env->file_system->remove(env->file_system, path), "remove", path, error);
+}
+
+void file_discard(const struct env *env, const char *path)
+{
+    (void)env->file_system->remove(env->file_system, path);
+}
+
+static enum status create_below(const struct env *env, const char *parent, const char *path,
+                                struct error *error)
+{
+    const struct file_system *system = env->file_system;
+    int code = system->make_directory(system, path);
+    if (code == ENOENT && strcmp(parent, path) != 0) {
+        TRY(directory_create(env, parent, error));
+        code = system->make_directory(system, path);
+    }
+    if (code != EEXIST) {
+        TRY(file_status(code, "create the directory", path, error));
+    }
+    /* Whoever made an existing directory may not have synced it, but its parent may be private. */
+    code = system->sync_directory(system, parent);
+    return file_status(code == EACCES || code == EROFS || code == EINVAL ? 0 : code,
+                       "sync the directory", parent, error);
+}
+
+enum status directory_create(const struct env *env, const char *path, struct error *error)
+{
+    char *copy = env_copy_string(env, path);
+    if (copy == NULL) {
+        return FAIL_NO_MEMORY(error);
+    }
+    enum status status = create_below(env, dirname(copy), path, error);
+    env_release(env, copy);
+    return status;
+}
+
+enum status directory_sync(const struct env *env, const char *path, struct error *error)
+{
+    int code = env->file_system->sync_directory(env->file_system, path);
+    return file_status(code, "sync the directory", path, error);
+}
+
+static void collect_name(void *names, const char *name)
+{
+    buffer_append(names, name, strlen(name) + 1);
+}
+
+enum status directory_list(const struct env *env, const char *path, struct buffer *names,
+                           struct error *error)
+{
+    buffer_clear(names);
+    int code = env->file_system->list(env->file_system, path, collect_name, names);
+    TRY(file_status(code, "list", path, error));
+    return buffer_check(names, error);
+}
+
+const char *directory_next(const struct buffer *names, const char *name)
+{
+    const char *first = (const char *)names->data;
+    size_t offset = name == NULL ? 0 : (size_t)(name - first) + strlen(name) + 1;
+    return offset < names->size ? first + offset : NULL;
+}
+
+char *path_join(const struct env *env, const char *directory, const char *name)
+{
+    size_t length = strlen(directory);
+    const char *separator = length > 0 && directory[length - 1] == '/' ? "" : "/";
+    size_t size = length + strlen(separator) + strlen(name) + 1;
+    char *path = env_allocate(env, size);
+    if (path != NULL) {
+        (void)snprintf(path, size, "%s%s%s", directory, separator, name);
+    }
+    return path;
+}

@@ -1,0 +1,69 @@
+/*
+ * The replaceable table of file operations. Each returns 0 or an errno value. The library calls
+ * them through the checked wrappers of base/file.h.
+ */
+#ifndef LIMPET_BASE_FILE_SYSTEM_H
+#define LIMPET_BASE_FILE_SYSTEM_H
+
+#include "base/env.h"
+#include "base/slice.h"
+
+enum file_mode {
+    FILE_READ,    /* An existing file, for reading. The other modes also allow writing. */
+    FILE_UPDATE,  /* An existing file, or else a new one. */
+    FILE_CREATE,  /* A new file; an existing one is an error. */
+    FILE_REPLACE, /* A new file; an existing one is removed first, so its maps and links stay. */
+};
+
+/* Writes that run in the background. For one thread at a time. */
+struct write_queue {
+    /* `bytes` stay valid until `wait` yields `tag`. After a failure, submit nothing more. */
+    int (*submit)(struct write_queue *self, int descriptor, uint64_t offset, struct slice bytes,
+                  unsigned tag);
+    /* Waits for any one write. A write that failed or fell short has a smaller `written`. */
+    int (*wait)(struct write_queue *self, unsigned *tag, size_t *written, int *write_code);
+    /* Returns once no write uses its bytes any more. */
+    void (*destroy)(struct write_queue *self);
+};
+
+struct file_system {
+    int (*open)(const struct file_system *self, const char *path, enum file_mode mode,
+                int *descriptor);
+    int (*open_scratch)(const struct file_system *self, const char *directory, int *descriptor);
+    void (*close)(const struct file_system *self, int descriptor);
+    /* Gives EWOULDBLOCK if another descriptor holds the lock. */
+    int (*lock)(const struct file_system *self, int descriptor);
+    /* Turns O_DIRECT on or off. */
+    int (*set_direct)(const struct file_system *self, int descriptor, bool direct);
+
+    /* These two may do less than asked. A read of 0 bytes marks the end of the file. */
+    int (*write)(const struct file_system *self, int descriptor, uint64_t offset,
+                 struct slice bytes, size_t *done);
+    int (*read)(const struct file_system *self, int descriptor, uint64_t offset, void *to,
+                size_t size, size_t *done);
+    /* Any failure means that there is no queue to be had, and callers use `write`. */
+    int (*create_queue)(const struct file_system *self, const struct env *env, unsigned depth,
+                        struct write_queue **queue);
+    /* Starts moving a range to the disk without waiting. Promises no durability. */
+    int (*write_back)(const struct file_system *self, int descriptor, uint64_t offset,
+                      uint64_t size);
+    int (*sync)(const struct file_system *self, int descriptor);
+    int (*size)(const struct file_system *self, int descriptor, uint64_t *size_bytes);
+    int (*truncate)(const struct file_system *self, int descriptor, uint64_t size_bytes);
+    int (*map)(const struct file_system *self, int descriptor, size_t size, struct slice *map);
+    void (*unmap)(const struct file_system *self, struct slice map);
+
+    int (*rename)(const struct file_system *self, const char *from, const char *to);
+    int (*link)(const struct file_system *self, const char *from, const char *to);
+    int (*remove)(const struct file_system *self, const char *path);
+    int (*make_directory)(const struct file_system *self, const char *path);
+    int (*sync_directory)(const struct file_system *self, const char *path);
+    /* `visit` does not call the file system. */
+    int (*list)(const struct file_system *self, const char *path,
+                void (*visit)(void *context, const char *name), void *context);
+};
+
+/* Real files. */
+extern const struct file_system posix_file_system;
+
+#endif

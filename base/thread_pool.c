@@ -1,0 +1,135 @@
+#include "base/thread_pool.h"
+
+#include <pthread.h>
+#include <signal.h>
+#include <stdio.h>
+
+enum {
+    THREAD_NAME_BYTES = 16 /* The kernel's limit. */
+};
+
+struct thread_pool {
+    const struct env *env;
+    char name[THREAD_NAME_BYTES];
+    pthread_mutex_t lock;
+    pthread_cond_t changed;
+    struct task *first; /* Guarded by `lock`. */
+    struct task **end;  /* The link after the last task. Guarded by `lock`. */
+    bool stopping;      /* Guarded by `lock`. */
+    unsigned thread_count;
+    pthread_t threads[];
+};
+
+static void unlink_task(struct thread_pool *pool, struct task **link)
+{
+    *link = (*link)->next;
+    if (*link == NULL) {
+        pool->end = link;
+    }
+}
+
+/* Returns NULL once the pool is stopping and empty. */
+static struct task *take_task(struct thread_pool *pool)
+{
+    pthread_mutex_lock(&pool->lock);
+    while (pool->first == NULL && !pool->stopping) {
+        pthread_cond_wait(&pool->changed, &pool->lock);
+    }
+    struct task *task = pool->first;
+    if (task != NULL) {
+        unlink_task(pool, &pool->first);
+    }
+    pthread_mutex_unlock(&pool->lock);
+    return task;
+}
+
+static void *run_tasks(void *argument)
+{
+    struct thread_pool *pool = argument;
+    pthread_setname_np(pthread_self(), pool->name);
+    for (struct task *task; (task = take_task(pool)) != NULL;) {
+        task->run(task);
+    }
+    return NULL;
+}
+
+/* Threads inherit the signal mask, so blocking here leaves no moment in which they take one. */
+static bool start_threads(struct thread_pool *pool, unsigned thread_count)
+{
+    sigset_t all;
+    sigset_t saved;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &saved);
+    while (pool->thread_count < thread_count &&
+           pthread_create(&pool->threads[pool->thread_count], NULL, run_tasks, pool) == 0) {
+        pool->thread_count++;
+    }
+    pthread_sigmask(SIG_SETMASK, &saved, NULL);
+    return pool->thread_count == thread_count;
+}
+
+enum status thread_pool_create(const struct env *env, const char *name, unsigned thread_count,
+                               struct thread_pool **pool, struct error *error)
+{
+    assert(thread_count > 0);
+    *pool = NULL;
+    struct thread_pool *made = env_allocate(env, sizeof *made + thread_count * sizeof(pthread_t));
+    if (made == NULL) {
+        return FAIL_NO_MEMORY(error);
+    }
+    *made = (struct thread_pool){
+        .env = env,
+        .lock = PTHREAD_MUTEX_INITIALIZER,
+        .changed = PTHREAD_COND_INITIALIZER,
+        .end = &made->first,
+    };
+    (void)snprintf(made->name, sizeof made->name, "%s", name);
+    if (!start_threads(made, thread_count)) {
+        thread_pool_destroy(made);
+        return FAIL(error, STATUS_NO_MEMORY, "cannot start %u threads for %s", thread_count, name);
+    }
+    *pool = made;
+    return STATUS_OK;
+}
+
+void thread_pool_submit(struct thread_pool *pool, struct task *task)
+{
+    pthread_mutex_lock(&pool->lock);
+    task->next = NULL;
+    *pool->end = task;
+    pool->end = &task->next;
+    pthread_cond_signal(&pool->changed);
+    pthread_mutex_unlock(&pool->lock);
+}
+
+bool thread_pool_withdraw(struct thread_pool *pool, struct task *task)
+{
+    pthread_mutex_lock(&pool->lock);
+    struct task **link = &pool->first;
+    while (*link != NULL && *link != task) {
+        link = &(*link)->next;
+    }
+    bool queued = *link != NULL;
+    if (queued) {
+        unlink_task(pool, link);
+    }
+    pthread_mutex_unlock(&pool->lock);
+    return queued;
+}
+
+void thread_pool_destroy(struct thread_pool *pool)
+{
+    if (pool == NULL) {
+        return;
+    }
+    pthread_mutex_lock(&pool->lock);
+    pool->stopping = true;
+    pthread_cond_broadcast(&pool->changed);
+    pthread_mutex_unlock(&pool->lock);
+    for (unsigned i = 0; i < pool->thread_count; i++) {
+        pthread_join(pool->threads[i], NULL);
+    }
+    pthread_cond_destroy(&pool->changed);
+    pthread_mutex_destroy(&pool->lock);
+    env_release(pool->env, pool);
+}
