@@ -1,0 +1,78 @@
+/* Terms, the byte strings that an index stores in slice_compare order, and searches for them. */
+#ifndef LIMPET_SASI_ANALYSIS_TERM_H
+#define LIMPET_SASI_ANALYSIS_TERM_H
+
+#include "base/slice.h"
+
+enum {
+    /* Longer terms are cut to this size, so a term of this size may stand for several values. */
+    TERM_BYTES_MAX = 128
+};
+
+static inline struct slice term_cut(struct slice bytes)
+{
+    return slice_make(bytes.data, MIN(bytes.size, (size_t)TERM_BYTES_MAX));
+}
+
+/* A null bound is no bound. A prefix is the range from itself up to its successor. */
+struct term_range {
+    struct slice low;
+    struct slice high;
+    bool low_inclusive;
+    bool high_inclusive;
+};
+
+static inline struct term_range term_range_point(struct slice term)
+{
+    return (struct term_range){term, term, true, true};
+}
+
+static inline bool term_range_is_point(const struct term_range *range)
+{
+    return range->low.data != NULL && range->high.data != NULL && range->low_inclusive &&
+           range->high_inclusive && slice_equal(range->low, range->high);
+}
+
+/* Whether `term` lies before the range. */
+static inline bool term_is_below(struct slice term, const struct term_range *range)
+{
+    return range->low.data != NULL &&
+           slice_compare(term, range->low) < (range->low_inclusive ? 0 : 1);
+}
+
+/* Whether `term` lies after the range. */
+static inline bool term_is_above(struct slice term, const struct term_range *range)
+{
+    return range->high.data != NULL &&
+           slice_compare(range->high, term) < (range->high_inclusive ? 0 : 1);
+}
+
+static inline bool term_range_contains(const struct term_range *range, struct slice term)
+{
+    return !term_is_below(term, range) && !term_is_above(term, range);
+}
+
+/* Narrows `range` to what also lies in `other`. Returns false if the bounds then cross. */
+MUST_CHECK bool term_range_intersect(struct term_range *range, const struct term_range *other);
+
+enum term_query_kind {
+    TERM_QUERY_NOTHING,  /* No value matches. Only at the root. */
+    TERM_QUERY_UNSERVED, /* The index cannot narrow the search. Only at the root. */
+    TERM_QUERY_RANGE,    /* Values with some term in the range. */
+    TERM_QUERY_AND,
+    TERM_QUERY_OR,
+};
+
+/* Selects, by their terms, at least the values that match a condition. */
+struct term_query {
+    enum term_query_kind kind;
+    bool exact; /* It selects no other value. */
+    struct term_range range;
+    const struct term_query *children; /* Two or more, for AND and OR. */
+    size_t child_count;
+};
+
+/* Whether the query selects a value that has these terms. */
+bool term_query_selects(const struct term_query *query, const struct slice *terms, size_t count);
+
+#endif
