@@ -67,6 +67,13 @@ enum status file_open(const struct env *env, const char *path, enum file_mode mo
     return finish_opening(file, code, mode == FILE_READ ? "open" : "create", error);
 }
 
+enum status file_open_required(const struct env *env, const char *path, struct file *file,
+                               struct error *error)
+{
+    enum status status = file_open(env, path, FILE_READ, file, error);
+    return status == STATUS_NOT_FOUND ? FAIL_CORRUPT(error, path, "it is missing") : status;
+}
+
 enum status file_open_scratch(const struct env *env, const char *directory, struct file *file,
                               struct error *error)
 {

@@ -36,6 +36,9 @@ MUST_CHECK enum status file_status(int code, const char *operation, const char *
 /* On failure the file is zeroed. The caller syncs the directory of a file that it creates. */
 MUST_CHECK enum status file_open(const struct env *env, const char *path, enum file_mode mode,
                                  struct file *file, struct error *error);
+/* Opens a file for reading that has to exist: a missing one is corrupt. */
+MUST_CHECK enum status file_open_required(const struct env *env, const char *path,
+                                          struct file *file, struct error *error);
 /* A file without a name, for reading and writing, which vanishes when it is closed. */
 MUST_CHECK enum status file_open_scratch(const struct env *env, const char *directory,
                                          struct file *file, struct error *error);
