@@ -25,11 +25,16 @@ static inline struct deletion deletion_later(struct deletion a, struct deletion 
     return a.deleted_at_s >= b.deleted_at_s ? a : b;
 }
 
+static inline bool deletion_equal(struct deletion a, struct deletion b)
+{
+    return a.timestamp == b.timestamp && a.deleted_at_s == b.deleted_at_s;
+}
+
 struct record {
     struct key key;
     /* The body's timestamps are relative to this, so a write is encoded before it is stamped. */
     int64_t timestamp;
-    struct slice body; /* See row.h. Empty for a bound. */
+    struct slice body; /* See body.h. Empty for a bound. */
     /*
      * The source's range deletion over everything after its previous record in the partition, up
      * to and including this one. So the first record at or after a key, if it is in the same

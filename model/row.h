@@ -2,22 +2,7 @@
 #ifndef LIMPET_MODEL_ROW_H
 #define LIMPET_MODEL_ROW_H
 
-#include "model/record.h"
-
-/* In the order in which they win a tie of timestamps. */
-enum cell_state {
-    CELL_LIVE,
-    CELL_EXPIRING,
-    CELL_TOMBSTONE,
-};
-
-struct cell {
-    uint32_t column_id;
-    enum cell_state state;
-    int64_t timestamp;
-    int64_t time_s;     /* When it expires or was deleted; 0 for CELL_LIVE. */
-    struct slice value; /* Null for a tombstone. */
-};
+#include "model/body.h"
 
 struct row {
     struct deletion deletion; /* In a head, the partition's. */
@@ -58,9 +43,10 @@ void row_apply_deletion(struct row *row, struct deletion outer);
 int64_t row_newest_timestamp(const struct row *row);
 
 /*
- * True if the body is a marker, or at least one cell, and nothing but CELL_LIVE cells at the
- * record's timestamp. Such a body needs no decoding to be known live. Looks at one byte.
+ * Sets values[position] for every column outside the key: null where no cell is live. Returns true
+ * if the row exists, which it does if its marker or one of those cells is live.
  */
-bool body_is_plain(struct slice body);
+bool row_values(const struct row *row, const struct schema *schema, int64_t now_s,
+                struct slice *values);
 
 #endif

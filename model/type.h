@@ -29,6 +29,10 @@ enum type {
     TYPE_LAST = TYPE_INET,
 };
 
+enum {
+    TYPE_FIXED_BYTES_MAX = 16
+};
+
 const char *type_name(enum type type);
 /* `name` is in lower case; varchar is text. */
 MUST_CHECK bool type_from_name(const char *name, enum type *type);
