@@ -19,7 +19,8 @@ struct compaction_guard {
 struct compaction_job {
     const struct env *env;
     const struct schema *schema;
-    struct cursor **inputs; /* In any order and at any position. */
+    struct cursor **inputs;         /* In any order and at any position. */
+    const char *const *input_names; /* The files to blame for bad bodies. It or any may be NULL. */
     size_t input_count;
     struct sstable_writer *writer; /* The caller finishes or destroys it. */
     int64_t now_s; /* No present or later reader of the output has an earlier time. */

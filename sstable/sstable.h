@@ -11,14 +11,16 @@
 #include "sstable/sstable_facts.h"
 #include "sstable/sstable_layout.h"
 
-struct sstable_dictionary;
+struct symbol_table;
+struct ZSTD_DDict_s;
 
 /* Only `facts` and `file.path` are for callers. */
 struct sstable {
     struct sstable_facts facts;
     struct block_file file;
     struct sstable_layout layout;
-    struct sstable_dictionary *dictionary;
+    struct symbol_table *symbols;    /* NULL unless that is the codec. */
+    struct ZSTD_DDict_s *dictionary; /* NULL unless the codec is zstd and has one. */
 };
 
 /* Takes the same time for any file size. `identity` or `file_bytes` of 0 accepts any. */

@@ -7,6 +7,15 @@
 struct sstable;
 struct ZSTD_DCtx_s;
 
+/* The zstd frame that a cursor read last. */
+struct sstable_frame {
+    uint64_t offset; /* UINT64_MAX if there is none. */
+    uint32_t first_row;
+    struct slice entries;
+    uint32_t next_row;
+    struct decoder rest; /* The entries from that row on. */
+};
+
 /* It may be moved in memory. After a failure it is not valid, and can seek again. */
 struct sstable_cursor {
     struct cursor cursor;
@@ -14,8 +23,8 @@ struct sstable_cursor {
     uint32_t row_number; /* Of the record; the row count after the last one. */
 
     /* The rest is private. */
-    struct buffer unpacked;  /* The current body, or the current frame. */
-    struct slice frame;      /* The stored form of that frame; null if there is none. */
+    struct buffer unpacked; /* The current body, or the current frame. */
+    struct sstable_frame frame;
     struct buffer partition; /* A long partition key that later rows refer to. */
     uint32_t partition_row;  /* The row that holds it; UINT32_MAX if there is none. */
     struct ZSTD_DCtx_s *zstd;

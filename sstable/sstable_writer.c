@@ -1,0 +1,256 @@
+#include "sstable/sstable_writer.h"
+
+#include "base/file.h"
+#include "sstable/entry.h"
+#include "sstable/entry_writer.h"
+#include "sstable/filter.h"
+#include "sstable/section_writer.h"
+#include "sstable/sstable_root.h"
+#include "sstable/tally.h"
+#include "sstable/token_tree.h"
+
+#define TOKEN_SPOOL_BYTES (4 * MIB)
+#define PARTIAL_SPOOL_BYTES (256 * KIB)
+#define TOKEN_READ_BYTES (64 * KIB)
+
+enum {
+    BATCH_ROWS = 64 /* The bits in a word of the partial bitmap. */
+};
+
+struct sstable_writer {
+    const struct env *env;
+    const struct schema *schema;
+    struct sstable_observer *observer; /* NULL unless it has begun and not ended. */
+    char *path;
+    struct block_writer *file;
+    struct entry_writer entries;
+    struct tally tally;
+    struct sstable_layout layout;
+    struct buffer scratch;
+
+    struct spool *tokens;
+    struct spool *partial;
+    /* What the last few rows add to those two. */
+    uint8_t batch_tokens[BATCH_ROWS * sizeof(int64_t)];
+    uint64_t batch_partial;
+    size_t batch_count;
+};
+
+static enum status open_parts(struct sstable_writer *writer,
+                              const struct sstable_writer_options *options, struct error *error)
+{
+    const struct env *env = options->env;
+    const char *directory = options->spool_directory;
+    writer->path = env_copy_string(env, options->path);
+    if (writer->path == NULL) {
+        return FAIL_NO_MEMORY(error);
+    }
+    TRY(spool_create(env, directory, TOKEN_SPOOL_BYTES, &writer->tokens, error));
+    TRY(spool_create(env, directory, PARTIAL_SPOOL_BYTES, &writer->partial, error));
+    TRY(block_writer_create(env, options->path, sstable_label(options->identity), options->io,
+                            &writer->file, error));
+    TRY(entry_writer_init(&writer->entries, env, &options->schema->options, writer->file, directory,
+                          error));
+    if (options->observer != NULL) {
+        TRY(options->observer->begin(options->observer, options->row_estimate, error));
+        writer->observer = options->observer;
+    }
+    return STATUS_OK;
+}
+
+enum status sstable_writer_create(const struct sstable_writer_options *options,
+                                  struct sstable_writer **writer, struct error *error)
+{
+    *writer = NULL;
+    struct sstable_writer *created = env_allocate_zeroed(options->env, 1, sizeof *created);
+    if (created == NULL) {
+        return FAIL_NO_MEMORY(error);
+    }
+    created->env = options->env;
+    created->schema = options->schema;
+    created->scratch = buffer_make(options->env);
+    created->layout.base_timestamp = options->base_timestamp;
+    tally_init(&created->tally, options->env, options->schema->clustering_count != 0);
+    created->tally.facts.identity = options->identity;
+    created->tally.facts.next_column_id = options->schema->next_column_id;
+    enum status status = open_parts(created, options, error);
+    if (status != STATUS_OK) {
+        sstable_writer_destroy(created);
+        return status;
+    }
+    *writer = created;
+    return STATUS_OK;
+}
+
+void sstable_writer_destroy(struct sstable_writer *writer)
+{
+    if (writer == NULL) {
+        return;
+    }
+    if (writer->observer != NULL) {
+        writer->observer->abort(writer->observer);
+    }
+    entry_writer_release(&writer->entries);
+    block_writer_destroy(writer->file);
+    spool_destroy(writer->tokens);
+    spool_destroy(writer->partial);
+    tally_release(&writer->tally);
+    buffer_release(&writer->scratch);
+    env_release(writer->env, writer->path);
+    env_release(writer->env, writer);
+}
+
+/* Both the cells and these columns come by rising id. */
+static bool has_every_regular_cell(const struct schema *schema, const struct row *row)
+{
+    size_t cell = 0;
+    for (size_t position = schema_key_count(schema); position < schema->column_count; position++) {
+        const struct column *column = &schema->columns[position];
+        while (cell < row->cell_count && row->cells[cell].column_id < column->id) {
+            cell++;
+        }
+        bool present = cell < row->cell_count && row->cells[cell].column_id == column->id;
+        if (!present && column->kind == COLUMN_REGULAR) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static enum status spool_batch(struct sstable_writer *writer, struct error *error)
+{
+    uint64_t partial = htole64(writer->batch_partial);
+    struct slice tokens = slice_make(writer->batch_tokens, writer->batch_count * sizeof(int64_t));
+    writer->batch_partial = 0;
+    writer->batch_count = 0;
+    TRY(spool_append(writer->tokens, tokens, error));
+    return spool_append(writer->partial, slice_make(&partial, sizeof partial), error);
+}
+
+static enum status add_to_batch(struct sstable_writer *writer, int64_t token, struct error *error)
+{
+    struct tally *tally = &writer->tally;
+    if (!tally->plain_row || !has_every_regular_cell(writer->schema, &tally->row)) {
+        writer->batch_partial |= UINT64_C(1) << writer->batch_count;
+        tally->facts.partial_count++;
+    }
+    store_le64(writer->batch_tokens + writer->batch_count * sizeof(int64_t), (uint64_t)token);
+    writer->batch_count++;
+    return writer->batch_count == BATCH_ROWS ? spool_batch(writer, error) : STATUS_OK;
+}
+
+enum status sstable_writer_add(struct sstable_writer *writer, const struct record *record,
+                               struct error *error)
+{
+    struct tally *tally = &writer->tally;
+    uint32_t row_number = tally->facts.row_count;
+    assert(record->key.token >= tally->facts.max_token);
+    if (row_number == SSTABLE_ROWS_MAX) {
+        return FAIL(error, STATUS_LIMIT, "an SSTable holds at most %u records", SSTABLE_ROWS_MAX);
+    }
+    TRY(tally_add(tally, record, error));
+    TRY(add_to_batch(writer, record->key.token, error));
+
+    struct buffer *header = &writer->scratch;
+    buffer_clear(header);
+    entry_append_header(record, writer->layout.base_timestamp, tally->rank, header);
+    TRY(buffer_check(header, error));
+    TRY(entry_writer_add(&writer->entries, buffer_slice(header), record->body, error));
+    tally->facts.raw_bytes += header->size + record->body.size;
+
+    struct sstable_observer *observer = writer->observer;
+    if (observer == NULL) {
+        return STATUS_OK;
+    }
+    if (tally->rank == 0 && observer->partition != NULL) {
+        TRY(observer->partition(observer, &record->key, error));
+    }
+    return observer->row(observer, row_number, record, error);
+}
+
+/* Reads the next run of spooled tokens into the scratch buffer. */
+static enum status read_tokens(struct sstable_writer *writer, uint64_t offset, size_t *count,
+                               struct error *error)
+{
+    size_t size = MIN(spool_size(writer->tokens) - offset, TOKEN_READ_BYTES);
+    buffer_clear(&writer->scratch);
+    void *to = buffer_extend(&writer->scratch, size);
+    *count = size / sizeof(int64_t);
+    return to != NULL ? spool_read(writer->tokens, offset, to, size, error) : FAIL_NO_MEMORY(error);
+}
+
+/* This and the filter wait for the end, where their exact sizes are known. */
+static enum status write_directory(struct sstable_writer *writer, struct error *error)
+{
+    struct token_directory_writer directory =
+        token_directory_writer_make(writer->file, writer->tally.facts.partition_count);
+    TRY(section_begin(writer->file, &writer->layout.directory, error));
+    for (uint64_t at = 0; at < spool_size(writer->tokens); at += TOKEN_READ_BYTES) {
+        size_t count;
+        TRY(read_tokens(writer, at, &count, error));
+        TRY(token_directory_writer_add(&directory, writer->scratch.data, count, error));
+    }
+    TRY(token_directory_writer_finish(&directory, error));
+    section_end(writer->file, &writer->layout.directory);
+    return STATUS_OK;
+}
+
+static enum status write_filter(struct sstable_writer *writer, struct error *error)
+{
+    struct filter_writer filter =
+        filter_writer_make(writer->file, writer->tally.facts.partition_count);
+    TRY(section_begin(writer->file, &writer->layout.filter, error));
+    for (uint64_t at = 0; at < spool_size(writer->tokens); at += TOKEN_READ_BYTES) {
+        size_t count;
+        TRY(read_tokens(writer, at, &count, error));
+        TRY(filter_writer_add(&filter, writer->scratch.data, count, error));
+    }
+    TRY(filter_writer_finish(&filter, error));
+    section_end(writer->file, &writer->layout.filter);
+    return STATUS_OK;
+}
+
+static enum status write_sections(struct sstable_writer *writer, struct error *error)
+{
+    struct sstable_layout *layout = &writer->layout;
+    if (writer->batch_count != 0) {
+        TRY(spool_batch(writer, error));
+    }
+    TRY(entry_writer_finish(&writer->entries, layout, error));
+    TRY(section_write_spool(writer->file, writer->tokens, &layout->tokens, error));
+    TRY(write_directory(writer, error));
+    TRY(write_filter(writer, error));
+    if (writer->tally.facts.partial_count == 0) {
+        return STATUS_OK;
+    }
+    return section_write_spool(writer->file, writer->partial, &layout->partial, error);
+}
+
+enum status sstable_writer_finish(struct sstable_writer *writer, struct sstable_facts *facts,
+                                  struct error *error)
+{
+    TRY(write_sections(writer, error));
+    tally_finish(&writer->tally);
+    struct sstable_facts *written = &writer->tally.facts;
+    written->compression = writer->entries.compression;
+    written->stored_bytes = writer->layout.records.size + writer->layout.dictionary.size;
+
+    struct buffer *root = &writer->scratch;
+    buffer_clear(root);
+    sstable_root_encode(written, &writer->layout, root);
+    TRY(buffer_check(root, error));
+    /* The data file is synced first, while the observer's threads are still at work. */
+    TRY(block_writer_finish(writer->file, buffer_slice(root), &written->file_bytes, error));
+
+    struct sstable_observer *observer = writer->observer;
+    writer->observer = NULL;
+    enum status status = observer != NULL ? observer->finish(observer, error) : STATUS_OK;
+    if (status != STATUS_OK) {
+        file_discard(writer->env, writer->path);
+        return status;
+    }
+    if (facts != NULL) {
+        *facts = *written;
+    }
+    return STATUS_OK;
+}

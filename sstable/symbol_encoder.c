@@ -1,0 +1,127 @@
+#include "sstable/symbol_encoder.h"
+
+#define SLOT_MULTIPLIER UINT64_C(0x9e3779b97f4a7c15)
+
+enum {
+    /* Text is parsed in pieces of this size, whose codes fit on the stack. */
+    PIECE_BYTES = 4096
+};
+
+/* By symbol size: how many of its bytes choose its slot, and the bits that it occupies. */
+static const uint8_t PREFIX_BYTES[SYMBOL_BYTES_MAX + 1] = {0, 0, 2, 3, 4, 5, 5, 7, 7};
+static const uint64_t SIZE_MASKS[SYMBOL_BYTES_MAX + 1] = {
+    0,
+    0xff,
+    0xffff,
+    0xffffff,
+    0xffffffff,
+    0xffffffffff,
+    0xffffffffffff,
+    0xffffffffffffff,
+    0xffffffffffffffff,
+};
+
+/* Shifting the multiplier keeps the bytes after the prefix out of the product. */
+static inline size_t slot_of(uint64_t word, unsigned prefix_bytes)
+{
+    return (size_t)(word * (SLOT_MULTIPLIER << (64 - 8 * prefix_bytes)) >> (64 - SYMBOL_SLOT_BITS));
+}
+
+void symbol_encoder_reset(struct symbol_encoder *encoder)
+{
+    symbol_table_reset(&encoder->table);
+    memset(encoder->slots, 0, sizeof encoder->slots);
+}
+
+void symbol_encoder_add(struct symbol_encoder *encoder, uint64_t word, size_t size)
+{
+    assert(size >= 2 && size <= SYMBOL_BYTES_MAX);
+    struct symbol_table *table = &encoder->table;
+    uint16_t *slot = &encoder->slots[slot_of(word, PREFIX_BYTES[size])];
+    if (*slot == 0 && table->count < SYMBOL_CODES) {
+        *slot = (uint16_t)(size << SYMBOL_CODE_BITS | table->count);
+        table->words[table->count] = word & SIZE_MASKS[size];
+        table->sizes[table->count] = (uint8_t)size;
+        table->count++;
+    }
+}
+
+/* The match in the slot of a prefix if `word` starts with its symbol and it is below `limit`. */
+static inline uint32_t probe(const struct symbol_encoder *encoder, uint64_t word,
+                             unsigned prefix_bytes, uint32_t limit)
+{
+    uint32_t match = encoder->slots[slot_of(word, prefix_bytes)];
+    uint64_t symbol = encoder->table.words[match & SYMBOL_CODE_MASK];
+    uint32_t fits = ((word & SIZE_MASKS[match >> SYMBOL_CODE_BITS]) == symbol) & (match <= limit);
+    return match & (0 - fits);
+}
+
+static inline uint32_t greater(uint32_t a, uint32_t b)
+{
+    return MAX(a, b);
+}
+
+__attribute__((always_inline)) static inline uint32_t
+longest_match(const struct symbol_encoder *encoder, uint64_t word, uint32_t limit)
+{
+    uint32_t literal = 1 << SYMBOL_CODE_BITS | (uint8_t)word;
+    uint32_t tiny = greater(literal, probe(encoder, word, 2, limit));
+    uint32_t small = greater(probe(encoder, word, 3, limit), probe(encoder, word, 4, limit));
+    uint32_t large = greater(probe(encoder, word, 5, limit), probe(encoder, word, 7, limit));
+    return greater(greater(tiny, small), large);
+}
+
+size_t symbol_encoder_parse(const struct symbol_encoder *encoder, struct slice text,
+                            uint16_t *codes)
+{
+    size_t count = 0;
+    size_t at = 0;
+    while (at + SYMBOL_BYTES_MAX <= text.size) {
+        uint32_t match = longest_match(encoder, load_le64(text.data + at), UINT32_MAX);
+        codes[count++] = match & SYMBOL_CODE_MASK;
+        at += match >> SYMBOL_CODE_BITS;
+    }
+    uint64_t word = 0;
+    for (size_t i = text.size; i > at; i--) {
+        word = word << 8 | text.data[i - 1];
+    }
+    while (at < text.size) {
+        uint32_t limit = (uint32_t)(text.size - at) << SYMBOL_CODE_BITS | SYMBOL_CODE_MASK;
+        uint32_t match = longest_match(encoder, word, limit);
+        codes[count++] = match & SYMBOL_CODE_MASK;
+        at += match >> SYMBOL_CODE_BITS;
+        word >>= 8 * (match >> SYMBOL_CODE_BITS);
+    }
+    return count;
+}
+
+bool symbol_encoder_pack(const struct symbol_encoder *encoder, struct slice text,
+                         struct buffer *out)
+{
+    size_t start = out->size;
+    uint16_t codes[PIECE_BYTES + 1];
+    size_t count = 0; /* An odd code waits for the next piece. */
+    for (size_t at = 0; at < text.size;) {
+        struct slice piece = slice_make(text.data + at, MIN(text.size - at, (size_t)PIECE_BYTES));
+        at += piece.size;
+        count += symbol_encoder_parse(encoder, piece, codes + count);
+        size_t size = count / 2 * SYMBOL_PAIR_BYTES;
+        uint8_t *to = buffer_reserve(out, size + sizeof(uint32_t));
+        /* Giving up at the first loss keeps a large, random value as fast as a copy. */
+        if (to == NULL || out->size - start + size + count % 2 * sizeof(uint16_t) >= at) {
+            out->size = start;
+            return false;
+        }
+        for (size_t i = 0; i + 1 < count; i += 2, to += SYMBOL_PAIR_BYTES) {
+            store_le32(to, codes[i] | (uint32_t)codes[i + 1] << SYMBOL_CODE_BITS);
+        }
+        out->size += size;
+        codes[0] = codes[count - 1];
+        count %= 2;
+        if (at == text.size) {
+            store_le16(to, codes[0]);
+            out->size += count * sizeof(uint16_t);
+        }
+    }
+    return text.size != 0;
+}

@@ -1,0 +1,34 @@
+/*
+ * Finds the longest symbol at a position without a branch. Each symbol sits in the one hash slot of
+ * its first few bytes, and a match tries the slots of a few prefix lengths side by side. A symbol
+ * whose slot is taken is left out of the table.
+ */
+#ifndef LIMPET_SSTABLE_SYMBOL_ENCODER_H
+#define LIMPET_SSTABLE_SYMBOL_ENCODER_H
+
+#include "sstable/symbol_table.h"
+
+enum {
+    SYMBOL_SLOT_BITS = 15
+};
+
+/* A match is a symbol's size above its code, so that the greater match is the longer. */
+struct symbol_encoder {
+    struct symbol_table table;
+    uint16_t slots[1 << SYMBOL_SLOT_BITS]; /* Matches; 0 where free. */
+};
+
+/* Leaves only the literals. */
+void symbol_encoder_reset(struct symbol_encoder *encoder);
+/* Adds a symbol of at least two bytes, unless the table is full or the symbol's slot is taken. */
+void symbol_encoder_add(struct symbol_encoder *encoder, uint64_t word, size_t size);
+
+/* Writes the codes of `text`, at most one for each byte, and returns their number. */
+size_t symbol_encoder_parse(const struct symbol_encoder *encoder, struct slice text,
+                            uint16_t *codes);
+
+/* Appends `text` packed. If that saves nothing, appends nothing and returns false. */
+MUST_CHECK bool symbol_encoder_pack(const struct symbol_encoder *encoder, struct slice text,
+                                    struct buffer *out);
+
+#endif

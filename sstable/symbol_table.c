@@ -1,0 +1,75 @@
+#include "sstable/symbol_table.h"
+
+enum {
+    /* Room is made for so many pairs of codes at a time, as if all symbols were the longest. */
+    CHUNK_PAIRS = 1024
+};
+
+void symbol_table_reset(struct symbol_table *table)
+{
+    memset(table, 0, sizeof *table);
+    for (; table->count < SYMBOL_LITERALS; table->count++) {
+        table->words[table->count] = table->count;
+        table->sizes[table->count] = 1;
+    }
+}
+
+void symbol_table_store(const struct symbol_table *table, struct buffer *out)
+{
+    for (size_t code = SYMBOL_LITERALS; code < table->count; code++) {
+        uint8_t bytes[SYMBOL_BYTES_MAX];
+        store_le64(bytes, table->words[code]);
+        buffer_append_sized(out, slice_make(bytes, table->sizes[code]));
+    }
+}
+
+bool symbol_table_load(struct symbol_table *table, struct slice stored)
+{
+    symbol_table_reset(table);
+    struct decoder decoder = decoder_make(stored);
+    while (decoder_remaining(&decoder) != 0) {
+        struct slice symbol = decode_sized(&decoder);
+        if (symbol.size == 0 || symbol.size > SYMBOL_BYTES_MAX || table->count == SYMBOL_CODES) {
+            return false;
+        }
+        uint8_t bytes[SYMBOL_BYTES_MAX] = {0};
+        memcpy(bytes, symbol.data, symbol.size);
+        table->words[table->count] = load_le64(bytes);
+        table->sizes[table->count] = (uint8_t)symbol.size;
+        table->count++;
+    }
+    return true;
+}
+
+/* Stores all 8 bytes; the next symbol overwrites the excess. */
+static inline uint8_t *put_symbol(const struct symbol_table *table, uint32_t bits, uint8_t *to)
+{
+    uint32_t code = bits & SYMBOL_CODE_MASK;
+    size_t size = table->sizes[code];
+    store_le64(to, table->words[code]);
+    return to + size;
+}
+
+void symbol_table_unpack(const struct symbol_table *table, struct slice packed, struct buffer *out)
+{
+    const uint8_t *at = packed.data;
+    size_t pairs_left = packed.size / SYMBOL_PAIR_BYTES;
+    do {
+        size_t pairs = MIN(pairs_left, (size_t)CHUNK_PAIRS);
+        uint8_t *to = buffer_reserve(out, (2 * pairs + 1) * SYMBOL_BYTES_MAX);
+        if (to == NULL) {
+            return;
+        }
+        pairs_left -= pairs;
+        for (const uint8_t *end = at + pairs * SYMBOL_PAIR_BYTES; at < end;
+             at += SYMBOL_PAIR_BYTES) {
+            uint32_t bits = load_le32(at);
+            to = put_symbol(table, bits, to);
+            to = put_symbol(table, bits >> SYMBOL_CODE_BITS, to);
+        }
+        if (pairs_left == 0 && packed.size % SYMBOL_PAIR_BYTES != 0) {
+            to = put_symbol(table, load_le16(at), to);
+        }
+        out->size = (size_t)(to - out->data);
+    } while (pairs_left != 0);
+}

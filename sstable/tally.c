@@ -1,0 +1,154 @@
+#include "sstable/tally.h"
+
+#include "model/expiry.h"
+
+void tally_init(struct tally *tally, const struct env *env, bool clustered)
+{
+    *tally = (struct tally){
+        .facts = {.min_token = INT64_MAX,
+                  .max_token = INT64_MIN,
+                  .min_timestamp = INT64_MAX,
+                  .max_timestamp = INT64_MIN},
+        .clustered = clustered,
+        .partition = buffer_make(env),
+    };
+    row_init(&tally->row, env);
+}
+
+void tally_release(struct tally *tally)
+{
+    buffer_release(&tally->partition);
+    row_release(&tally->row);
+}
+
+/* The bin whose deaths are postponed least by joining those of the next. */
+static size_t cheapest_bin(const struct death_bin *bins, size_t count)
+{
+    size_t cheapest = 0;
+    double lowest_cost = 0;
+    for (size_t i = 0; i + 1 < count; i++) {
+        double cost = ((double)bins[i + 1].time_s - (double)bins[i].time_s) * (double)bins[i].count;
+        if (i == 0 || cost < lowest_cost) {
+            cheapest = i;
+            lowest_cost = cost;
+        }
+    }
+    return cheapest;
+}
+
+/* Deaths only ever move to a later bin, so an estimate from the bins is never too high. */
+static void file_deaths(struct sstable_facts *facts, struct death_bin deaths)
+{
+    size_t count = facts->death_bin_count;
+    size_t at = 0;
+    while (at < count && facts->death_bins[at].time_s < deaths.time_s) {
+        at++;
+    }
+    if (at < count && facts->death_bins[at].time_s == deaths.time_s) {
+        facts->death_bins[at].count += deaths.count;
+        return;
+    }
+    struct death_bin bins[SSTABLE_DEATH_BINS + 1];
+    memcpy(bins, facts->death_bins, at * sizeof *bins);
+    bins[at] = deaths;
+    memcpy(bins + at + 1, facts->death_bins + at, (count - at) * sizeof *bins);
+    count++;
+    if (count > SSTABLE_DEATH_BINS) {
+        at = cheapest_bin(bins, count);
+        bins[at + 1].count += bins[at].count;
+        count--;
+        memmove(bins + at, bins + at + 1, (count - at) * sizeof *bins);
+    }
+    memcpy(facts->death_bins, bins, count * sizeof *bins);
+    facts->death_bin_count = (uint32_t)count;
+}
+
+void tally_finish(struct tally *tally)
+{
+    if (tally->run.count != 0) {
+        file_deaths(&tally->facts, tally->run);
+        tally->run.count = 0;
+    }
+}
+
+static void count_timestamp(struct sstable_facts *facts, int64_t timestamp, uint64_t cell_count)
+{
+    facts->cell_count += cell_count;
+    facts->min_timestamp = MIN(facts->min_timestamp, timestamp);
+    facts->max_timestamp = MAX(facts->max_timestamp, timestamp);
+}
+
+static void count_cell(struct tally *tally, const struct cell *cell)
+{
+    if (cell->timestamp == TIMESTAMP_NONE) {
+        return;
+    }
+    count_timestamp(&tally->facts, cell->timestamp, 1);
+    if (cell->state == CELL_LIVE) {
+        return;
+    }
+    tally->facts.tombstone_count += cell->state == CELL_TOMBSTONE;
+    tally->facts.expiring_count += cell->state == CELL_EXPIRING;
+    int64_t time_s = cell_death_s(cell);
+    if (time_s != tally->run.time_s) {
+        tally_finish(tally);
+        tally->run.time_s = time_s;
+    }
+    tally->run.count++;
+}
+
+static void count_deletion(struct tally *tally, struct deletion deletion)
+{
+    struct cell tombstone = {
+        .state = CELL_TOMBSTONE,
+        .timestamp = deletion.timestamp,
+        .time_s = deletion.deleted_at_s,
+    };
+    count_cell(tally, &tombstone);
+}
+
+static enum status count_key(struct tally *tally, const struct key *key, struct error *error)
+{
+    struct sstable_facts *facts = &tally->facts;
+    if (facts->row_count != 0 && key->token == facts->max_token &&
+        slice_equal(key->partition, buffer_slice(&tally->partition))) {
+        tally->rank++;
+    } else {
+        tally->rank = 0;
+        facts->partition_count++;
+        facts->min_token = MIN(facts->min_token, key->token);
+        facts->max_token = key->token;
+        buffer_clear(&tally->partition);
+        buffer_append_slice(&tally->partition, key->partition);
+    }
+    facts->row_count++;
+    return buffer_check(&tally->partition, error);
+}
+
+enum status tally_add(struct tally *tally, const struct record *record, struct error *error)
+{
+    struct sstable_facts *facts = &tally->facts;
+    const struct row *row = &tally->row;
+    TRY(count_key(tally, &record->key, error));
+    TRY(row_decode(&tally->row, record->timestamp, record->body, error));
+
+    bool head = tally->clustered && record->key.clustering.size == 0;
+    bool covered = record->covering.timestamp != TIMESTAMP_NONE || key_is_bound(&record->key);
+    bool plain = !covered && body_is_plain(record->body);
+    facts->head_count += head;
+    facts->covered_count += covered;
+    facts->non_plain_count += !plain;
+    tally->plain_row = plain && !head;
+    if (LIKELY(plain)) {
+        bool marked = row->marker.timestamp != TIMESTAMP_NONE;
+        count_timestamp(facts, record->timestamp, row->cell_count + marked);
+        return STATUS_OK;
+    }
+    count_deletion(tally, record->covering);
+    count_deletion(tally, row->deletion);
+    count_cell(tally, &row->marker);
+    for (size_t i = 0; i < row->cell_count; i++) {
+        count_cell(tally, &row->cells[i]);
+    }
+    return STATUS_OK;
+}
