@@ -132,7 +132,7 @@ enum status analyzer_forms(struct analyzer *analyzer, struct slice value,
     struct slice_list words;
     TRY(analyzer_words(analyzer, value, &words, error));
     for (size_t i = 0; i < words.count; i++) {
-        struct slice form;
+        struct slice form = SLICE_NULL;
         TRY(analyzer_form(analyzer, words.items[i], stop_words, &form, error));
         if (form.data != NULL) {
             list_append(analyzer, form);

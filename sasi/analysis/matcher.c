@@ -76,7 +76,7 @@ static enum status match_whole_value(struct matcher *self, struct slice value, b
                                      struct error *error)
 {
     struct form_matcher *matcher = matcher_of(self);
-    struct slice form;
+    struct slice form = SLICE_NULL;
     TRY(analyzer_form(matcher->analyzer, value, STOP_WORDS_KEEP, &form, error));
     *matches = satisfies(matcher, form);
     return STATUS_OK;
@@ -132,7 +132,7 @@ static enum status match_words(struct matcher *self, struct slice value, bool *m
         if ((initials & initial_bit(words.items[i])) == 0) {
             continue;
         }
-        struct slice form;
+        struct slice form = SLICE_NULL;
         TRY(analyzer_form(analyzer, words.items[i], STOP_WORDS_DROP, &form, error));
         if (form.data != NULL) {
             missing -= count_news(matcher, form);

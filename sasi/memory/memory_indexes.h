@@ -45,7 +45,7 @@ MUST_CHECK enum status memory_indexes_search(struct memory_indexes *indexes,
                                              const struct memory_search *search,
                                              struct buffer *entries, struct error *error);
 
-/* Roughly how many entries the search yields, at a cost that does not depend on that number. */
+/* Roughly how many entries the search yields; 0 only if none. It catches up like a search. */
 MUST_CHECK enum status memory_indexes_estimate(struct memory_indexes *indexes,
                                                const struct memory_search *search,
                                                uint64_t *estimate, struct error *error);
