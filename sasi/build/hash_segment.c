@@ -1,0 +1,227 @@
+#include "sasi/build/row_list.h"
+#include "sasi/build/segment.h"
+#include "sasi/build/term_table.h"
+#include "sasi/disk/index_format.h"
+#include "sasi/disk/radix_sort.h"
+
+/* In place of a list's number, for a word that has no term. */
+#define STOP_WORD UINT32_MAX
+
+struct hash_segment {
+    struct segment base;
+    struct analyzer *analyzer;
+    struct term_table terms; /* From a term, or a packed gram, to the number of its list. */
+    struct term_table words; /* Likewise from a word, which is thus stemmed only once. */
+    struct buffer lists;
+    struct arena arena;
+};
+
+static struct row_list *list_at(const struct hash_segment *segment, uint32_t number)
+{
+    return &BUFFER_ITEMS(&segment->lists, struct row_list)[number];
+}
+
+static size_t list_count(const struct hash_segment *segment)
+{
+    return BUFFER_COUNT(&segment->lists, struct row_list);
+}
+
+static enum status add_list(struct hash_segment *segment, struct term_key key, struct slice term,
+                            uint32_t *number, struct error *error)
+{
+    *number = (uint32_t)list_count(segment);
+    struct row_list *list = buffer_extend(&segment->lists, sizeof *list);
+    if (list == NULL || !row_list_init(list, &segment->arena, term)) {
+        return FAIL_NO_MEMORY(error);
+    }
+    return term_table_insert(&segment->terms, key, *number, error);
+}
+
+static inline enum status find_list(struct hash_segment *segment, struct slice term,
+                                    uint32_t *number, struct error *error)
+{
+    struct term_key key = term_key_from_bytes(term);
+    return term_table_find(&segment->terms, &key, number)
+               ? STATUS_OK
+               : add_list(segment, key, term, number, error);
+}
+
+static inline enum status post(struct hash_segment *segment, uint32_t number, uint32_t row,
+                               struct error *error)
+{
+    bool appended = row_list_append(list_at(segment, number), &segment->arena, row);
+    return LIKELY(appended) ? STATUS_OK : FAIL_NO_MEMORY(error);
+}
+
+static void account(struct hash_segment *segment)
+{
+    size_t doubling_bytes = term_table_bytes(&segment->terms) + term_table_bytes(&segment->words) +
+                            segment->lists.capacity;
+    segment->base.memory_bytes = segment->arena.held_bytes + 2 * doubling_bytes;
+}
+
+static enum status add_term(struct segment *base, uint32_t row, struct slice value,
+                            struct error *error)
+{
+    struct hash_segment *segment = CONTAINER_OF(base, struct hash_segment, base);
+    struct slice_list terms;
+    uint32_t number = 0;
+    TRY(analyzer_terms(segment->analyzer, value, &terms, error));
+    assert(terms.count == 1);
+    TRY(find_list(segment, terms.items[0], &number, error));
+    TRY(post(segment, number, row, error));
+    account(segment);
+    return STATUS_OK;
+}
+
+static enum status add_grams(struct segment *base, uint32_t row, struct slice value,
+                             struct error *error)
+{
+    struct hash_segment *segment = CONTAINER_OF(base, struct hash_segment, base);
+    struct gram_list grams;
+    TRY(analyzer_grams(segment->analyzer, value, &grams, error));
+    for (size_t i = 0; i < grams.count; i++) {
+        struct term_key key = term_key_from_integer(grams.items[i]);
+        uint32_t number = 0;
+        if (UNLIKELY(!term_table_find(&segment->terms, &key, &number))) {
+            uint8_t term[GRAM_BYTES_MAX];
+            size_t size = gram_to_term(grams.items[i], term);
+            TRY(add_list(segment, key, slice_make(term, size), &number, error));
+        }
+        TRY(post(segment, number, row, error));
+    }
+    account(segment);
+    return STATUS_OK;
+}
+
+static enum status learn_word(struct hash_segment *segment, struct slice word, uint32_t *number,
+                              struct error *error)
+{
+    struct slice term;
+    TRY(analyzer_word_term(segment->analyzer, word, &term, error));
+    *number = STOP_WORD;
+    if (term.data != NULL) {
+        TRY(find_list(segment, term, number, error));
+    }
+    if (word.size > TERM_BYTES_MAX) {
+        return STATUS_OK;
+    }
+    return term_table_insert(&segment->words, term_key_from_bytes(word), *number, error);
+}
+
+static enum status add_words(struct segment *base, uint32_t row, struct slice value,
+                             struct error *error)
+{
+    struct hash_segment *segment = CONTAINER_OF(base, struct hash_segment, base);
+    struct slice_list words;
+    TRY(analyzer_words(segment->analyzer, value, &words, error));
+    for (size_t i = 0; i < words.count; i++) {
+        struct term_key key = term_key_from_bytes(words.items[i]);
+        uint32_t number = 0;
+        if (UNLIKELY(!term_table_find(&segment->words, &key, &number))) {
+            TRY(learn_word(segment, words.items[i], &number, error));
+        }
+        if (number != STOP_WORD) {
+            TRY(post(segment, number, row, error));
+        }
+    }
+    account(segment);
+    return STATUS_OK;
+}
+
+/* Eight bytes of a term from `depth` on. Terms that tie on all of those differ in their size. */
+static uint64_t sort_key(struct slice term, size_t depth)
+{
+    if (depth >= TERM_BYTES_MAX) {
+        return term.size;
+    }
+    return depth < term.size ? term_prefix(slice_make(term.data + depth, term.size - depth)) : 0;
+}
+
+static void sort_lists(const struct hash_segment *segment, struct sort_entry *entries,
+                       struct sort_entry *spare, size_t count, size_t depth)
+{
+    assert(depth <= TERM_BYTES_MAX);
+    for (size_t i = 0; i < count; i++) {
+        entries[i].key = sort_key(row_list_term(list_at(segment, entries[i].value)), depth);
+    }
+    radix_sort(entries, spare, count);
+    for (size_t first = 0, same = 0; first < count; first += same) {
+        same = sort_entries_alike(entries + first, count - first);
+        if (same > 1) {
+            sort_lists(segment, entries + first, spare, same, depth + sizeof(uint64_t));
+        }
+    }
+}
+
+static void empty(struct hash_segment *segment)
+{
+    term_table_release(&segment->terms);
+    term_table_release(&segment->words);
+    buffer_release(&segment->lists);
+    arena_release(&segment->arena);
+    segment->base.memory_bytes = 0;
+}
+
+static enum status drain(struct segment *base, struct term_sink *sink, struct error *error)
+{
+    struct hash_segment *segment = CONTAINER_OF(base, struct hash_segment, base);
+    size_t count = list_count(segment);
+    /* The table is at least as large as the sort's entries, which thus cost nothing extra. */
+    term_table_release(&segment->terms);
+    struct sort_entry *entries = env_allocate(segment->arena.env, 2 * count * sizeof *entries);
+    if (entries == NULL) {
+        return FAIL_NO_MEMORY(error);
+    }
+    for (size_t i = 0; i < count; i++) {
+        entries[i].value = (uint32_t)i;
+    }
+    sort_lists(segment, entries, entries + count, count, 0);
+    enum status status = STATUS_OK;
+    for (size_t i = 0; i < count && status == STATUS_OK; i++) {
+        /* The lists lie in the order of arrival: fetch one ahead, and its entry two ahead. */
+        if (i + 2 < count) {
+            PREFETCH(list_at(segment, entries[i + 2].value));
+            PREFETCH(list_at(segment, entries[i + 1].value)->head);
+        }
+        status = row_list_emit(list_at(segment, entries[i].value), sink, error);
+    }
+    env_release(segment->arena.env, entries);
+    empty(segment);
+    return status;
+}
+
+static void destroy(struct segment *base)
+{
+    struct hash_segment *segment = CONTAINER_OF(base, struct hash_segment, base);
+    empty(segment);
+    env_release(segment->arena.env, segment);
+}
+
+static const struct segment_methods *methods_for(const struct index_config *config)
+{
+    static const struct segment_methods for_grams = {add_grams, drain, destroy};
+    static const struct segment_methods for_words = {add_words, drain, destroy};
+    static const struct segment_methods for_terms = {add_term, drain, destroy};
+    if (config->mode == INDEX_CONTAINS) {
+        return &for_grams;
+    }
+    return index_config_tokenizes(config) ? &for_words : &for_terms;
+}
+
+struct segment *hash_segment_create(const struct env *env, struct analyzer *analyzer)
+{
+    struct hash_segment *segment = env_allocate(env, sizeof *segment);
+    if (segment == NULL) {
+        return NULL;
+    }
+    *segment = (struct hash_segment){
+        .base = {.methods = methods_for(analyzer_config(analyzer))},
+        .analyzer = analyzer,
+        .terms = term_table_make(env),
+        .words = term_table_make(env),
+        .lists = buffer_make(env),
+        .arena = arena_make(env),
+    };
+    return &segment->base;
+}

@@ -1,0 +1,95 @@
+#include "sasi/build/index_check.h"
+
+#include "sasi/analysis/analyzer.h"
+#include "sasi/build/indexed_values.h"
+#include "sasi/disk/index_verify.h"
+#include "sasi/disk/radix_sort.h"
+
+enum {
+    CONTROL_INTERVAL_ROWS = 256
+};
+
+/* Analyses by the plain path, so that it also checks the builders' short cuts. */
+struct check {
+    const struct index_reader *reader;
+    struct analyzer *analyzer;
+    struct indexed_values values;
+    size_t position;
+    struct buffer entries;
+    uint64_t digest;
+};
+
+static enum status digest_value(struct check *check, uint32_t row, struct slice value,
+                                struct error *error)
+{
+    struct slice_list terms;
+    TRY(analyzer_terms(check->analyzer, value, &terms, error));
+    buffer_clear(&check->entries);
+    struct sort_entry *entries = buffer_extend(&check->entries, 2 * terms.count * sizeof *entries);
+    if (entries == NULL) {
+        return FAIL_NO_MEMORY(error);
+    }
+    for (size_t i = 0; i < terms.count; i++) {
+        entries[i] = (struct sort_entry){.key = term_digest(terms.items[i])};
+    }
+    radix_sort(entries, entries + terms.count, terms.count);
+    for (size_t i = 0; i < terms.count; i += sort_entries_alike(entries + i, terms.count - i)) {
+        check->digest += postings_digest(entries[i].key, row_digest(row));
+    }
+    return STATUS_OK;
+}
+
+static enum status digest_records(struct check *check, struct cursor *records,
+                                  const struct control *control, struct error *error)
+{
+    const struct index_facts *facts = &check->reader->facts;
+    const char *path = check->reader->file.path;
+    uint32_t row = 0;
+    TRY(cursor_seek(records, NULL, error));
+    for (; records->valid; row++) {
+        TRY(row % CONTROL_INTERVAL_ROWS == 0 ? control_check(control, error) : STATUS_OK);
+        TRY(indexed_values_load(&check->values, &records->record, error));
+        struct slice value = check->values.values[check->position];
+        int64_t token = records->record.key.token;
+        if (value.data != NULL) {
+            if (token < facts->min_token || token > facts->max_token) {
+                return FAIL_CORRUPT(error, path, "row %u lies outside its tokens", row);
+            }
+            TRY(digest_value(check, row, value, error));
+        }
+        TRY(cursor_next(records, error));
+    }
+    if (row != facts->row_count) {
+        return FAIL_CORRUPT(error, path, "it indexes %u rows, but its SSTable has %u",
+                            facts->row_count, row);
+    }
+    return STATUS_OK;
+}
+
+enum status index_check(const struct env *env, const struct schema *schema,
+                        const struct index_config *config, const struct index_reader *reader,
+                        struct cursor *records, const struct control *control, struct error *error)
+{
+    if (reader->facts.fingerprint != config->fingerprint || reader->facts.mode != config->mode) {
+        return FAIL_CORRUPT(error, reader->file.path, "it was built by another analyzer");
+    }
+    uint64_t digest = 0;
+    TRY(index_reader_digest(reader, control, &digest, error));
+    struct check check = {.reader = reader, .entries = buffer_make(env)};
+    enum status status = indexed_values_init(&check.values, env, schema, error);
+    if (status == STATUS_OK) {
+        status = analyzer_create(env, config, &check.analyzer, error);
+    }
+    if (status == STATUS_OK) {
+        check.position = indexed_values_want(&check.values, config->column_id);
+        status = digest_records(&check, records, control, error);
+    }
+    if (status == STATUS_OK && check.digest != digest) {
+        status =
+            FAIL_CORRUPT(error, reader->file.path, "its postings differ from its SSTable's rows");
+    }
+    analyzer_destroy(check.analyzer);
+    indexed_values_release(&check.values);
+    buffer_release(&check.entries);
+    return status;
+}

@@ -1,0 +1,160 @@
+#include "sasi/build/index_observer.h"
+
+#include "sasi/build/indexed_values.h"
+#include "sasi/build/writer_lanes.h"
+
+struct index_observer {
+    struct sstable_observer base;
+    const struct env *env;
+    struct index_target *targets;
+    struct index_build_options options;
+    struct indexed_values values;
+    struct writer_lanes group; /* A lane for each target. */
+    uint32_t row_count;
+    bool finished;
+    size_t positions[]; /* Of each target's column. */
+};
+
+static struct index_observer *observer_of(struct sstable_observer *base)
+{
+    return CONTAINER_OF(base, struct index_observer, base);
+}
+
+static enum status on_begin(struct sstable_observer *base, uint64_t row_estimate,
+                            struct error *error)
+{
+    /* Builders grow as they go, and open their files at the end. */
+    (void)base;
+    (void)row_estimate;
+    (void)error;
+    return STATUS_OK;
+}
+
+static enum status on_row(struct sstable_observer *base, uint32_t row_number,
+                          const struct record *record, struct error *error)
+{
+    struct index_observer *observer = observer_of(base);
+    assert(row_number == observer->row_count);
+    observer->row_count++;
+    TRY(indexed_values_load(&observer->values, record, error));
+    for (size_t i = 0; i < observer->group.count; i++) {
+        struct slice value = observer->values.values[observer->positions[i]];
+        if (value.data != NULL) {
+            struct writer_lane *lane = &observer->group.lanes[i];
+            lane->extent.min_token = MIN(lane->extent.min_token, record->key.token);
+            lane->extent.max_token = MAX(lane->extent.max_token, record->key.token);
+            TRY(writer_lane_add(lane, row_number, value, error));
+        }
+    }
+    return STATUS_OK;
+}
+
+static void on_abort(struct sstable_observer *base)
+{
+    struct index_observer *observer = observer_of(base);
+    writer_lanes_stop(&observer->group);
+    for (size_t i = 0; i < observer->group.count; i++) {
+        if (observer->group.lanes[i].has_file) {
+            file_discard(observer->env, observer->targets[i].path);
+            observer->group.lanes[i].has_file = false;
+        }
+    }
+}
+
+static enum status on_finish(struct sstable_observer *base, struct error *error)
+{
+    struct index_observer *observer = observer_of(base);
+    for (size_t i = 0; i < observer->group.count; i++) {
+        observer->group.lanes[i].extent.row_count = observer->row_count;
+    }
+    enum status status = writer_lanes_finish(&observer->group, error);
+    observer->finished = status == STATUS_OK;
+    if (!observer->finished) {
+        on_abort(base);
+    }
+    return status;
+}
+
+/* Roughly how much memory an index takes for a row, to share out the budget. */
+static size_t appetite(const struct index_config *config)
+{
+    enum {
+        FOR_GRAMS = 6,
+        FOR_WORDS = 4,
+        FOR_UNIQUE_TERMS = 3,
+    };
+    if (config->mode == INDEX_CONTAINS) {
+        return FOR_GRAMS;
+    }
+    if (config->mode == INDEX_SPARSE) {
+        return FOR_UNIQUE_TERMS;
+    }
+    return index_config_tokenizes(config) ? FOR_WORDS : 1;
+}
+
+static enum status set_up(struct index_observer *observer, const struct schema *schema,
+                          size_t count, struct error *error)
+{
+    enum status status = indexed_values_init(&observer->values, observer->env, schema, error);
+    TRY(writer_lanes_init(&observer->group, observer->env, observer->options.pool, count, error));
+    TRY(status);
+    size_t shares = 0;
+    for (size_t i = 0; i < count; i++) {
+        const struct index_config *config = observer->targets[i].config;
+        shares += config->builder_memory_bytes == 0 ? appetite(config) : 0;
+    }
+    size_t share_bytes = observer->options.memory_bytes / MAX(shares, 1);
+    for (size_t i = 0; i < count; i++) {
+        struct writer_lane *lane = &observer->group.lanes[i];
+        const struct index_config *config = observer->targets[i].config;
+        size_t own_bytes = config->builder_memory_bytes;
+        observer->positions[i] = indexed_values_want(&observer->values, config->column_id);
+        lane->extent = (struct index_extent){.min_token = INT64_MAX, .max_token = INT64_MIN};
+        TRY(index_builder_init(&lane->builder, observer->env, &observer->targets[i],
+                               &observer->options,
+                               own_bytes != 0 ? own_bytes : share_bytes * appetite(config), error));
+    }
+    return STATUS_OK;
+}
+
+enum status index_observer_create(const struct env *env, const struct schema *schema,
+                                  struct index_target *targets, size_t target_count,
+                                  const struct index_build_options *options,
+                                  struct sstable_observer **observer, struct error *error)
+{
+    struct index_observer *created =
+        env_allocate_zeroed(env, 1, sizeof *created + target_count * sizeof *created->positions);
+    if (created == NULL) {
+        return FAIL_NO_MEMORY(error);
+    }
+    created->base = (struct sstable_observer){
+        .begin = on_begin,
+        .row = on_row,
+        .finish = on_finish,
+        .abort = on_abort,
+    };
+    created->env = env;
+    created->targets = targets;
+    created->options = *options;
+    enum status status = set_up(created, schema, target_count, error);
+    if (status != STATUS_OK) {
+        index_observer_destroy(&created->base);
+        return status;
+    }
+    *observer = &created->base;
+    return STATUS_OK;
+}
+
+void index_observer_destroy(struct sstable_observer *observer)
+{
+    if (observer == NULL) {
+        return;
+    }
+    struct index_observer *self = observer_of(observer);
+    if (!self->finished) {
+        on_abort(observer);
+    }
+    writer_lanes_release(&self->group);
+    indexed_values_release(&self->values);
+    env_release(self->env, self);
+}

@@ -1,0 +1,43 @@
+/* Builds the index files of one SSTable on the writer pool while its records go by. */
+#ifndef LIMPET_SASI_BUILD_INDEX_OBSERVER_H
+#define LIMPET_SASI_BUILD_INDEX_OBSERVER_H
+
+#include "base/block_file.h"
+#include "base/thread_pool.h"
+#include "sasi/analysis/index_config.h"
+#include "sstable/observer.h"
+
+struct index_target {
+    const struct index_config *config; /* Its column is found by id, and is in the schema. */
+    const char *path;
+    uint64_t identity;
+    /* Set by a finish that succeeds. */
+    uint64_t file_bytes;
+    uint64_t segment_count; /* How often the builder spilled. */
+};
+
+struct index_build_options {
+    /* May be shared by many observers. With NULL, the observed thread does all the work. */
+    struct thread_pool *pool;
+    struct io_options io;
+    const char *scratch_directory;
+    /*
+     * Shared out among the indexes that have no limit of their own. Batches, analyzers and file
+     * buffers take a fixed amount besides.
+     */
+    size_t memory_bytes;
+};
+
+/*
+ * Borrows the schema, the targets and all they and the options point to until it is destroyed.
+ * Every target gets a file, with or without values. Abort may also follow a finish that succeeded.
+ */
+MUST_CHECK enum status index_observer_create(const struct env *env, const struct schema *schema,
+                                             struct index_target *targets, size_t target_count,
+                                             const struct index_build_options *options,
+                                             struct sstable_observer **observer,
+                                             struct error *error);
+/* Aborts a build that has not ended. Accepts NULL. */
+void index_observer_destroy(struct sstable_observer *observer);
+
+#endif
