@@ -3,27 +3,9 @@
 #define LIMPET_ENGINE_READ_QUERY_H
 
 #include "base/control.h"
+#include "engine/read/selector.h"
 #include "engine/view.h"
 #include "model/predicate.h"
-
-enum selector_kind {
-    SELECTOR_COLUMN,
-    SELECTOR_TOKEN, /* Of the partition key. */
-    SELECTOR_WRITETIME,
-    SELECTOR_TTL,
-    /* The aggregates. */
-    SELECTOR_COUNT_ROWS,
-    SELECTOR_COUNT,
-    SELECTOR_MIN,
-    SELECTOR_MAX,
-    SELECTOR_SUM,
-    SELECTOR_AVG,
-};
-
-struct selector {
-    enum selector_kind kind;
-    size_t position; /* Of the column; unused by SELECTOR_TOKEN and SELECTOR_COUNT_ROWS. */
-};
 
 /* Nulls come first when ascending, and ties stay in the order that they have without ORDER BY. */
 struct ordering {
@@ -78,12 +60,6 @@ struct query_run {
 };
 
 struct query;
-
-/* Refuses a selector that does not fit its column, such as the sum of a text. */
-MUST_CHECK enum status selector_validate(const struct schema *schema, struct selector selector,
-                                         struct error *error);
-/* As in Cassandra, a sum or an average has the type of its column. */
-enum type selector_type(const struct schema *schema, struct selector selector);
 
 /*
  * Copies `spec` but borrows all that it points to. Refuses what no bindings could make valid,

@@ -1,0 +1,196 @@
+#include "engine/read/explain.h"
+
+#include <inttypes.h>
+
+#include "model/value_text.h"
+
+enum {
+    SHOWN_OPERANDS_MAX = 8,
+    NANOSECONDS_PER_MICROSECOND = 1000,
+};
+
+static const char *const operator_names[] = {
+    [PREDICATE_AND] = "AND",      [PREDICATE_OR] = "OR",   [PREDICATE_EQUAL] = "=",
+    [PREDICATE_NOT_EQUAL] = "!=", [PREDICATE_LESS] = "<",  [PREDICATE_LESS_EQUAL] = "<=",
+    [PREDICATE_GREATER] = ">",    [PREDICATE_IN] = "IN",   [PREDICATE_GREATER_EQUAL] = ">=",
+    [PREDICATE_LIKE] = "LIKE",    [PREDICATE_MATCH] = ":",
+};
+
+static const char *plural(uint64_t count)
+{
+    return count == 1 ? "" : "s";
+}
+
+static void format_operand(enum type type, struct slice operand, struct buffer *out)
+{
+    if (operand.data == NULL) {
+        buffer_printf(out, "null");
+        return;
+    }
+    const char *quote = type_is_text(type) ? "'" : "";
+    buffer_printf(out, "%s", quote);
+    value_format(type, operand, out);
+    buffer_printf(out, "%s", quote);
+}
+
+static void format_condition(const struct schema *schema, const struct predicate *condition,
+                             struct buffer *out)
+{
+    bool is_list = condition->kind == PREDICATE_IN;
+    enum selector_kind kind =
+        condition->position == PREDICATE_TOKEN ? SELECTOR_TOKEN : SELECTOR_COLUMN;
+    selector_format(schema, (struct selector){kind, condition->position}, out);
+    buffer_printf(out, " %s %s", operator_names[condition->kind], is_list ? "(" : "");
+    for (size_t i = 0; i < MIN(condition->operand_count, SHOWN_OPERANDS_MAX); i++) {
+        buffer_printf(out, "%s", i == 0 ? "" : ", ");
+        format_operand(condition->type, condition->operands[i], out);
+    }
+    buffer_printf(out, "%s%s", condition->operand_count > SHOWN_OPERANDS_MAX ? ", ..." : "",
+                  is_list ? ")" : "");
+}
+
+static void format_predicate(const struct schema *schema, const struct predicate *predicate,
+                             struct buffer *out)
+{
+    if (predicate_is_condition(predicate)) {
+        format_condition(schema, predicate, out);
+        return;
+    }
+    for (size_t i = 0; i < predicate->child_count; i++) {
+        const struct predicate *child = &predicate->children[i];
+        bool nested = !predicate_is_condition(child);
+        if (i != 0) {
+            buffer_printf(out, " %s ", operator_names[predicate->kind]);
+        }
+        buffer_printf(out, "%s", nested ? "(" : "");
+        format_predicate(schema, child, out);
+        buffer_printf(out, "%s", nested ? ")" : "");
+    }
+}
+
+/* Reports the text in `line` and empties it. */
+static void deliver(struct buffer *line, const struct report *report)
+{
+    if (!line->failed) {
+        report_line(report, "%.*s", (int)line->size, (const char *)line->data);
+        buffer_clear(line);
+    }
+}
+
+static void explain_access(const struct reader *reader, struct buffer *line,
+                           const struct report *report)
+{
+    static const char *const names[] = {
+        [ACCESS_POINT] = "point read", [ACCESS_SCAN] = "scan", [ACCESS_SEARCH] = "index search"};
+    const struct restrictions *restrictions = reader->request.restrictions;
+    if (reader->access == ACCESS_NONE) {
+        report_line(report, "access: none, since no key can match");
+        return;
+    }
+    bool counts = reader->access == ACCESS_SEARCH && reader->request.search.mode != SEARCH_ROWS;
+    buffer_printf(line, "access: %s", counts ? "index count" : names[reader->access]);
+    if (restrictions->partition_count != 0) {
+        buffer_printf(line, " of %zu partition%s", restrictions->partition_count,
+                      plural(restrictions->partition_count));
+    } else if (restrictions->first_token != INT64_MIN || restrictions->last_token != INT64_MAX) {
+        buffer_printf(line, " of tokens %" PRId64 " to %" PRId64, restrictions->first_token,
+                      restrictions->last_token);
+    } else {
+        buffer_printf(line, " of the whole table");
+    }
+    if (restrictions->range_count != 0) {
+        buffer_printf(line, ", in %zu clustering range%s", restrictions->range_count,
+                      plural(restrictions->range_count));
+    }
+    deliver(line, report);
+    if (reader->access == ACCESS_SEARCH) {
+        search_explain(reader->search, report);
+    } else if (reader->searched && reader->estimate.indexed) {
+        report_line(report,
+                    "indexes not used: they would yield about %" PRIu64 " of %" PRIu64 " rows",
+                    reader->estimate.rows, reader->estimate.total_rows);
+    }
+}
+
+static void explain_grouping(const struct results *results, struct buffer *line,
+                             const struct report *report)
+{
+    const struct query_spec *spec = results->spec;
+    if (results->grouping == GROUPING_ALL) {
+        report_line(report, "aggregate: all rows into one");
+    } else if (results->grouping != GROUPING_NONE) {
+        for (size_t i = 0; i < spec->group_count; i++) {
+            buffer_printf(line, "%s%s", i == 0 ? "group: " : ", ",
+                          spec->schema->columns[spec->groups[i]].name);
+        }
+        buffer_printf(line, " (%s)",
+                      results->grouping == GROUPING_ADJACENT ? "in key order" : "hashed");
+        deliver(line, report);
+    }
+}
+
+static const char *ordering_method(const struct results *results)
+{
+    if (!results->request.sorted) {
+        return "no sort needed";
+    }
+    switch (results->shortcut) {
+    case SHORTCUT_TERM_ORDER:
+        return "top rows, cut by walking the index in term order";
+    case SHORTCUT_TAIL:
+        return "top rows, from the end of the partition";
+    default:
+        return results->request.wanted != SORTER_ALL ? "top rows" : "full sort";
+    }
+}
+
+void explain_plan(const struct results *results, uint64_t limit, struct buffer *scratch,
+                  const struct report *report)
+{
+    const struct query_spec *spec = results->spec;
+    const struct search_request *search = &results->reader.request.search;
+    const struct sources *sources = search->sources;
+    buffer_clear(scratch);
+    report_line(report, "table: %s.%s, in %zu memtable%s and %zu SSTable%s", spec->schema->keyspace,
+                spec->schema->name, sources->memtable_count, plural(sources->memtable_count),
+                sources->sstable_count, plural(sources->sstable_count));
+    explain_access(&results->reader, scratch, report);
+    if (search->predicate != NULL) {
+        buffer_printf(scratch, "check: ");
+        format_predicate(spec->schema, search->predicate, scratch);
+        deliver(scratch, report);
+    }
+    explain_grouping(results, scratch, report);
+    for (size_t i = 0; i < spec->ordering_count; i++) {
+        buffer_printf(scratch, "%s", i == 0 ? "order: " : ", ");
+        selector_format(spec->schema, spec->orderings[i].selector, scratch);
+        buffer_printf(scratch, "%s", spec->orderings[i].descending ? " DESC" : "");
+    }
+    if (spec->ordering_count != 0) {
+        buffer_printf(scratch, " (%s)", ordering_method(results));
+        deliver(scratch, report);
+    }
+    if (limit != 0) {
+        report_line(report, "limit: %" PRIu64, limit);
+    }
+}
+
+void explain_work(const struct results *results, uint64_t rows_returned, int64_t elapsed_ns,
+                  const struct report *report)
+{
+    const struct read_counters *counters = &results->reader.counters;
+    report_line(report, "files searched: %" PRIu64, counters->files_searched);
+    report_line(report, "files skipped: %" PRIu64, counters->files_skipped);
+    report_line(report, "postings read: %" PRIu64, counters->postings_read);
+    if (results->request.read.search.mode != SEARCH_ROWS) {
+        report_line(report, "rows counted without a fetch: %" PRIu64, counters->rows_counted);
+    }
+    report_line(report, "rows fetched: %" PRIu64, counters->rows_fetched);
+    report_line(report, "rows rejected: %" PRIu64, counters->rows_rejected);
+    report_line(report, "rows returned: %" PRIu64, rows_returned);
+    uint64_t spilled_bytes = results->sorter.spilled_bytes + results->groups.overflow.spilled_bytes;
+    if (results->request.sorted && spilled_bytes != 0) {
+        report_line(report, "bytes spilled: %" PRIu64, spilled_bytes);
+    }
+    report_line(report, "time: %" PRId64 " us", elapsed_ns / NANOSECONDS_PER_MICROSECOND);
+}

@@ -1,0 +1,50 @@
+/*
+ * Aggregates rows whose groups arrive in any order. Groups live in a hash table until it has used
+ * its budget; the rows of later groups are sorted, so that each group's rows meet. Either way a
+ * group takes its rows in the order of their arrival.
+ */
+#ifndef LIMPET_ENGINE_READ_GROUP_TABLE_H
+#define LIMPET_ENGINE_READ_GROUP_TABLE_H
+
+#include "engine/read/aggregate.h"
+#include "engine/read/sorter.h"
+
+struct group {
+    uint64_t hash;
+    struct slice key;
+    struct accumulator accumulators[];
+};
+
+/* The fields are private, apart from the overflow's counter. */
+struct group_table {
+    const struct projection *projection;
+    size_t budget_bytes;
+    struct arena arena;  /* Holds the groups. */
+    struct buffer slots; /* Of pointers to groups; a power of two, at most half in use. */
+    size_t group_count;
+    struct sorter overflow; /* Keyed by group, then by arrival. */
+    uint64_t overflow_rows;
+    struct buffer scratch;
+};
+
+/* Receives a finished group, which it may not keep. */
+typedef enum status group_visitor(void *context, const struct group *group, struct error *error);
+
+void group_table_init(struct group_table *table, const struct env *env,
+                      const struct projection *projection);
+void group_table_release(struct group_table *table);
+
+void group_table_start(struct group_table *table, const struct workspace *workspace);
+/* Forgets the groups, and frees what is large. */
+void group_table_finish(struct group_table *table);
+
+/* Adds rows as aggregate_add does. No key is a prefix of another. */
+MUST_CHECK enum status group_table_add(struct group_table *table, struct slice key,
+                                       const struct slice *inputs, uint64_t rows,
+                                       struct error *error);
+
+/* Ends the input and visits each group, in no particular order. Overwrites `inputs`. */
+MUST_CHECK enum status group_table_drain(struct group_table *table, struct slice *inputs,
+                                         group_visitor *visit, void *context, struct error *error);
+
+#endif

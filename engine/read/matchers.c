@@ -1,0 +1,132 @@
+#include "engine/read/matchers.h"
+
+#include <stdlib.h>
+
+#include "sasi/analysis/analyzer.h"
+
+enum {
+    LONG_LIST_VALUES = 16
+};
+
+/* Tests an IN list by binary search. */
+struct list_matcher {
+    struct matcher matcher;
+    enum type type;
+    size_t count;
+    struct slice values[];
+};
+
+void matchers_init(struct matchers *matchers, const struct env *env)
+{
+    *matchers = (struct matchers){.arena = arena_make(env)};
+}
+
+void matchers_release(struct matchers *matchers)
+{
+    for (size_t i = 0; i < matchers->analyzer_count; i++) {
+        analyzer_destroy(matchers->analyzers[i]);
+    }
+    env_release(matchers->arena.env, matchers->analyzers);
+    arena_release(&matchers->arena);
+}
+
+const struct index_definition *condition_index(const struct schema *schema,
+                                               const struct predicate *condition)
+{
+    if (condition->position == PREDICATE_TOKEN || schema->index_count == 0) {
+        return NULL;
+    }
+    const struct index_definition *index =
+        schema_index_on(schema, schema->columns[condition->position].id);
+    return index != NULL && index->ready ? index : NULL;
+}
+
+static enum status bind_analyzers(struct matchers *matchers, const struct sources *sources,
+                                  struct predicate *predicate, struct error *error)
+{
+    if (!predicate_is_condition(predicate)) {
+        for (size_t i = 0; i < predicate->child_count; i++) {
+            TRY(bind_analyzers(matchers, sources, &predicate->children[i], error));
+        }
+        return STATUS_OK;
+    }
+    const struct schema *schema = sources->schema;
+    const struct index_definition *index = condition_index(schema, predicate);
+    predicate->matcher = NULL;
+    if (index == NULL || sources->configs[index - schema->indexes].analyzer == ANALYZER_NONE) {
+        return STATUS_OK;
+    }
+    const struct env *env = matchers->arena.env;
+    if (matchers->analyzers == NULL) {
+        matchers->analyzers =
+            env_allocate_zeroed(env, schema->index_count, sizeof(struct analyzer *));
+        if (matchers->analyzers == NULL) {
+            return FAIL_NO_MEMORY(error);
+        }
+        matchers->analyzer_count = schema->index_count;
+    }
+    size_t at = (size_t)(index - schema->indexes);
+    if (matchers->analyzers[at] == NULL) {
+        TRY(analyzer_create(env, &sources->configs[at], &matchers->analyzers[at], error));
+    }
+    return analyzer_matcher(matchers->analyzers[at], predicate, &matchers->arena,
+                            &predicate->matcher, error);
+}
+
+enum status matchers_bind_analyzers(struct matchers *matchers, const struct sources *sources,
+                                    struct predicate *predicate, struct error *error)
+{
+    arena_reset(&matchers->arena);
+    return bind_analyzers(matchers, sources, predicate, error);
+}
+
+static int compare_values(const void *a, const void *b, void *type)
+{
+    return type_compare(*(enum type *)type, *(const struct slice *)a, *(const struct slice *)b);
+}
+
+static enum status list_matches(struct matcher *self, struct slice value, bool *matches,
+                                struct error *error)
+{
+    (void)error;
+    const struct list_matcher *list = CONTAINER_OF(self, struct list_matcher, matcher);
+    size_t low = 0;
+    size_t high = list->count;
+    *matches = false;
+    while (low < high && !*matches) {
+        size_t middle = low + (high - low) / 2;
+        int order = type_compare(list->type, list->values[middle], value);
+        *matches = order == 0;
+        low = order < 0 ? middle + 1 : low;
+        high = order < 0 ? high : middle;
+    }
+    return STATUS_OK;
+}
+
+enum status matchers_bind_lists(struct matchers *matchers, struct predicate *predicate,
+                                struct error *error)
+{
+    if (!predicate_is_condition(predicate)) {
+        for (size_t i = 0; i < predicate->child_count; i++) {
+            TRY(matchers_bind_lists(matchers, &predicate->children[i], error));
+        }
+        return STATUS_OK;
+    }
+    if (predicate->operand_count < LONG_LIST_VALUES || predicate->matcher != NULL) {
+        return STATUS_OK;
+    }
+    struct list_matcher *list = arena_allocate(
+        &matchers->arena, sizeof *list + predicate->operand_count * sizeof(struct slice));
+    if (list == NULL) {
+        return FAIL_NO_MEMORY(error);
+    }
+    *list = (struct list_matcher){.matcher.matches = list_matches, .type = predicate->type};
+    for (size_t i = 0; i < predicate->operand_count; i++) {
+        if (predicate->operands[i].data != NULL) {
+            list->values[list->count++] = predicate->operands[i];
+        }
+    }
+    qsort_r(list->values, list->count, sizeof(struct slice), compare_values, &list->type);
+    predicate->matcher = &list->matcher;
+    return STATUS_OK;
+}

@@ -1,0 +1,13 @@
+/* The results that have to pass through the sorter, for results.c. */
+#ifndef LIMPET_ENGINE_READ_ORDERING_H
+#define LIMPET_ENGINE_READ_ORDERING_H
+
+#include "engine/read/results.h"
+
+/* Starts the sorter and the reader. */
+MUST_CHECK enum status ordering_start(struct results *results, struct error *error);
+
+/* Sets the values and the sort key of the next result. The first call reads the table. */
+MUST_CHECK enum status ordering_next(struct results *results, bool *found, struct error *error);
+
+#endif

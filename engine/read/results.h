@@ -1,0 +1,83 @@
+/* Turns the matching rows of a table into result rows: projects, groups and orders them. */
+#ifndef LIMPET_ENGINE_READ_RESULTS_H
+#define LIMPET_ENGINE_READ_RESULTS_H
+
+#include "engine/read/group_table.h"
+#include "engine/read/reader.h"
+
+enum grouping {
+    GROUPING_NONE,
+    GROUPING_ALL,      /* Aggregates without GROUP BY: exactly one result. */
+    GROUPING_ADJACENT, /* By a prefix of the key, so each group's rows follow each other. */
+    GROUPING_HASHED,
+};
+
+/* How ORDER BY with a limit avoids reading every match. */
+enum shortcut {
+    SHORTCUT_NONE,
+    SHORTCUT_TERM_ORDER, /* An index tells up to which value the first rows lie. */
+    SHORTCUT_TAIL,       /* Against the clustering order, they lie at the end of the partition. */
+};
+
+struct results_request {
+    struct read_request read; /* Results set the mode, the limit and where to begin. */
+    struct workspace workspace;
+    bool sorted;           /* What results_need_sorting says. */
+    uint64_t wanted;       /* No more are taken; SORTER_ALL for no bound. */
+    uint64_t skipped;      /* The number on earlier pages. */
+    struct slice position; /* Borrowed, from results_append_position; null on the first page. */
+};
+
+struct results {
+    const struct query_spec *spec;
+    enum grouping grouping;
+    enum shortcut shortcut;
+    struct results_request request;
+    struct reader reader;
+    struct group_table groups;
+    struct sorter sorter;
+
+    /* The rest is for results.c, grouping.c and ordering.c. */
+    struct projection projection; /* The spec's selectors, then those of its orderings. */
+    struct slice *values;         /* One for each of them. */
+    uint64_t *numbers;            /* Likewise. */
+    struct buffer aggregate_numbers;
+    struct key resume;
+    const struct table_row *row; /* The last one read. */
+
+    bool only_counts; /* A group's size and value give all of its results. */
+    bool groups_begun;
+    struct arena group_arena;
+    struct buffer group_position;
+    struct buffer scratch;
+
+    bool sorter_filled;
+    uint64_t sorter_rows;
+    struct buffer item;
+    struct slice sort_key; /* Of the last result. */
+    uint64_t shortcut_rows;
+    struct predicate cut_nodes[3]; /* The AND of the predicate and a cut. */
+    struct slice cut;
+    struct buffer tail;
+};
+
+/* Takes its arrays from `arena`. It may be released even if this fails. */
+MUST_CHECK enum status results_init(struct results *results, const struct query_spec *spec,
+                                    struct arena *arena, struct error *error);
+void results_release(struct results *results);
+
+/* False if key order is the order that the query asks for. */
+bool results_need_sorting(const struct results *results, const struct restrictions *restrictions);
+
+/* Plans the run that `results->request` describes. */
+MUST_CHECK enum status results_start(struct results *results, struct error *error);
+/* As query_next. */
+MUST_CHECK enum status results_next(struct results *results, const struct slice **values,
+                                    struct error *error);
+void results_finish(struct results *results);
+
+/* Appends the position from which a later run yields what follows the last result. */
+MUST_CHECK enum status results_append_position(struct results *results, struct buffer *out,
+                                               struct error *error);
+
+#endif

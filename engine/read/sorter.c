@@ -1,0 +1,172 @@
+#include "engine/read/sorter.h"
+
+#include <stdlib.h>
+
+enum {
+    KEPT_BUFFER_BYTES = 64 << 10
+};
+
+struct entry {
+    uint64_t prefix; /* The key's first bytes, which decide most comparisons. */
+    size_t offset;   /* Of the item. */
+};
+
+void sorter_init(struct sorter *sorter, const struct env *env)
+{
+    *sorter = (struct sorter){
+        .ceiling = buffer_make(env),
+        .items = buffer_make(env),
+        .spare = buffer_make(env),
+        .entries = buffer_make(env),
+    };
+}
+
+static void empty(struct sorter *sorter, size_t kept_bytes)
+{
+    struct buffer *buffers[] = {&sorter->ceiling, &sorter->items, &sorter->spare, &sorter->entries};
+    for (size_t i = 0; i < COUNT_OF(buffers); i++) {
+        if (buffers[i]->capacity > kept_bytes) {
+            buffer_release(buffers[i]);
+        }
+        buffer_clear(buffers[i]);
+    }
+    sort_runs_destroy(sorter->runs);
+    sorter->runs = NULL;
+}
+
+void sorter_release(struct sorter *sorter)
+{
+    empty(sorter, 0);
+}
+
+void sorter_finish(struct sorter *sorter)
+{
+    empty(sorter, KEPT_BUFFER_BYTES);
+}
+
+void sorter_start(struct sorter *sorter, const struct workspace *workspace, uint64_t wanted,
+                  struct slice floor)
+{
+    assert(wanted != 0 && sorter->entries.size == 0 && sorter->runs == NULL);
+    sorter->workspace = *workspace;
+    sorter->wanted = wanted;
+    sorter->floor = floor;
+    sorter->next_entry = 0;
+    sorter->spilled_bytes = 0;
+}
+
+static size_t entry_count(const struct sorter *sorter)
+{
+    return BUFFER_COUNT(&sorter->entries, struct entry);
+}
+
+static struct sort_item item_of(const struct sorter *sorter, const struct entry *entry)
+{
+    struct decoder decoder = decoder_make(buffer_slice(&sorter->items));
+    decoder.at += entry->offset;
+    return sort_item_decode(&decoder);
+}
+
+static int compare_entries(const void *left, const void *right, void *sorter)
+{
+    const struct entry *a = left;
+    const struct entry *b = right;
+    return a->prefix != b->prefix ? COMPARE(a->prefix, b->prefix)
+                                  : slice_compare(item_of(sorter, a).key, item_of(sorter, b).key);
+}
+
+static void sort_entries(struct sorter *sorter)
+{
+    if (entry_count(sorter) > 1) {
+        qsort_r(sorter->entries.data, entry_count(sorter), sizeof(struct entry), compare_entries,
+                sorter);
+    }
+}
+
+/* Keeps the wanted number of sorted entries. The last of them becomes the ceiling. */
+static enum status drop_unwanted(struct sorter *sorter, struct error *error)
+{
+    struct entry *entries = BUFFER_ITEMS(&sorter->entries, struct entry);
+    buffer_clear(&sorter->ceiling);
+    buffer_append_slice(&sorter->ceiling, item_of(sorter, &entries[sorter->wanted - 1]).key);
+    buffer_clear(&sorter->spare);
+    for (size_t i = 0; i < sorter->wanted; i++) {
+        struct sort_item item = item_of(sorter, &entries[i]);
+        entries[i].offset = sorter->spare.size;
+        sort_item_append(item, &sorter->spare);
+    }
+    sorter->entries.size = sorter->wanted * sizeof(struct entry);
+    struct buffer kept = sorter->spare;
+    sorter->spare = sorter->items;
+    sorter->items = kept;
+    TRY(buffer_check(&sorter->ceiling, error));
+    return buffer_check(&sorter->items, error);
+}
+
+/* Moves the sorted entries to a run. */
+static enum status spill(struct sorter *sorter, struct error *error)
+{
+    if (sorter->runs == NULL) {
+        TRY(sort_runs_create(&sorter->workspace, &sorter->runs, error));
+    }
+    const struct entry *entries = BUFFER_ITEMS(&sorter->entries, struct entry);
+    for (size_t i = 0; i < entry_count(sorter); i++) {
+        TRY(sort_runs_append(sorter->runs, item_of(sorter, &entries[i]), error));
+    }
+    sorter->spilled_bytes += sorter->items.size;
+    buffer_clear(&sorter->items);
+    buffer_clear(&sorter->entries);
+    return sort_runs_end_run(sorter->runs, error);
+}
+
+static size_t used_bytes(const struct sorter *sorter)
+{
+    return sorter->items.size + sorter->entries.size;
+}
+
+enum status sorter_add(struct sorter *sorter, struct sort_item item, struct error *error)
+{
+    uint8_t prefix[sizeof(uint64_t)] = {0};
+    memcpy(prefix, item.key.data, MIN(item.key.size, sizeof prefix));
+    struct entry entry = {load_be64(prefix), sorter->items.size};
+    buffer_append(&sorter->entries, &entry, sizeof entry);
+    sort_item_append(item, &sorter->items);
+    TRY(buffer_check(&sorter->entries, error));
+    TRY(buffer_check(&sorter->items, error));
+
+    /* A buffer may hold twice its contents, and the spare one as much again. */
+    size_t full_bytes = sorter->workspace.budget_bytes / 4;
+    size_t count = entry_count(sorter);
+    bool has_surplus = (sorter->ceiling.size != 0 ? count / 2 : count) >= sorter->wanted;
+    if (!has_surplus && used_bytes(sorter) < full_bytes) {
+        return STATUS_OK;
+    }
+    sort_entries(sorter);
+    if (count >= sorter->wanted) {
+        TRY(drop_unwanted(sorter, error));
+    }
+    return used_bytes(sorter) >= full_bytes / 2 ? spill(sorter, error) : STATUS_OK;
+}
+
+enum status sorter_sort(struct sorter *sorter, struct error *error)
+{
+    sort_entries(sorter);
+    if (sorter->runs == NULL) {
+        return STATUS_OK;
+    }
+    TRY(spill(sorter, error));
+    return sort_runs_merge(sorter->runs, error);
+}
+
+enum status sorter_next(struct sorter *sorter, struct sort_item *item, struct error *error)
+{
+    if (sorter->runs != NULL) {
+        return sort_runs_next(sorter->runs, item, error);
+    }
+    *item = (struct sort_item){0};
+    if (sorter->next_entry < entry_count(sorter)) {
+        *item = item_of(sorter, BUFFER_ITEMS(&sorter->entries, struct entry) + sorter->next_entry);
+        sorter->next_entry++;
+    }
+    return STATUS_OK;
+}

@@ -1,0 +1,66 @@
+#include "engine/read/tuple.h"
+
+enum {
+    MARK_NULL = 0x00,
+    MARK_VALUE = 0x01,
+    /* In a value of varying size, one of these follows each zero byte. */
+    AFTER_ZERO_END = 0x00,
+    AFTER_ZERO_MORE = 0xff,
+};
+
+void tuple_pack(const struct slice *values, size_t count, struct buffer *out)
+{
+    for (size_t i = 0; i < count; i++) {
+        buffer_append_varint(out, values[i].data != NULL ? values[i].size + 1 : 0);
+        buffer_append_slice(out, values[i]);
+    }
+}
+
+void tuple_unpack(struct slice packed, struct slice *values, size_t count)
+{
+    struct decoder decoder = decoder_make(packed);
+    for (size_t i = 0; i < count; i++) {
+        uint64_t header = decode_varint(&decoder);
+        values[i] = header != 0 ? decode_bytes(&decoder, header - 1) : SLICE_NULL;
+    }
+}
+
+static void append_terminated(struct slice bytes, struct buffer *out)
+{
+    uint8_t *start = buffer_reserve(out, 2 * bytes.size + 2);
+    if (start == NULL) {
+        return;
+    }
+    uint8_t *to = start;
+    for (size_t i = 0; i < bytes.size; i++) {
+        *to++ = bytes.data[i];
+        if (UNLIKELY(bytes.data[i] == 0)) {
+            *to++ = AFTER_ZERO_MORE;
+        }
+    }
+    *to++ = 0;
+    *to++ = AFTER_ZERO_END;
+    out->size += (size_t)(to - start);
+}
+
+void sort_key_append_value(enum type type, struct slice value, bool descending, struct buffer *out)
+{
+    size_t start = out->size;
+    buffer_append_byte(out, value.data != NULL ? MARK_VALUE : MARK_NULL);
+    if (value.data != NULL && type_fixed_size(type) != 0) {
+        type_append_ordered(type, value, out);
+    } else if (value.data != NULL) {
+        append_terminated(value, out);
+    }
+    for (size_t i = start; descending && i < out->size; i++) {
+        out->data[i] = (uint8_t)~out->data[i];
+    }
+}
+
+void sort_key_append_key(const struct key *key, struct buffer *out)
+{
+    uint64_t token = htobe64((uint64_t)key->token ^ (uint64_t)INT64_MIN);
+    buffer_append(out, &token, sizeof token);
+    append_terminated(key->partition, out);
+    buffer_append_slice(out, key->clustering);
+}

@@ -1,0 +1,16 @@
+/* Lists of values as bytes: packed to be read back, or as sort keys that slice_compare orders. */
+#ifndef LIMPET_ENGINE_READ_TUPLE_H
+#define LIMPET_ENGINE_READ_TUPLE_H
+
+#include "model/key.h"
+
+void tuple_pack(const struct slice *values, size_t count, struct buffer *out);
+/* The values borrow from `packed`, which tuple_pack made. */
+void tuple_unpack(struct slice packed, struct slice *values, size_t count);
+
+/* No value's bytes are a prefix of another's, so values can follow each other. Null is lowest. */
+void sort_key_append_value(enum type type, struct slice value, bool descending, struct buffer *out);
+/* Sorts as key_compare does. Nothing may follow it. */
+void sort_key_append_key(const struct key *key, struct buffer *out);
+
+#endif
