@@ -244,8 +244,9 @@ static enum status describe(struct wal_reader *reader, const struct report *repo
         }
         report_line(report, "record at offset %" PRIu64 ": %zu bytes", offset, payload.size);
     }
-    report_line(report, "%" PRIu64 " records end at offset %" PRIu64 ", %s", summary->payload_count,
-                summary->end_offset, summary->sealed ? "sealed" : "not sealed");
+    report_line(report, "records: %" PRIu64 ", ending at offset %" PRIu64 ", %s",
+                summary->payload_count, summary->end_offset,
+                summary->sealed ? "sealed" : "not sealed");
     return STATUS_OK;
 }
 

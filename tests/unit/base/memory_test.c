@@ -1,0 +1,120 @@
+/* Buffers, arenas and the allocation helpers. */
+#include "base/arena.h"
+#include "base/buffer.h"
+#include "tests/support/test.h"
+#include "tests/support/test_env.h"
+
+static void encoded_values_decode(void **state)
+{
+    struct test_env *test = *state;
+    struct buffer buffer = buffer_make(&test->env);
+    for (unsigned bit = 0; bit < 64; bit++) {
+        buffer_append_varint(&buffer, zigzag_encode(INT64_MIN >> bit));
+        buffer_append_le64(&buffer, UINT64_C(1) << bit);
+        buffer_append_sized(&buffer, slice_from_string("limpet"));
+    }
+    struct decoder decoder = decoder_make(buffer_slice(&buffer));
+    for (unsigned bit = 0; bit < 64; bit++) {
+        assert_true(zigzag_decode(decode_varint(&decoder)) == INT64_MIN >> bit);
+        assert_int_equal(decode_le64(&decoder), UINT64_C(1) << bit);
+        assert_true(slice_equal(decode_sized(&decoder), slice_from_string("limpet")));
+    }
+    assert_false(decoder.failed);
+    assert_int_equal(decode_le32(&decoder), 0);
+    assert_true(decoder.failed);
+    buffer_release(&buffer);
+}
+
+static void printed_text_is_terminated_at_every_size(void **state)
+{
+    struct test_env *test = *state;
+    for (int width = 1; width < 300; width++) {
+        struct buffer buffer = buffer_make(&test->env);
+        buffer_printf(&buffer, "a");
+        buffer_printf(&buffer, "%*d", width, 7);
+        assert_int_equal(buffer.size, width + 1);
+        assert_int_equal(strlen((const char *)buffer.data), buffer.size);
+        assert_int_equal(buffer.data[width], '7');
+        buffer_release(&buffer);
+    }
+}
+
+static void a_buffer_remembers_failure_until_cleared(void **state)
+{
+    struct test_env *test = *state;
+    struct error error;
+    struct buffer buffer = buffer_make(&test->env);
+    buffer_printf(&buffer, "kept");
+    fault_allocator_fail(&test->allocator, 1, false);
+    buffer_printf(&buffer, "%1000d", 1);
+    assert_string_equal((const char *)buffer.data, "kept");
+    buffer_append_byte(&buffer, 1);
+    assert_int_equal(buffer_check(&buffer, &error), STATUS_NO_MEMORY);
+    buffer_clear(&buffer);
+    assert_ok(buffer_check(&buffer, &error));
+    buffer_release(&buffer);
+}
+
+static void impossible_sizes_are_refused(void **state)
+{
+    struct test_env *test = *state;
+    struct buffer buffer = buffer_make(&test->env);
+    struct arena arena = arena_make(&test->env);
+    assert_null(buffer_reserve(&buffer, SIZE_MAX));
+    assert_null(arena_allocate(&arena, SIZE_MAX));
+    assert_null(arena_allocate_zeroed(&arena, SIZE_MAX / 2, 4));
+    assert_null(env_allocate_zeroed(&test->env, SIZE_MAX / 2, 4));
+}
+
+static void arena_allocations_are_aligned_and_apart(void **state)
+{
+    struct test_env *test = *state;
+    uint64_t random = test_seed(1);
+    struct arena arena = arena_make(&test->env);
+    struct slice pieces[250];
+    for (size_t i = 0; i < COUNT_OF(pieces); i++) {
+        size_t size = test_random_below(&random, UINT64_C(1) << (i % 21));
+        uint8_t *bytes = arena_allocate(&arena, size);
+        require(bytes != NULL);
+        assert_int_equal((uintptr_t)bytes % 8, 0);
+        pieces[i] = slice_make(memset(bytes, (int)i, size), size);
+    }
+    for (size_t i = 0; i < COUNT_OF(pieces); i++) {
+        assert_true(pieces[i].size == 0 ||
+                    (pieces[i].data[0] == i && pieces[i].data[pieces[i].size - 1] == i));
+    }
+    assert_string_equal(arena_copy(&arena, slice_make("limpets", 6)), "limpet");
+    assert_string_equal(arena_copy(&arena, SLICE_NULL), "");
+    arena_release(&arena);
+    assert_int_equal(arena.held_bytes, 0);
+}
+
+static void a_reset_arena_stops_allocating(void **state)
+{
+    struct test_env *test = *state;
+    struct arena arena = arena_make(&test->env);
+    for (int round = 0; round < 6; round++) {
+        if (round == 3) {
+            fault_allocator_fail(&test->allocator, 1, true);
+        }
+        for (int i = 0; i < 1000; i++) {
+            assert_non_null(arena_allocate(&arena, 100));
+        }
+        arena_reset(&arena);
+    }
+    assert_null(arena_allocate(&arena, 2 * MIB));
+    arena_release(&arena);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        ENV_TEST(encoded_values_decode),
+        ENV_TEST(printed_text_is_terminated_at_every_size),
+        ENV_TEST(a_buffer_remembers_failure_until_cleared),
+        ENV_TEST(impossible_sizes_are_refused),
+        ENV_TEST(arena_allocations_are_aligned_and_apart),
+        ENV_TEST(a_reset_arena_stops_allocating),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
