@@ -19,6 +19,8 @@ MUST_CHECK enum status engine_close(struct engine *engine, struct error *error);
 
 /* With every budget resolved. */
 const struct engine_options *engine_options(const struct engine *engine);
+/* Where scratch files go. */
+const char *engine_directory(const struct engine *engine);
 /* NULL unless search_threads is set. */
 struct thread_pool *engine_search_pool(const struct engine *engine);
 /* The epoch that a view would have now. One atomic load. */

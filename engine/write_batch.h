@@ -4,6 +4,9 @@
 
 #include "model/record.h"
 
+/* Beyond any clock, and far enough from INT64_MAX that counting on cannot overflow. */
+#define SEQUENCE_MAX (INT64_C(1) << 62)
+
 struct write_batch {
     struct buffer bytes;
     size_t count;

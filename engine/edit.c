@@ -1,0 +1,79 @@
+#include "engine/edit.h"
+
+#include "engine/store/manifest.h"
+#include "engine/write/commit.h"
+
+enum status edit_begin(struct engine *engine, struct edit *edit, struct error *error)
+{
+    *edit = (struct edit){.engine = engine};
+    pthread_mutex_lock(&engine->edit_lock);
+    TRY(state_check_running(engine, error));
+    return version_copy(engine->current, &edit->draft, error);
+}
+
+enum status edit_hold_writes(struct edit *edit, struct error *error)
+{
+    struct engine *engine = edit->engine;
+    struct log_file *log = version_active_log(engine->current);
+    /* The first sync does the bulk of the work while writers still run. */
+    TRY(commit_sync_log(engine, log, error));
+    pthread_mutex_lock(&engine->write_lock);
+    edit->holds_writes = true;
+    TRY(state_check_running(engine, error));
+    TRY(commit_sync_log(engine, log, error));
+    commit_make_visible(engine, engine->last_sequence);
+    return STATUS_OK;
+}
+
+enum status edit_store(struct edit *edit, struct error *error)
+{
+    struct engine *engine = edit->engine;
+    TRY(version_add_memtables(edit->draft, engine->options.memtable_bytes, error));
+    TRY(version_seal(edit->draft, error));
+    struct manifest_counters counters = {engine->next_number, engine->last_sequence};
+    /* Until the outcome is known, the files of both manifests must survive. */
+    version_keep_files(edit->draft, true);
+    enum status status = manifest_write(engine->directory, edit->draft, counters, error);
+    if (status != STATUS_OK) {
+        state_stop(engine, error);
+    }
+    return status;
+}
+
+void edit_publish(struct edit *edit)
+{
+    struct engine *engine = edit->engine;
+    edit->replaced = engine->current;
+    version_keep_files(edit->replaced, false);
+    version_keep_files(edit->draft, true);
+    if (!edit->holds_writes) {
+        pthread_mutex_lock(&engine->write_lock);
+        edit->holds_writes = true;
+    }
+    pthread_mutex_lock(&engine->version_lock);
+    engine->current = shared_retain(edit->draft);
+    engine->schema_epoch = edit->draft->schema_epoch;
+    pthread_mutex_unlock(&engine->version_lock);
+}
+
+enum status edit_commit(struct edit *edit, struct error *error)
+{
+    TRY(edit_store(edit, error));
+    edit_publish(edit);
+    return STATUS_OK;
+}
+
+void edit_end(struct edit *edit)
+{
+    struct engine *engine = edit->engine;
+    if (edit->holds_writes) {
+        pthread_mutex_unlock(&engine->write_lock);
+    }
+    pthread_mutex_unlock(&engine->edit_lock);
+    if (edit->replaced != NULL) {
+        state_announce_change(engine);
+    }
+    /* Outside the locks, because the last release frees memtables and deletes files. */
+    shared_release(edit->replaced);
+    shared_release(edit->draft);
+}

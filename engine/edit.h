@@ -1,0 +1,37 @@
+/*
+ * How the current version is replaced: draft a copy, change it, store it in the manifest, publish
+ * it. One edit runs at a time.
+ */
+#ifndef LIMPET_ENGINE_EDIT_H
+#define LIMPET_ENGINE_EDIT_H
+
+#include "engine/state.h"
+
+struct edit {
+    struct engine *engine;
+    struct version *draft;
+    struct version *replaced;
+    bool holds_writes;
+};
+
+/* The caller calls edit_end, also after a failure. */
+MUST_CHECK enum status edit_begin(struct engine *engine, struct edit *edit, struct error *error);
+
+/*
+ * Makes every write so far durable and keeps new ones out until edit_end, which gives the edit a
+ * place in the order of commits.
+ */
+MUST_CHECK enum status edit_hold_writes(struct edit *edit, struct error *error);
+
+/* Seals the draft and makes it the manifest. A failure of the disk stops writes. */
+MUST_CHECK enum status edit_store(struct edit *edit, struct error *error);
+
+/* Makes the stored draft the current version. */
+void edit_publish(struct edit *edit);
+
+/* Stores and publishes. */
+MUST_CHECK enum status edit_commit(struct edit *edit, struct error *error);
+
+void edit_end(struct edit *edit);
+
+#endif

@@ -1,0 +1,82 @@
+#include "engine/metrics.h"
+
+enum {
+    LATENCY_STEPS = 1 << LATENCY_STEP_BITS
+};
+
+static void add(atomic_uint_fast64_t *counter, uint64_t amount)
+{
+    atomic_fetch_add_explicit(counter, amount, memory_order_relaxed);
+}
+
+static size_t bucket_of(int64_t elapsed_ns)
+{
+    uint64_t time = (uint64_t)MAX(elapsed_ns, LATENCY_STEPS);
+    unsigned shift = 63 - (unsigned)__builtin_clzll(time) - LATENCY_STEP_BITS;
+    return shift * LATENCY_STEPS + (time >> shift) % LATENCY_STEPS;
+}
+
+static uint64_t bucket_middle_ns(size_t bucket)
+{
+    size_t shift = bucket / LATENCY_STEPS;
+    return ((LATENCY_STEPS + bucket % LATENCY_STEPS) << shift) + (UINT64_C(1) << shift) / 2;
+}
+
+void metrics_record_query(struct metrics *metrics, enum status status, int64_t elapsed_ns)
+{
+    add(&metrics->queries.latencies[bucket_of(elapsed_ns)], 1);
+    if (status != STATUS_OK) {
+        add(&metrics->queries.failed, 1);
+        add(&metrics->queries.timed_out, status == STATUS_TIMEOUT);
+    }
+}
+
+void metrics_record_work(struct work_metrics *work, uint64_t rows, uint64_t bytes,
+                         int64_t elapsed_ns)
+{
+    add(&work->runs, 1);
+    add(&work->rows_written, rows);
+    add(&work->bytes_written, bytes);
+    add(&work->time_ns, (uint64_t)elapsed_ns);
+}
+
+static void add_work(struct work_metrics *total, const struct work_metrics *part)
+{
+    add(&total->runs, part->runs);
+    add(&total->rows_written, part->rows_written);
+    add(&total->bytes_written, part->bytes_written);
+    add(&total->time_ns, part->time_ns);
+}
+
+void metrics_add(struct metrics *total, const struct metrics *part)
+{
+    add(&total->queries.failed, part->queries.failed);
+    add(&total->queries.timed_out, part->queries.timed_out);
+    for (size_t bucket = 0; bucket < LATENCY_BUCKETS; bucket++) {
+        add(&total->queries.latencies[bucket], part->queries.latencies[bucket]);
+    }
+    add_work(&total->flushes, &part->flushes);
+    add_work(&total->compactions, &part->compactions);
+}
+
+uint64_t metrics_query_count(const struct metrics *metrics)
+{
+    uint64_t count = 0;
+    for (size_t bucket = 0; bucket < LATENCY_BUCKETS; bucket++) {
+        count += metrics->queries.latencies[bucket];
+    }
+    return count;
+}
+
+uint64_t metrics_latency_ns(const struct metrics *metrics, double fraction)
+{
+    double wanted = fraction * (double)metrics_query_count(metrics);
+    uint64_t seen = 0;
+    for (size_t bucket = 0; bucket < LATENCY_BUCKETS; bucket++) {
+        seen += metrics->queries.latencies[bucket];
+        if (seen > 0 && (double)seen >= wanted) {
+            return bucket_middle_ns(bucket);
+        }
+    }
+    return 0;
+}

@@ -1,0 +1,104 @@
+/* Rebuilds memtables from logs. It only reads, so a crash during recovery changes nothing. */
+#include <inttypes.h>
+
+#include "engine/open/recovery.h"
+#include "engine/write/insertion.h"
+#include "wal/wal_reader.h"
+
+struct replay {
+    struct engine *engine;
+    struct version *draft;
+    const struct log_file *unsealed; /* An earlier log that has no end mark. */
+    bool gave_up; /* A salvage has met damage, and what follows would leave a gap. */
+};
+
+static enum status insert_payload(struct replay *replay, struct log_file *log, struct slice payload,
+                                  struct error *error)
+{
+    if (replay->unsealed != NULL) {
+        return FAIL_CORRUPT(error, replay->unsealed->file.path,
+                            "its end is missing, since a later log was written to");
+    }
+    struct insertion insertion = {.version = replay->draft, .log = log, .replaying = true};
+    enum status status = insertion_stage(&insertion, payload, error);
+    if (status != STATUS_OK) {
+        insertion_roll_back(&insertion);
+        return status;
+    }
+    insertion_commit(&insertion);
+    replay->engine->last_sequence = MAX(replay->engine->last_sequence, insertion.last_sequence);
+    return STATUS_OK;
+}
+
+static enum status read_log(struct replay *replay, struct log_file *log, uint64_t *batch_count,
+                            struct error *error)
+{
+    struct engine *engine = replay->engine;
+    struct wal_reader *reader;
+    TRY(wal_reader_open(engine->env, log->file.path, log->file.number, (struct wal_read_options){0},
+                        &reader, error));
+    struct slice payload;
+    enum status status;
+    while ((status = wal_reader_next(reader, &payload, error)) == STATUS_OK && payload.data) {
+        status = insert_payload(replay, log, payload, error);
+        if (status != STATUS_OK) {
+            break;
+        }
+        ++*batch_count;
+    }
+    if (!wal_reader_summary(reader).sealed && replay->unsealed == NULL) {
+        replay->unsealed = log;
+    }
+    wal_reader_close(reader);
+    return status;
+}
+
+static enum status replay_log(struct replay *replay, struct log_file *log, struct error *error)
+{
+    struct engine *engine = replay->engine;
+    if (replay->gave_up) {
+        state_log(engine, LOG_LEVEL_WARNING, "lost the writes in %s, which follow damage",
+                  log->file.path);
+        return salvage_set_aside(engine, log->file.path, error);
+    }
+    uint64_t batch_count = 0;
+    enum status status = read_log(replay, log, &batch_count, error);
+    if (status == STATUS_CORRUPT && engine->options.salvage) {
+        state_log(engine, LOG_LEVEL_WARNING,
+                  "%s; kept the first %" PRIu64 " batches of %s and lost the rest", error->message,
+                  batch_count, file_name(log->file.path));
+        replay->gave_up = true;
+        return salvage_set_aside(engine, log->file.path, error);
+    }
+    if (status == STATUS_OK) {
+        state_log(engine, LOG_LEVEL_INFO, "recovered %" PRIu64 " batches from %s", batch_count,
+                  file_name(log->file.path));
+    }
+    return status;
+}
+
+static enum status add_generation(struct engine *engine, struct version *draft, uint64_t number,
+                                  struct error *error)
+{
+    struct log_file *log = stored_file_create(engine->env, engine->directory, FILE_LOG, number);
+    if (log == NULL) {
+        return FAIL_NO_MEMORY(error);
+    }
+    log->file.keep = true;
+    enum status status = shared_list_add(&draft->logs, log, error);
+    shared_release(log);
+    TRY(status);
+    draft->generation = number;
+    return version_add_memtables(draft, engine->options.memtable_bytes, error);
+}
+
+enum status replay_logs(struct engine *engine, const struct manifest *manifest,
+                        struct version *draft, struct error *error)
+{
+    struct replay replay = {.engine = engine, .draft = draft};
+    for (size_t at = 0; at < manifest->log_count; at++) {
+        TRY(add_generation(engine, draft, manifest->logs[at], error));
+        TRY(replay_log(&replay, shared_list_at(&draft->logs, at), error));
+    }
+    return STATUS_OK;
+}

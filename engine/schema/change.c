@@ -1,0 +1,68 @@
+#include "engine/schema/change.h"
+
+static enum status run_step(struct edit *edit, schema_step *step, void *context,
+                            struct error *error)
+{
+    TRY(edit_hold_writes(edit, error));
+    TRY(step(edit, context, error));
+    edit->draft->schema_epoch++;
+    return edit_commit(edit, error);
+}
+
+enum status change_run_locked(struct engine *engine, schema_step *step, void *context,
+                              struct error *error)
+{
+    struct edit edit;
+    enum status status = edit_begin(engine, &edit, error);
+    if (status == STATUS_OK) {
+        status = run_step(&edit, step, context, error);
+    }
+    edit_end(&edit);
+    return status;
+}
+
+enum status change_run(struct engine *engine, schema_step *step, void *context, struct error *error)
+{
+    pthread_mutex_lock(&engine->schema_lock);
+    enum status status = change_run_locked(engine, step, context, error);
+    pthread_mutex_unlock(&engine->schema_lock);
+    return status;
+}
+
+enum status change_find_keyspace(const struct version *version, const char *keyspace,
+                                 struct error *error)
+{
+    if (version_keyspace(version, keyspace) == NULL) {
+        return FAIL(error, STATUS_NOT_FOUND, "keyspace %s does not exist", keyspace);
+    }
+    return STATUS_OK;
+}
+
+enum status change_find_table(const struct version *version, const char *keyspace, const char *name,
+                              struct table **table, struct error *error)
+{
+    TRY(change_find_keyspace(version, keyspace, error));
+    *table = version_table_named(version, keyspace, name);
+    if (*table == NULL) {
+        return FAIL(error, STATUS_NOT_FOUND, "table %s.%s does not exist", keyspace, name);
+    }
+    return STATUS_OK;
+}
+
+enum status change_edit_schema(struct version *draft, uint64_t table_id, schema_editor *editor,
+                               void *context, struct error *error)
+{
+    struct table *table;
+    struct schema *schema;
+    TRY(version_edit_table(draft, table_id, &table, error));
+    TRY(schema_copy(table_schema(table), &schema, error));
+    enum status status = editor(context, schema, error);
+    if (status == STATUS_OK) {
+        status = table_options_validate(&schema->options, error);
+    }
+    if (status == STATUS_OK) {
+        status = table_define(table, schema, error);
+    }
+    schema_release(schema);
+    return status;
+}

@@ -1,0 +1,52 @@
+/* The numbered files of a database, as counted objects that know when to delete themselves. */
+#ifndef LIMPET_ENGINE_STORE_STORED_FILE_H
+#define LIMPET_ENGINE_STORE_STORED_FILE_H
+
+#include "engine/store/file_names.h"
+#include "engine/store/shared.h"
+
+struct stored_file {
+    struct shared shared;
+    uint64_t number;
+    char *path;
+    /*
+     * Set while a manifest on disk may list the file. Otherwise the last release deletes it, which
+     * cleans up after abandoned work and after replaced files alike.
+     */
+    atomic_bool keep;
+};
+
+struct log_file {
+    struct stored_file file;
+    struct wal_writer *writer;         /* NULL for a log that recovery found. */
+    atomic_uint_fast64_t memory_bytes; /* Of the memtables of its generation. */
+};
+
+struct data_file {
+    struct stored_file file;
+    struct sstable *sstable;
+    /* These two are under the engine's work_lock. */
+    bool claimed;             /* By a compaction; for good, if that succeeds. */
+    int64_t next_purge_try_s; /* Set when a compaction had to keep droppable tombstones. */
+};
+
+struct index_file {
+    struct stored_file file;
+    uint64_t data_number;
+    uint64_t index_id;
+    uint64_t file_bytes;
+    struct index_reader *reader;
+};
+
+/*
+ * Makes the zeroed log_file, data_file or index_file that stands for a file, and touches no file.
+ * Returns NULL without memory.
+ */
+MUST_CHECK void *stored_file_create(const struct env *env, const char *directory,
+                                    enum file_kind kind, uint64_t number);
+
+/* Returns NULL if the list has no file for that SSTable and index. */
+struct index_file *index_file_find(const struct shared_list *index_files, uint64_t data_number,
+                                   uint64_t index_id);
+
+#endif

@@ -1,0 +1,64 @@
+/*
+ * A version is everything a reader can see: keyspaces, tables, memtables and files. It is edited
+ * as a private draft, then sealed and never changed again. Versions share unchanged tables.
+ */
+#ifndef LIMPET_ENGINE_STORE_VERSION_H
+#define LIMPET_ENGINE_STORE_VERSION_H
+
+#include "engine/store/table.h"
+
+struct keyspace {
+    struct shared shared;
+    char name[];
+};
+
+struct version {
+    struct shared shared;
+    uint64_t schema_epoch;
+    /*
+     * The number of the memtables that take writes, one per table, and of their log. The log is
+     * created by the first write, so that only reading a database writes nothing.
+     */
+    uint64_t generation;
+    struct shared_list keyspaces;
+    struct shared_list tables; /* By rising id. */
+    struct shared_list logs;   /* Oldest first. All but the active one await their flush. */
+};
+
+/* These return a draft. */
+MUST_CHECK enum status version_create(const struct env *env, struct version **version,
+                                      struct error *error);
+MUST_CHECK enum status version_copy(const struct version *original, struct version **version,
+                                    struct error *error);
+
+MUST_CHECK enum status version_add_keyspace(struct version *draft, struct slice name,
+                                            struct error *error);
+
+/* Adds an empty table, whose id is above all others. */
+MUST_CHECK enum status version_add_table(struct version *draft, const struct schema *schema,
+                                         struct error *error);
+
+/* Makes a table of the draft its own, so that it may be changed. The id exists. */
+MUST_CHECK enum status version_edit_table(struct version *draft, uint64_t id, struct table **table,
+                                          struct error *error);
+
+/* Gives an empty memtable to each table that has none of the draft's generation. */
+MUST_CHECK enum status version_add_memtables(struct version *draft, size_t index_budget_bytes,
+                                             struct error *error);
+
+MUST_CHECK enum status version_seal(struct version *draft, struct error *error);
+
+/* Sets whether the version's files stay on disk once nothing refers to them. */
+void version_keep_files(const struct version *version, bool keep);
+
+/* These return NULL if there is none. */
+struct keyspace *version_keyspace(const struct version *version, const char *name);
+struct table *version_table(const struct version *version, uint64_t id);
+struct table *version_table_named(const struct version *version, const char *keyspace,
+                                  const char *name);
+struct log_file *version_active_log(const struct version *version);
+
+/* The generations that await their flush. */
+size_t version_frozen_count(const struct version *version);
+
+#endif

@@ -1,0 +1,73 @@
+#include "engine/view.h"
+
+#include "engine/state.h"
+
+void view_acquire(struct engine *engine, struct view *view)
+{
+    /* Read together, so that the version holds every write up to the sequence number. */
+    pthread_mutex_lock(&engine->version_lock);
+    view->version = shared_retain(engine->current);
+    view->sequence = engine->visible_sequence;
+    pthread_mutex_unlock(&engine->version_lock);
+    /* Read afterwards, so that no compaction in the version has seen a later time. */
+    view->now_s = env_wall_s(engine->env);
+}
+
+struct view view_copy(const struct view *view)
+{
+    shared_retain(view->version);
+    return *view;
+}
+
+void view_release(struct view *view)
+{
+    shared_release(view->version);
+    view->version = NULL;
+}
+
+uint64_t view_schema_epoch(const struct view *view)
+{
+    return view->version->schema_epoch;
+}
+
+size_t view_keyspace_count(const struct view *view)
+{
+    return shared_list_count(&view->version->keyspaces);
+}
+
+const char *view_keyspace_at(const struct view *view, size_t at)
+{
+    const struct keyspace *keyspace = shared_list_at(&view->version->keyspaces, at);
+    return keyspace->name;
+}
+
+bool view_has_keyspace(const struct view *view, const char *keyspace)
+{
+    return version_keyspace(view->version, keyspace) != NULL;
+}
+
+size_t view_table_count(const struct view *view)
+{
+    return shared_list_count(&view->version->tables);
+}
+
+static const struct table_view *view_of(const struct table *table)
+{
+    return table != NULL ? &table->view : NULL;
+}
+
+const struct table_view *view_table_at(const struct view *view, size_t at)
+{
+    return view_of(shared_list_at(&view->version->tables, at));
+}
+
+const struct table_view *view_table_named(const struct view *view, const char *keyspace,
+                                          const char *name)
+{
+    return view_of(version_table_named(view->version, keyspace, name));
+}
+
+const struct table_view *view_table_with_id(const struct view *view, uint64_t id)
+{
+    return view_of(version_table(view->version, id));
+}

@@ -1,0 +1,270 @@
+#include "engine/work/compaction_picker.h"
+
+#include "compaction/size_tiered.h"
+#include "sstable/sstable.h"
+
+enum {
+    /* By default, SSTables below this part of a memtable share the lowest tier. */
+    SMALL_SSTABLE_DIVISOR = 16,
+    PURGE_RETRY_S = 600,
+    CLAIM_POLL_MS = 20,
+};
+
+bool picker_is_short(const struct engine *engine, const struct shared_list *data_files)
+{
+    uint64_t bytes = 0;
+    FOR_EACH (struct data_file, data, data_files) {
+        bytes += data->sstable->facts.file_bytes;
+    }
+    return bytes <= engine->options.memtable_bytes;
+}
+
+static double droppable_ratio(const struct definition *definition, const struct data_file *data,
+                              int64_t now_s)
+{
+    return sstable_droppable_ratio(&data->sstable->facts, now_s,
+                                   definition->schema->options.gc_grace_s);
+}
+
+static enum status pick_by_size(struct engine *engine, const struct table *table, int64_t now_s,
+                                struct shared_list *inputs, struct error *error)
+{
+    size_t count = shared_list_count(&table->data_files);
+    struct size_tiered_candidate *candidates =
+        env_allocate_zeroed(engine->env, count, sizeof *candidates);
+    size_t *picked = env_allocate_zeroed(engine->env, count, sizeof *picked);
+    enum status status = STATUS_OK;
+    if (candidates == NULL || picked == NULL) {
+        status = FAIL_NO_MEMORY(error);
+        goto cleanup;
+    }
+    for (size_t at = 0; at < count; at++) {
+        const struct data_file *data = shared_list_at(&table->data_files, at);
+        candidates[at] = (struct size_tiered_candidate){
+            .size_bytes = data->sstable->facts.file_bytes,
+            .droppable_ratio = droppable_ratio(table->definition, data, now_s),
+            .busy = data->claimed,
+            .purge_blocked = now_s < data->next_purge_try_s,
+        };
+    }
+    size_t picked_count = size_tiered_pick(&table_schema(table)->options,
+                                           engine->options.memtable_bytes / SMALL_SSTABLE_DIVISOR,
+                                           candidates, count, picked);
+    for (size_t at = 0; at < picked_count && status == STATUS_OK; at++) {
+        status = shared_list_add(inputs, shared_list_at(&table->data_files, picked[at]), error);
+    }
+cleanup:
+    env_release(engine->env, picked);
+    env_release(engine->env, candidates);
+    return status;
+}
+
+static bool may_lie_beneath(const struct data_file *other, const struct data_file *graveyard)
+{
+    const struct sstable_facts *below = &other->sstable->facts;
+    const struct sstable_facts *above = &graveyard->sstable->facts;
+    return other != graveyard && !other->claimed && below->min_timestamp <= above->max_timestamp &&
+           below->min_token <= above->max_token && below->max_token >= above->min_token;
+}
+
+/*
+ * An SSTable's tombstones cannot go while older SSTables hold what they hide, and those may be in
+ * other tiers for good. So they join in, if the tombstones may free enough of them.
+ */
+static enum status add_buried_sstables(const struct table *table, int64_t now_s,
+                                       struct shared_list *inputs, struct error *error)
+{
+    const struct data_file *graveyard = shared_list_at(inputs, 0);
+    const struct sstable_facts *facts = &graveyard->sstable->facts;
+    uint64_t buried_rows = 0;
+    FOR_EACH (struct data_file, other, &table->data_files) {
+        buried_rows += may_lie_beneath(other, graveyard) ? other->sstable->facts.row_count : 0;
+    }
+    /* One deletion of a partition or a range may hide any number of rows. */
+    bool hides_many =
+        facts->covered_count > 0 || (facts->head_count > 0 && facts->tombstone_count > 0);
+    double dead_rows = droppable_ratio(table->definition, graveyard, now_s) * facts->row_count;
+    double threshold = table_schema(table)->options.tombstone_threshold;
+    if (dead_rows < threshold * (double)buried_rows &&
+        !(hides_many && graveyard->next_purge_try_s != 0)) {
+        return STATUS_OK;
+    }
+    FOR_EACH (struct data_file, other, &table->data_files) {
+        if (may_lie_beneath(other, graveyard)) {
+            TRY(shared_list_add(inputs, other, error));
+        }
+    }
+    return STATUS_OK;
+}
+
+static bool fits_one_sstable(const struct shared_list *inputs)
+{
+    uint64_t rows = 0;
+    FOR_EACH (struct data_file, data, inputs) {
+        rows += data->sstable->facts.row_count;
+    }
+    return rows <= SSTABLE_ROWS_MAX;
+}
+
+/* Holds work_lock. Of the tables with work to do, takes the one with the most SSTables. */
+static enum status pick(struct engine *engine, const struct version *version, struct table **chosen,
+                        struct shared_list *inputs, struct error *error)
+{
+    int64_t now_s = env_wall_s(engine->env);
+    size_t most = 0;
+    *chosen = NULL;
+    FOR_EACH (struct table, table, &version->tables) {
+        if (shared_list_count(&table->data_files) <= most) {
+            continue;
+        }
+        struct shared_list files = shared_list_make(engine->env);
+        enum status status = pick_by_size(engine, table, now_s, &files, error);
+        if (status == STATUS_OK && shared_list_count(&files) == 1) {
+            status = add_buried_sstables(table, now_s, &files, error);
+        }
+        if (status == STATUS_OK && shared_list_count(&files) > 0 && fits_one_sstable(&files) &&
+            (!engine->closing.cancelled || picker_is_short(engine, &files))) {
+            struct shared_list loser = *inputs;
+            *inputs = files;
+            files = loser;
+            *chosen = table;
+            most = shared_list_count(&table->data_files);
+        }
+        shared_list_release(&files);
+        TRY(status);
+    }
+    return STATUS_OK;
+}
+
+/* Holds work_lock. Takes over `inputs`. */
+static void claim(struct engine *engine, struct table *table, struct shared_list *inputs,
+                  struct rewrite *rewrite)
+{
+    rewrite_init(rewrite, engine, table);
+    rewrite->data_files = *inputs;
+    *inputs = shared_list_make(engine->env);
+    FOR_EACH (struct data_file, data, &rewrite->data_files) {
+        data->claimed = true;
+    }
+    engine->running_compactions++;
+}
+
+/* Claims what is due if `rewrite` is given. */
+static enum status look_for_work(struct engine *engine, struct rewrite *rewrite, bool *due,
+                                 bool *running, struct error *error)
+{
+    struct shared_list inputs = shared_list_make(engine->env);
+    struct table *table = NULL;
+    enum status status = STATUS_OK;
+    pthread_mutex_lock(&engine->work_lock);
+    struct version *version = state_pin(engine);
+    *running = engine->running_compactions + engine->waiting_full_compactions > 0;
+    if (engine->waiting_full_compactions == 0) {
+        status = pick(engine, version, &table, &inputs, error);
+    }
+    *due = status == STATUS_OK && table != NULL;
+    if (*due && rewrite != NULL) {
+        claim(engine, table, &inputs, rewrite);
+    }
+    pthread_mutex_unlock(&engine->work_lock);
+    shared_list_release(&inputs);
+    shared_release(version);
+    return status;
+}
+
+enum status picker_claim_due(struct engine *engine, struct rewrite *rewrite, bool *claimed,
+                             struct error *error)
+{
+    bool running;
+    return look_for_work(engine, rewrite, claimed, &running, error);
+}
+
+enum status picker_is_idle(struct engine *engine, bool *idle, struct error *error)
+{
+    bool due;
+    bool running;
+    TRY(look_for_work(engine, NULL, &due, &running, error));
+    *idle = !due && !running;
+    return STATUS_OK;
+}
+
+static enum status try_claim_table(struct engine *engine, uint64_t table_id,
+                                   struct rewrite *rewrite, bool *claimed, bool *busy,
+                                   struct error *error)
+{
+    struct shared_list inputs = shared_list_make(engine->env);
+    enum status status = STATUS_OK;
+    *busy = false;
+    pthread_mutex_lock(&engine->work_lock);
+    struct version *version = state_pin(engine);
+    struct table *table = version_table(version, table_id);
+    if (table != NULL) {
+        status = shared_list_add_all(&inputs, &table->data_files, error);
+    }
+    FOR_EACH (struct data_file, data, &inputs) {
+        *busy |= data->claimed;
+    }
+    *claimed = status == STATUS_OK && !*busy && shared_list_count(&inputs) > 0;
+    if (*claimed) {
+        claim(engine, table, &inputs, rewrite);
+    }
+    pthread_mutex_unlock(&engine->work_lock);
+    shared_list_release(&inputs);
+    shared_release(version);
+    return status;
+}
+
+static void count_waiting(struct engine *engine, int change)
+{
+    pthread_mutex_lock(&engine->work_lock);
+    engine->waiting_full_compactions += (unsigned)change;
+    pthread_mutex_unlock(&engine->work_lock);
+    state_announce_change(engine);
+}
+
+enum status picker_claim_table(struct engine *engine, uint64_t table_id,
+                               const struct control *control, struct rewrite *rewrite,
+                               bool *claimed, struct error *error)
+{
+    enum status status = STATUS_OK;
+    *claimed = false;
+    count_waiting(engine, 1);
+    for (bool busy = true; status == STATUS_OK && busy;) {
+        uint64_t seen = state_change_count(engine);
+        status = try_claim_table(engine, table_id, rewrite, claimed, &busy, error);
+        if (status == STATUS_OK && busy) {
+            state_await_change(engine, seen, CLAIM_POLL_MS * NANOSECONDS_PER_MILLISECOND);
+            status = control_check(control, error);
+        }
+    }
+    count_waiting(engine, -1);
+    return status;
+}
+
+/* Keeps a compaction that freed too little from being repeated at once, and so for ever. */
+static void postpone_purge(struct engine *engine, const struct rewrite *rewrite)
+{
+    int64_t now_s = env_wall_s(engine->env);
+    if (rewrite->output != NULL && (rewrite->result.purge_blocked || !rewrite->result.purged) &&
+        droppable_ratio(rewrite->definition, rewrite->output, now_s) > 0) {
+        rewrite->output->next_purge_try_s = now_s + PURGE_RETRY_S;
+    }
+}
+
+void picker_conclude(struct rewrite *rewrite, bool installed)
+{
+    struct engine *engine = rewrite->engine;
+    pthread_mutex_lock(&engine->work_lock);
+    FOR_EACH (struct data_file, data, &rewrite->data_files) {
+        data->claimed = installed;
+    }
+    postpone_purge(engine, rewrite);
+    pthread_mutex_unlock(&engine->work_lock);
+
+    /* The compaction counts as running until its inputs have left the disk. */
+    rewrite_release(rewrite);
+    pthread_mutex_lock(&engine->work_lock);
+    engine->running_compactions--;
+    pthread_mutex_unlock(&engine->work_lock);
+    state_announce_change(engine);
+}

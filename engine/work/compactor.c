@@ -1,0 +1,118 @@
+#include "engine/work/compactor.h"
+
+#include "engine/work/compaction_picker.h"
+#include "engine/work/tombstone_guard.h"
+#include "sstable/sstable.h"
+
+/* If a late write may lie under a tombstone that was purged, the work is redone without purging. */
+static enum status write_guarded(struct rewrite *rewrite, struct compaction_job *job,
+                                 struct error *error)
+{
+    struct tombstone_guard guard;
+    enum status status = tombstone_guard_begin(&guard, rewrite, &job->guard, error);
+    if (status == STATUS_OK) {
+        status = rewrite_write(rewrite, job, error);
+    }
+    bool held = tombstone_guard_end(&guard);
+    if (status == STATUS_OK && rewrite->result.purged && !held) {
+        job->guard = (struct compaction_guard){0};
+        status = rewrite_write(rewrite, job, error);
+    }
+    return status;
+}
+
+static enum status merge_inputs(struct rewrite *rewrite, const struct control *control,
+                                struct error *error)
+{
+    const struct env *env = rewrite->engine->env;
+    size_t count = shared_list_count(&rewrite->data_files);
+    struct sstable_cursor *cursors = env_allocate_zeroed(env, count, sizeof *cursors);
+    struct cursor **inputs = env_allocate_zeroed(env, count, sizeof *inputs);
+    const char **names = env_allocate_zeroed(env, count, sizeof *names);
+    struct compaction_job job = {
+        .inputs = inputs, .input_names = names, .input_count = count, .control = control};
+    enum status status;
+    if (cursors == NULL || inputs == NULL || names == NULL) {
+        status = FAIL_NO_MEMORY(error);
+        goto cleanup;
+    }
+    for (size_t at = 0; at < count; at++) {
+        const struct data_file *data = shared_list_at(&rewrite->data_files, at);
+        sstable_cursor_init(&cursors[at], env);
+        sstable_cursor_attach(&cursors[at], data->sstable);
+        inputs[at] = &cursors[at].cursor;
+        names[at] = data->file.path;
+        job.row_estimate += data->sstable->facts.row_count;
+    }
+    status = write_guarded(rewrite, &job, error);
+    for (size_t at = 0; at < count; at++) {
+        sstable_cursor_release(&cursors[at]);
+    }
+cleanup:
+    env_release(env, names);
+    env_release(env, inputs);
+    env_release(env, cursors);
+    return status;
+}
+
+static enum status run_claimed(struct rewrite *rewrite, const struct control *control,
+                               struct error *error)
+{
+    enum status status = merge_inputs(rewrite, control, error);
+    if (status == STATUS_OK) {
+        status = rewrite_install(rewrite->engine, rewrite, 1, NULL, error);
+    }
+    if (status == STATUS_OK) {
+        rewrite_account(rewrite, "compacted", &rewrite->metrics->metrics.compactions);
+    }
+    picker_conclude(rewrite, status == STATUS_OK);
+    return status;
+}
+
+enum status compactor_run_due(struct engine *engine, bool *compacted, struct error *error)
+{
+    struct rewrite rewrite;
+    TRY(picker_claim_due(engine, &rewrite, compacted, error));
+    if (!*compacted) {
+        return STATUS_OK;
+    }
+    bool is_short = picker_is_short(engine, &rewrite.data_files);
+    enum status status = run_claimed(&rewrite, is_short ? NULL : &engine->closing, error);
+    return status == STATUS_CANCELLED ? STATUS_OK : status;
+}
+
+static enum status compact_table(struct engine *engine, uint64_t table_id,
+                                 const struct control *control, struct error *error)
+{
+    struct rewrite rewrite;
+    bool claimed;
+    TRY(picker_claim_table(engine, table_id, control, &rewrite, &claimed, error));
+    return claimed ? run_claimed(&rewrite, control, error) : STATUS_OK;
+}
+
+/* Returns 0 after the last table. Pins no version, whose files would outlast their compaction. */
+static uint64_t next_table_id(struct engine *engine, uint64_t after_id)
+{
+    struct version *version = state_pin(engine);
+    uint64_t id = 0;
+    FOR_EACH (struct table, table, &version->tables) {
+        if (id == 0 && table->id > after_id) {
+            id = table->id;
+        }
+    }
+    shared_release(version);
+    return id;
+}
+
+enum status engine_compact(struct engine *engine, uint64_t table_id, const struct control *control,
+                           struct error *error)
+{
+    TRY(engine_flush(engine, error));
+    if (table_id != 0) {
+        return compact_table(engine, table_id, control, error);
+    }
+    for (uint64_t id = next_table_id(engine, 0); id != 0; id = next_table_id(engine, id)) {
+        TRY(compact_table(engine, id, control, error));
+    }
+    return STATUS_OK;
+}

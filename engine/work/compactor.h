@@ -1,0 +1,11 @@
+/* Runs compactions, and guards the tombstones that other sources still need. */
+#ifndef LIMPET_ENGINE_WORK_COMPACTOR_H
+#define LIMPET_ENGINE_WORK_COMPACTOR_H
+
+#include "engine/state.h"
+
+/* Runs one compaction, if one is due. */
+MUST_CHECK enum status compactor_run_due(struct engine *engine, bool *compacted,
+                                         struct error *error);
+
+#endif

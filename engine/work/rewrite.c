@@ -1,0 +1,215 @@
+#include "engine/work/rewrite.h"
+
+#include <inttypes.h>
+
+#include "engine/edit.h"
+#include "engine/work/index_job.h"
+#include "memtable/memtable.h"
+#include "sstable/sstable.h"
+
+void rewrite_init(struct rewrite *rewrite, struct engine *engine, const struct table *table)
+{
+    *rewrite = (struct rewrite){
+        .engine = engine,
+        .definition = shared_retain(table->definition),
+        .metrics = shared_retain(table->metrics),
+        .memtables = shared_list_make(engine->env),
+        .data_files = shared_list_make(engine->env),
+        .index_files = shared_list_make(engine->env),
+        .start_ns = env_monotonic_ns(engine->env),
+    };
+}
+
+void rewrite_release(struct rewrite *rewrite)
+{
+    shared_list_release(&rewrite->index_files);
+    shared_release(rewrite->output);
+    shared_list_release(&rewrite->data_files);
+    shared_list_release(&rewrite->memtables);
+    shared_release(rewrite->metrics);
+    shared_release(rewrite->definition);
+}
+
+static int64_t lowest_input_timestamp(const struct rewrite *rewrite)
+{
+    int64_t lowest = INT64_MAX;
+    FOR_EACH (struct memory_table, memory, &rewrite->memtables) {
+        lowest = MIN(lowest, memtable_min_timestamp(memory->source.memtable));
+    }
+    FOR_EACH (struct data_file, data, &rewrite->data_files) {
+        lowest = MIN(lowest, data->sstable->facts.min_timestamp);
+    }
+    return lowest;
+}
+
+static enum status finish_output(struct rewrite *rewrite, struct sstable_writer *writer,
+                                 struct data_file *data, struct index_job *indexes,
+                                 struct error *error)
+{
+    struct sstable_facts facts;
+    TRY(sstable_writer_finish(writer, &facts, error));
+    TRY(sstable_open(rewrite->engine->env, data->file.path, data->file.number, facts.file_bytes,
+                     &data->sstable, error));
+    TRY(index_job_collect(indexes, &rewrite->index_files, error));
+    rewrite->output = shared_retain(data);
+    return STATUS_OK;
+}
+
+static enum status write_output(struct rewrite *rewrite, struct compaction_job *job,
+                                struct data_file *data, struct index_job *indexes,
+                                struct error *error)
+{
+    struct engine *engine = rewrite->engine;
+    struct sstable_writer_options options = {
+        .env = engine->env,
+        .path = data->file.path,
+        .spool_directory = engine->directory,
+        .identity = data->file.number,
+        .schema = job->schema,
+        .io = engine->options.io,
+        .row_estimate = job->row_estimate,
+        .base_timestamp = lowest_input_timestamp(rewrite),
+        .observer = indexes->observer,
+    };
+    TRY(sstable_writer_create(&options, &job->writer, error));
+    enum status status = compaction_run(job, &rewrite->result, error);
+    if (status == STATUS_OK && rewrite->result.rows_out > 0) {
+        status = finish_output(rewrite, job->writer, data, indexes, error);
+    }
+    sstable_writer_destroy(job->writer);
+    return status;
+}
+
+enum status rewrite_write(struct rewrite *rewrite, struct compaction_job *job, struct error *error)
+{
+    struct engine *engine = rewrite->engine;
+    const struct definition *definition = rewrite->definition;
+    shared_list_release(&rewrite->index_files);
+    shared_release(rewrite->output);
+    rewrite->output = NULL;
+    job->env = engine->env;
+    job->schema = definition->schema;
+    job->now_s = env_wall_s(engine->env);
+
+    struct data_file *data =
+        stored_file_create(engine->env, engine->directory, FILE_SSTABLE, state_new_number(engine));
+    if (data == NULL) {
+        return FAIL_NO_MEMORY(error);
+    }
+    struct index_job indexes;
+    enum status status = index_job_begin(&indexes, engine, data, job->schema, definition->configs,
+                                         job->schema->index_count, error);
+    if (status == STATUS_OK) {
+        status = write_output(rewrite, job, data, &indexes, error);
+    }
+    index_job_end(&indexes);
+    shared_release(data);
+    return state_stop_on_io(engine, status, error);
+}
+
+static bool holds_all(const struct shared_list *list, const struct shared_list *items)
+{
+    FOR_EACH (void, item, items) {
+        if (!shared_list_holds(list, item)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Returns NULL if DROP or TRUNCATE has taken the inputs. */
+static const struct table *find_table(const struct version *version, const struct rewrite *rewrite)
+{
+    const struct table *table = version_table(version, rewrite->definition->schema->id);
+    bool intact = table != NULL && holds_all(&table->memtables, &rewrite->memtables) &&
+                  holds_all(&table->data_files, &rewrite->data_files);
+    return intact ? table : NULL;
+}
+
+static enum status add_new_indexes(const struct version *version, struct rewrite *rewrite,
+                                   struct error *error)
+{
+    const struct table *table = find_table(version, rewrite);
+    if (table == NULL || rewrite->output == NULL) {
+        return STATUS_OK;
+    }
+    for (size_t at = 0; at < table_schema(table)->index_count; at++) {
+        const struct index_config *config = &table->definition->configs[at];
+        if (!index_file_find(&rewrite->index_files, rewrite->output->file.number,
+                             config->index_id)) {
+            TRY(index_job_run(rewrite->engine, rewrite->output, table_schema(table), config,
+                              &(struct progress){0}, &rewrite->index_files, error));
+        }
+    }
+    return STATUS_OK;
+}
+
+static enum status apply(struct version *draft, const struct rewrite *rewrite, struct error *error)
+{
+    if (find_table(draft, rewrite) == NULL) {
+        return STATUS_OK;
+    }
+    struct table *table;
+    TRY(version_edit_table(draft, rewrite->definition->schema->id, &table, error));
+    FOR_EACH (void, memory, &rewrite->memtables) {
+        shared_list_remove(&table->memtables, memory);
+    }
+    FOR_EACH (void, data, &rewrite->data_files) {
+        shared_list_remove(&table->data_files, data);
+    }
+    if (rewrite->output != NULL) {
+        TRY(shared_list_add(&table->data_files, rewrite->output, error));
+    }
+    return shared_list_add_all(&table->index_files, &rewrite->index_files, error);
+}
+
+static enum status apply_all(struct edit *edit, const struct rewrite *rewrites, size_t count,
+                             const struct log_file *log, struct error *error)
+{
+    for (size_t at = 0; at < count; at++) {
+        TRY(apply(edit->draft, &rewrites[at], error));
+    }
+    shared_list_remove(&edit->draft->logs, log);
+    return edit_commit(edit, error);
+}
+
+enum status rewrite_install(struct engine *engine, struct rewrite *rewrites, size_t count,
+                            const struct log_file *log, struct error *error)
+{
+    enum status status = STATUS_OK;
+    /* Indexes are built outside the edit, so go round again if the schema changes meanwhile. */
+    for (bool installed = false; status == STATUS_OK && !installed;) {
+        struct version *version = state_pin(engine);
+        uint64_t epoch = version->schema_epoch;
+        for (size_t at = 0; at < count && status == STATUS_OK; at++) {
+            status = add_new_indexes(version, &rewrites[at], error);
+        }
+        shared_release(version);
+        TRY(status);
+
+        struct edit edit;
+        status = edit_begin(engine, &edit, error);
+        if (status == STATUS_OK && edit.draft->schema_epoch == epoch) {
+            status = apply_all(&edit, rewrites, count, log, error);
+            installed = true;
+        }
+        edit_end(&edit);
+    }
+    return status;
+}
+
+void rewrite_account(const struct rewrite *rewrite, const char *verb, struct work_metrics *work)
+{
+    const struct schema *schema = rewrite->definition->schema;
+    int64_t elapsed_ns = env_monotonic_ns(rewrite->engine->env) - rewrite->start_ns;
+    uint64_t bytes = rewrite->output != NULL ? rewrite->output->sstable->facts.file_bytes : 0;
+    FOR_EACH (struct index_file, file, &rewrite->index_files) {
+        bytes += file->file_bytes;
+    }
+    metrics_record_work(work, rewrite->result.rows_out, bytes, elapsed_ns);
+    state_log(rewrite->engine, LOG_LEVEL_INFO,
+              "%s %s.%s into %s: %" PRIu64 " rows, %" PRIu64 " bytes with indexes, %" PRIu64 " ms",
+              verb, schema->keyspace, schema->name,
+              rewrite->output != NULL ? file_name(rewrite->output->file.path) : "nothing",
+              rewrite->result.rows_out, bytes, (uint64_t)elapsed_ns / NANOSECONDS_PER_MILLISECOND);
+}

@@ -1,0 +1,46 @@
+/* Replaces some of a table's memtables or SSTables by one indexed SSTable. */
+#ifndef LIMPET_ENGINE_WORK_REWRITE_H
+#define LIMPET_ENGINE_WORK_REWRITE_H
+
+#include "compaction/compaction.h"
+#include "engine/state.h"
+
+struct rewrite {
+    struct engine *engine;
+    /* Parts of the table as it was at the start. Holding all of it would keep memtables alive. */
+    struct definition *definition;
+    struct table_metrics *metrics;
+    /* What the output replaces. */
+    struct shared_list memtables;
+    struct shared_list data_files;
+
+    /* Set by rewrite_write. */
+    struct data_file *output; /* NULL if no row is left. */
+    struct shared_list index_files;
+    struct compaction_result result;
+    int64_t start_ns;
+};
+
+void rewrite_init(struct rewrite *rewrite, struct engine *engine, const struct table *table);
+/* Deletes an output that was not installed. */
+void rewrite_release(struct rewrite *rewrite);
+
+/*
+ * Writes the output and its indexes. The caller sets the job's inputs, row estimate, guard and
+ * control, and this sets the rest.
+ */
+MUST_CHECK enum status rewrite_write(struct rewrite *rewrite, struct compaction_job *job,
+                                     struct error *error);
+
+/*
+ * Swaps inputs for outputs and drops `log`, which may be NULL, in one manifest change. First it
+ * builds any index created since the start. It skips a table dropped or truncated meanwhile.
+ */
+MUST_CHECK enum status rewrite_install(struct engine *engine, struct rewrite *rewrites,
+                                       size_t count, const struct log_file *log,
+                                       struct error *error);
+
+/* Counts an installed rewrite in `work` and tells the log. */
+void rewrite_account(const struct rewrite *rewrite, const char *verb, struct work_metrics *work);
+
+#endif

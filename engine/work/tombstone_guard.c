@@ -1,0 +1,81 @@
+#include "engine/work/tombstone_guard.h"
+
+#include "memtable/memtable.h"
+#include "sstable/sstable.h"
+
+static enum status lowest_outside(void *context, int64_t token, int64_t *timestamp,
+                                  struct error *error)
+{
+    const struct tombstone_guard *guard = context;
+    *timestamp = guard->lowest_in_memory;
+    FOR_EACH (struct data_file, data, &guard->outside_files) {
+        int64_t oldest = data->sstable->facts.min_timestamp;
+        bool may_hold = false;
+        if (oldest < *timestamp) {
+            TRY(sstable_may_hold(data->sstable, token, &may_hold, error));
+        }
+        *timestamp = may_hold ? oldest : *timestamp;
+    }
+    return STATUS_OK;
+}
+
+static enum status survey_outside(struct tombstone_guard *guard, const struct table *table,
+                                  struct error *error)
+{
+    FOR_EACH (struct memory_table, memory, &table->memtables) {
+        int64_t oldest = memtable_min_timestamp(memory->source.memtable);
+        guard->lowest_in_memory = MIN(guard->lowest_in_memory, oldest);
+    }
+    FOR_EACH (struct data_file, data, &table->data_files) {
+        if (!shared_list_holds(&guard->rewrite->data_files, data)) {
+            TRY(shared_list_add(&guard->outside_files, data, error));
+        }
+    }
+    return STATUS_OK;
+}
+
+enum status tombstone_guard_begin(struct tombstone_guard *guard, const struct rewrite *rewrite,
+                                  struct compaction_guard *callback, struct error *error)
+{
+    struct engine *engine = rewrite->engine;
+    uint64_t table_id = rewrite->definition->schema->id;
+    *callback = (struct compaction_guard){lowest_outside, guard};
+    pthread_mutex_lock(&engine->write_lock);
+    *guard = (struct tombstone_guard){
+        .rewrite = rewrite,
+        .outside_files = shared_list_make(engine->env),
+        .lowest_in_memory = INT64_MAX,
+        .watch = {table_id, INT64_MAX, engine->watches},
+        .first_sequence = engine->last_sequence + 1,
+    };
+    engine->watches = &guard->watch;
+    const struct table *table = version_table(engine->current, table_id);
+    enum status status = table != NULL ? survey_outside(guard, table, error) : STATUS_OK;
+    pthread_mutex_unlock(&engine->write_lock);
+    return status;
+}
+
+bool tombstone_guard_end(struct tombstone_guard *guard)
+{
+    struct engine *engine = guard->rewrite->engine;
+    pthread_mutex_lock(&engine->write_lock);
+    struct late_write_watch **link = &engine->watches;
+    while (*link != &guard->watch) {
+        link = &(*link)->next;
+    }
+    *link = guard->watch.next;
+    int64_t lowest = guard->watch.lowest_timestamp;
+    /* Even a write that the engine stamps may be older than a tombstone with a future timestamp. */
+    if (engine->last_sequence >= guard->first_sequence) {
+        lowest = MIN(lowest, guard->first_sequence);
+    }
+    pthread_mutex_unlock(&engine->write_lock);
+    shared_list_release(&guard->outside_files);
+
+    FOR_EACH (struct data_file, data, &guard->rewrite->data_files) {
+        if (data->sstable->facts.max_timestamp >= lowest) {
+            return false;
+        }
+    }
+    return true;
+}

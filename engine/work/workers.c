@@ -1,0 +1,143 @@
+#include "engine/work/workers.h"
+
+#include "engine/work/compaction_picker.h"
+#include "engine/work/compactor.h"
+#include "engine/work/flush.h"
+#include "engine/write/rotation.h"
+
+enum {
+    FIXED_WORKERS = 2,
+    /* Time alone makes tombstones droppable, so idle workers look again. */
+    IDLE_CHECK_S = 10,
+};
+
+struct worker {
+    struct task task;
+    struct engine *engine;
+    /* Does one piece of work if there is any, and says whether there was. */
+    enum status (*step)(struct worker *worker, bool *worked, struct error *error);
+    uint64_t idle_ns;
+    int64_t next_sync_ns;
+};
+
+/* Writers slow down while a table that is being compacted has far too many SSTables. */
+static void measure_backlog(struct engine *engine, const struct version *version)
+{
+    size_t most = 0;
+    pthread_mutex_lock(&engine->work_lock);
+    FOR_EACH (struct table, table, &version->tables) {
+        if (engine->running_compactions > 0 && table_schema(table)->options.compaction_enabled) {
+            most = MAX(most, shared_list_count(&table->data_files));
+        }
+    }
+    pthread_mutex_unlock(&engine->work_lock);
+    engine->compaction_backlog = most;
+}
+
+static enum status tend_log(struct worker *worker, bool *worked, struct error *error)
+{
+    struct engine *engine = worker->engine;
+    struct version *version = state_pin(engine);
+    uint64_t generation = version->generation;
+    *worked = rotation_is_due(engine, version_active_log(version)) &&
+              version_frozen_count(version) < FROZEN_GENERATIONS_MAX;
+    measure_backlog(engine, version);
+    shared_release(version);
+    if (*worked) {
+        return rotation_freeze(engine, generation, true, error);
+    }
+    if (!engine->options.periodic_sync) {
+        return STATUS_OK;
+    }
+    int64_t now_ns = env_monotonic_ns(engine->env);
+    *worked = now_ns >= worker->next_sync_ns;
+    if (*worked) {
+        worker->next_sync_ns =
+            now_ns + (int64_t)(engine->options.sync_interval_ms * NANOSECONDS_PER_MILLISECOND);
+    }
+    worker->idle_ns = (uint64_t)(worker->next_sync_ns - now_ns);
+    return *worked ? engine_sync(engine, error) : STATUS_OK;
+}
+
+static enum status flush(struct worker *worker, bool *worked, struct error *error)
+{
+    return flush_next(worker->engine, worked, error);
+}
+
+static enum status compact(struct worker *worker, bool *worked, struct error *error)
+{
+    return compactor_run_due(worker->engine, worked, error);
+}
+
+static void serve(struct task *task)
+{
+    struct worker *worker = CONTAINER_OF(task, struct worker, task);
+    struct engine *engine = worker->engine;
+    for (;;) {
+        uint64_t seen = state_change_count(engine);
+        if (engine->quitting || engine->stopped) {
+            return;
+        }
+        struct error error;
+        bool worked = false;
+        if (worker->step(worker, &worked, &error) != STATUS_OK) {
+            state_stop(engine, &error);
+        } else if (!worked) {
+            state_await_change(engine, seen, worker->idle_ns);
+        }
+    }
+}
+
+enum status workers_start(struct engine *engine, struct error *error)
+{
+    unsigned count = FIXED_WORKERS + (unsigned)engine->options.compaction_threads;
+    engine->workers = env_allocate_zeroed(engine->env, count, sizeof *engine->workers);
+    if (engine->workers == NULL) {
+        return FAIL_NO_MEMORY(error);
+    }
+    TRY(thread_pool_create(engine->env, "limpet-work", count, &engine->worker_pool, error));
+    for (unsigned at = 0; at < count; at++) {
+        engine->workers[at] = (struct worker){
+            .task.run = serve,
+            .engine = engine,
+            .step = at == 0 ? tend_log : (at == 1 ? flush : compact),
+            .idle_ns = IDLE_CHECK_S * NANOSECONDS_PER_SECOND,
+        };
+        thread_pool_submit(engine->worker_pool, &engine->workers[at].task);
+    }
+    return STATUS_OK;
+}
+
+void workers_stop(struct engine *engine)
+{
+    engine->closing.cancelled = true;
+    engine->quitting = true;
+    state_announce_change(engine);
+    thread_pool_destroy(engine->worker_pool);
+    env_release(engine->env, engine->workers);
+}
+
+static enum status is_settled(struct engine *engine, bool *settled, struct error *error)
+{
+    struct version *version = state_pin(engine);
+    *settled = version_frozen_count(version) == 0 &&
+               !rotation_is_due(engine, version_active_log(version)) && !engine->flushing;
+    shared_release(version);
+    return *settled ? picker_is_idle(engine, settled, error) : STATUS_OK;
+}
+
+enum status engine_settle(struct engine *engine, struct error *error)
+{
+    /* The workers may not have noticed that time has made work due. */
+    state_announce_change(engine);
+    for (;;) {
+        uint64_t seen = state_change_count(engine);
+        bool settled;
+        TRY(state_check_running(engine, error));
+        TRY(is_settled(engine, &settled, error));
+        if (settled) {
+            return STATUS_OK;
+        }
+        state_await_change(engine, seen, NANOSECONDS_PER_SECOND);
+    }
+}

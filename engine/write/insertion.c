@@ -1,0 +1,65 @@
+#include "engine/write/insertion.h"
+
+#include "engine/write_batch.h"
+#include "memtable/memtable.h"
+
+static struct memory_table *begin_staging(struct insertion *insertion, const struct table *table)
+{
+    struct memory_table *memory = table_memtable(table, insertion->log->file.number);
+    if (!memory->staging) {
+        memory->staging = true;
+        memory->next_staging = insertion->staging;
+        insertion->staging = memory;
+    }
+    return memory;
+}
+
+enum status insertion_stage(struct insertion *insertion, struct slice payload, struct error *error)
+{
+    struct write_batch_reader reader = write_batch_read(payload);
+    const struct table *table = NULL;
+    struct memory_table *memory = NULL;
+    while (write_batch_next(&reader)) {
+        if (table == NULL || table->id != reader.table_id) {
+            table = version_table(insertion->version, reader.table_id);
+            memory = table != NULL ? begin_staging(insertion, table) : NULL;
+        }
+        if (table == NULL && !insertion->replaying) {
+            return FAIL(error, STATUS_NOT_FOUND, "a table of this write has been dropped");
+        }
+        if (table != NULL && reader.sequence > table->truncated_sequence) {
+            TRY(memtable_stage(memory->source.memtable, &reader.mutation, reader.sequence, error));
+        }
+        insertion->has_own_timestamps |= reader.mutation.timestamp != reader.sequence;
+    }
+    insertion->last_sequence = reader.sequence;
+    if (reader.decoder.failed) {
+        return FAIL_CORRUPT(error, insertion->log->file.path, "a batch is malformed");
+    }
+    return STATUS_OK;
+}
+
+static void conclude(struct insertion *insertion, void (*step)(struct memtable *memtable))
+{
+    for (struct memory_table *memory = insertion->staging; memory != NULL;
+         memory = memory->next_staging) {
+        step(memory->source.memtable);
+        size_t bytes = memtable_memory_bytes(memory->source.memtable);
+        if (bytes != memory->counted_bytes) {
+            insertion->log->memory_bytes += bytes - memory->counted_bytes;
+            memory->counted_bytes = bytes;
+        }
+        memory->staging = false;
+    }
+    insertion->staging = NULL;
+}
+
+void insertion_commit(struct insertion *insertion)
+{
+    conclude(insertion, memtable_commit);
+}
+
+void insertion_roll_back(struct insertion *insertion)
+{
+    conclude(insertion, memtable_rollback);
+}

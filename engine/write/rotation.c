@@ -1,0 +1,87 @@
+#include "engine/write/rotation.h"
+
+#include "engine/edit.h"
+#include "wal/wal_writer.h"
+
+static enum status add_log(struct edit *edit, struct error *error)
+{
+    struct engine *engine = edit->engine;
+    uint64_t number = edit->draft->generation;
+    struct log_file *log = stored_file_create(engine->env, engine->directory, FILE_LOG, number);
+    if (log == NULL) {
+        return FAIL_NO_MEMORY(error);
+    }
+    enum status status =
+        wal_writer_create(engine->env, log->file.path, number, &log->writer, error);
+    if (status == STATUS_OK) {
+        status = shared_list_add(&edit->draft->logs, log, error);
+    }
+    shared_release(log);
+    return state_stop_on_io(engine, status, error);
+}
+
+static enum status start_log(struct edit *edit, struct error *error)
+{
+    if (version_active_log(edit->draft) != NULL) {
+        return STATUS_OK;
+    }
+    TRY(add_log(edit, error));
+    return edit_commit(edit, error);
+}
+
+enum status rotation_start_log(struct engine *engine, struct error *error)
+{
+    struct edit edit;
+    enum status status = edit_begin(engine, &edit, error);
+    if (status == STATUS_OK) {
+        status = start_log(&edit, error);
+    }
+    edit_end(&edit);
+    return status;
+}
+
+/*
+ * The manifest lists the next log while it is still empty, so writers wait for the seal alone.
+ * Since the seal syncs, a log that holds anything proves that all earlier logs are whole.
+ */
+static enum status switch_generation(struct edit *edit, struct log_file *log, struct error *error)
+{
+    TRY(edit_store(edit, error));
+    enum status status = edit_hold_writes(edit, error);
+    if (status == STATUS_OK) {
+        status = wal_writer_seal(log->writer, error);
+    }
+    if (status != STATUS_OK) {
+        state_stop(edit->engine, error);
+        return status;
+    }
+    edit_publish(edit);
+    return STATUS_OK;
+}
+
+static enum status freeze(struct edit *edit, uint64_t generation, bool with_next_log,
+                          struct error *error)
+{
+    struct log_file *log = version_active_log(edit->draft);
+    if (log == NULL || log->file.number != generation ||
+        version_frozen_count(edit->draft) >= FROZEN_GENERATIONS_MAX) {
+        return STATUS_OK;
+    }
+    edit->draft->generation = state_new_number(edit->engine);
+    if (with_next_log) {
+        TRY(add_log(edit, error));
+    }
+    return switch_generation(edit, log, error);
+}
+
+enum status rotation_freeze(struct engine *engine, uint64_t generation, bool with_next_log,
+                            struct error *error)
+{
+    struct edit edit;
+    enum status status = edit_begin(engine, &edit, error);
+    if (status == STATUS_OK) {
+        status = freeze(&edit, generation, with_next_log, error);
+    }
+    edit_end(&edit);
+    return status;
+}
