@@ -61,23 +61,32 @@ enum {
     MEMTABLE_LEVELS = 12,
 };
 
-struct directory_table;
-struct node;
+struct bucket_table;
+struct memtable_node;
 
 /* Private to the cursor: its place among the partitions. */
-struct directory_walk {
-    const struct directory_table *table;
+struct partition_walk {
+    const struct bucket_table *table;
     size_t next_bucket;
-    const struct node *sorted[MEMTABLE_BUCKET_SLOTS]; /* The rest of a bucket, last first. */
+    const struct memtable_node
+        *sorted[MEMTABLE_BUCKET_SLOTS]; /* The rest of a bucket, last first. */
     size_t sorted_count;
-    const struct node *overflow;
+    const struct memtable_node *overflow;
+    bool overflow_sought;
 };
 
 /* Private to the cursor: its place among the range deletions of a partition. */
 struct range_walk {
-    const struct node *bound; /* The next one. */
-    struct deletion covering; /* Up to and including `bound`. */
+    const struct memtable_node *bound; /* The next one. */
+    struct deletion covering;          /* Up to and including `bound`. */
     struct deletion levels[MEMTABLE_LEVELS];
+};
+
+/* Private to the cursor: where the writes to one key are reconciled. */
+struct memtable_scratch {
+    struct row merged;
+    struct row other;
+    struct buffer body;
 };
 
 /*
@@ -92,13 +101,10 @@ struct memtable_cursor {
     const struct memtable *memtable;
     int64_t sequence;
     int64_t visible; /* `sequence`, or the last one committed at the seek if that is lower. */
-    struct directory_walk partitions;
-    const struct node *partition;
-    const struct node *row; /* The next one. */
+    struct partition_walk partitions;
+    const struct memtable_node *row; /* The next one. */
     struct range_walk ranges;
-    struct row merged;
-    struct row other;
-    struct buffer body;
+    struct memtable_scratch scratch;
 };
 
 /* Does not allocate. Once its buffers have grown, a reused cursor does not either. */

@@ -30,7 +30,7 @@ struct merge_cursor {
     struct row row;
 
     /* The rest is private. */
-    struct buffer inputs;  /* Of struct merge_input: the valid ones first, in key order. */
+    struct buffer inputs; /* Of struct merge_input: the valid ones first, in key order. */
     size_t valid_count;
     size_t covering_count; /* Valid inputs whose record is under a range deletion. */
     bool partition_known;  /* Whether `partition_deletion` is known to be that of `partition`. */
