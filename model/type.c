@@ -13,8 +13,6 @@ enum {
     UUID_VERSION_TIME = 1,
 };
 
-static const int64_t DATE_EPOCH = (int64_t)1 << 31;
-
 static const struct {
     const char *name;
     size_t fixed_size;

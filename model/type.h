@@ -33,6 +33,9 @@ enum {
     TYPE_FIXED_BYTES_MAX = 16
 };
 
+/* The stored date of 1970-01-01. */
+#define DATE_EPOCH ((int64_t)1 << 31)
+
 const char *type_name(enum type type);
 /* `name` is in lower case; varchar is text. */
 MUST_CHECK bool type_from_name(const char *name, enum type *type);
