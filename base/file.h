@@ -5,8 +5,8 @@
 #include "base/buffer.h"
 #include "base/file_system.h"
 
-/* Ends the name of a scratch file that a crash caught between its creation and its removal. */
-#define FILE_SCRATCH_SUFFIX ".tmp"
+/* Starts the name of a scratch file that a crash caught between its creation and its removal. */
+#define FILE_SCRATCH_PREFIX "limpet-scratch-"
 
 enum io_backend {
     IO_BACKEND_AUTO, /* io_uring where the kernel allows it, else pwrite. */

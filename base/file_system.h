@@ -51,6 +51,12 @@ struct file_system {
     int (*size)(const struct file_system *self, int descriptor, uint64_t *size_bytes);
     int (*truncate)(const struct file_system *self, int descriptor, uint64_t size_bytes);
     int (*map)(const struct file_system *self, int descriptor, size_t size, struct slice *map);
+    /*
+     * Maps a range that has been written, with every page ready for stores. Any failure means that
+     * callers use `write`. May be NULL.
+     */
+    int (*map_writable)(const struct file_system *self, int descriptor, uint64_t offset,
+                        size_t size, uint8_t **bytes);
     void (*unmap)(const struct file_system *self, struct slice map);
 
     int (*rename)(const struct file_system *self, const char *from, const char *to);

@@ -2,15 +2,22 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <linux/magic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/file.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
+#include <sys/vfs.h>
 #include <unistd.h>
 
 #include "base/file.h"
 #include "base/uring_queue.h"
+
+/* Since Linux 5.14. Older kernels refuse it. */
+#ifndef MADV_POPULATE_WRITE
+#define MADV_POPULATE_WRITE 23
+#endif
 
 /* The umask narrows these. */
 enum {
@@ -65,10 +72,10 @@ static int posix_open_scratch(const struct file_system *self, const char *direct
         return 0;
     }
     char path[PATH_MAX];
-    if (snprintf(path, sizeof path, "%s/XXXXXX" FILE_SCRATCH_SUFFIX, directory) >= PATH_MAX) {
+    if (snprintf(path, sizeof path, "%s/" FILE_SCRATCH_PREFIX "XXXXXX", directory) >= PATH_MAX) {
         return ENAMETOOLONG;
     }
-    int code = adopt(mkostemps(path, sizeof FILE_SCRATCH_SUFFIX - 1, O_CLOEXEC), descriptor);
+    int code = adopt(mkostemp(path, O_CLOEXEC), descriptor);
     if (code == 0) {
         unlink(path);
     }
@@ -162,6 +169,31 @@ static int posix_map(const struct file_system *self, int descriptor, size_t size
     return 0;
 }
 
+static int posix_map_writable(const struct file_system *self, int descriptor, uint64_t offset,
+                              size_t size, uint8_t **bytes)
+{
+    (void)self;
+    /* These overwrite in place. Elsewhere a store can need new space, and fail with a signal. */
+    struct statfs facts;
+    if (fstatfs(descriptor, &facts) != 0 ||
+        (facts.f_type != EXT4_SUPER_MAGIC && facts.f_type != XFS_SUPER_MAGIC &&
+         facts.f_type != TMPFS_MAGIC)) {
+        return ENOTSUP;
+    }
+    void *data = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, descriptor, (off_t)offset);
+    if (data == MAP_FAILED) {
+        return errno;
+    }
+    /* Takes all the page faults now, where a failure is an error code. */
+    int code = CODE_OF(madvise(data, size, MADV_POPULATE_WRITE));
+    if (code != 0) {
+        munmap(data, size);
+        return code;
+    }
+    *bytes = data;
+    return 0;
+}
+
 static void posix_unmap(const struct file_system *self, struct slice map)
 {
     (void)self;
@@ -242,6 +274,7 @@ const struct file_system posix_file_system = {
     .size = posix_size,
     .truncate = posix_truncate,
     .map = posix_map,
+    .map_writable = posix_map_writable,
     .unmap = posix_unmap,
     .rename = posix_rename,
     .link = posix_link,

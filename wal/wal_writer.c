@@ -3,18 +3,8 @@
 #include <pthread.h>
 #include <stdatomic.h>
 
-#include "base/file.h"
+#include "wal/wal_appender.h"
 #include "wal/wal_format.h"
-
-enum {
-    /* A record that fits is copied and written in one call; a larger one takes two. */
-    STAGING_BYTES = 32 * 1024,
-    /* Starting the disk early keeps the seal short. */
-    WRITE_BACK_BYTES = 2 * 1024 * 1024,
-    ZEROS_BYTES_MAX = 256 * 1024,
-    /* A log that is synced less often than this per run of zeros is better off without them. */
-    SYNCS_PER_ZEROS_MIN = 8,
-};
 
 struct wal_writer {
     const struct env *env;
@@ -30,12 +20,9 @@ struct wal_writer {
     uint64_t synced_offset; /* Guarded by `lock`. */
     bool syncing;           /* A leader is at work. Guarded by `lock`. */
 
-    /* The appender's. */
+    /* These belong to whoever is appending. */
     bool sealed;
-    uint64_t zeroed_offset;
-    uint64_t sync_count_at_zeros;
-    uint64_t written_back_offset;
-    uint8_t staging[STAGING_BYTES];
+    struct wal_appender appender;
 };
 
 static void encode_mark(uint8_t *sector, uint64_t number, uint64_t synced_offset)
@@ -69,6 +56,8 @@ enum status wal_writer_create(const struct env *env, const char *path, uint64_t 
     }
     made->env = env;
     made->number = number;
+    made->appender.file = &made->file;
+    made->appender.number = number;
     made->end_offset = WAL_HEADER_BYTES;
     made->synced_offset = WAL_HEADER_BYTES;
     made->lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
@@ -91,6 +80,7 @@ void wal_writer_destroy(struct wal_writer *writer)
     if (writer == NULL) {
         return;
     }
+    wal_appender_close_window(&writer->appender);
     file_close(&writer->file);
     pthread_cond_destroy(&writer->sync_ended);
     pthread_mutex_destroy(&writer->lock);
@@ -115,72 +105,14 @@ static enum status check_poison(const struct wal_writer *writer, struct error *e
     return error->status;
 }
 
-/*
- * A sync that grows the file must commit the file system's journal too, and preallocated space is
- * no better, as its first write changes the extent. Writing zeros ahead pays once for many syncs.
- */
-static enum status write_zeros_ahead(struct wal_writer *writer, uint64_t offset,
-                                     struct error *error)
-{
-    uint64_t sync_count = wal_writer_sync_count(writer);
-    if (offset <= writer->zeroed_offset ||
-        sync_count < writer->sync_count_at_zeros + SYNCS_PER_ZEROS_MIN) {
-        return STATUS_OK;
-    }
-    writer->sync_count_at_zeros = sync_count;
-    writer->zeroed_offset = offset + MIN(offset, ZEROS_BYTES_MAX);
-    memset(writer->staging, 0, STAGING_BYTES);
-    while (offset < writer->zeroed_offset) {
-        size_t size = MIN(writer->zeroed_offset - offset, STAGING_BYTES - offset % STAGING_BYTES);
-        TRY(file_write(&writer->file, offset, slice_make(writer->staging, size), error));
-        offset += size;
-    }
-    return STATUS_OK;
-}
-
-/* Leaves out the last, partial stretch, whose final page the next append would have to wait for. */
-static enum status start_write_back(struct wal_writer *writer, uint64_t end, struct error *error)
-{
-    uint64_t start = writer->written_back_offset;
-    end -= end % WRITE_BACK_BYTES;
-    if (LIKELY(end == start)) {
-        return STATUS_OK;
-    }
-    writer->written_back_offset = end;
-    const struct file_system *system = writer->env->file_system;
-    int code = system->write_back(system, writer->file.descriptor, start, end - start);
-    return file_status(code, "write", writer->file.path, error);
-}
-
-static enum status write_record(struct wal_writer *writer, uint64_t offset, uint32_t size_field,
-                                struct slice payload, struct error *error)
-{
-    size_t size = WAL_RECORD_PAYLOAD + payload.size;
-    bool staged = size <= STAGING_BYTES;
-    /* What may fail comes first, so that a record that is reported as failed is never whole. */
-    TRY(start_write_back(writer, offset, error));
-    if (staged) {
-        TRY(write_zeros_ahead(writer, offset + size, error));
-    }
-    uint8_t *record = writer->staging;
-    store_le64(record + WAL_RECORD_CHECKSUM,
-               wal_record_checksum(writer->number, offset, size_field, payload));
-    store_le32(record + WAL_RECORD_SIZE, size_field);
-    if (staged) {
-        memcpy(record + WAL_RECORD_PAYLOAD, payload.data, payload.size);
-        return file_write(&writer->file, offset, slice_make(record, size), error);
-    }
-    TRY(file_write(&writer->file, offset, slice_make(record, WAL_RECORD_PAYLOAD), error));
-    return file_write(&writer->file, offset + WAL_RECORD_PAYLOAD, payload, error);
-}
-
 static enum status append_record(struct wal_writer *writer, uint32_t size_field,
                                  struct slice payload, uint64_t *end_offset, struct error *error)
 {
     TRY(check_poison(writer, error));
     assert(!writer->sealed);
     uint64_t offset = wal_writer_offset(writer);
-    enum status status = write_record(writer, offset, size_field, payload, error);
+    enum status status = wal_appender_write(&writer->appender, offset, size_field, payload,
+                                            wal_writer_sync_count(writer), error);
     if (UNLIKELY(status != STATUS_OK)) {
         pthread_mutex_lock(&writer->lock);
         poison(writer, error);
@@ -263,5 +195,6 @@ enum status wal_writer_seal(struct wal_writer *writer, struct error *error)
     uint64_t end_offset = 0;
     TRY(append_record(writer, WAL_END_MARK, SLICE_EMPTY, &end_offset, error));
     writer->sealed = true;
+    wal_appender_close_window(&writer->appender);
     return wal_writer_sync_to(writer, end_offset, error);
 }

@@ -1,0 +1,129 @@
+#include "wal/wal_appender.h"
+
+#include "wal/wal_format.h"
+
+enum {
+    /* Starting the disk early keeps the seal short. */
+    WRITE_BACK_BYTES = 2 * 1024 * 1024,
+    ZEROS_BYTES_MAX = 256 * 1024,
+    /* A log that is synced less often than this per run of zeros is better off without them. */
+    SYNCS_PER_ZEROS_MIN = 8,
+    /* Above this size the page faults of a map cost as much as the system call that it saves. */
+    SMALL_RECORD_BYTES_MAX = 1024,
+    BURST_COUNT_MIN = 1024,
+    WINDOW_BYTES = 512 * 1024,
+    WINDOW_ALIGNMENT_BYTES = 64 * 1024, /* A multiple of every page size. */
+};
+
+static void encode_header(const struct wal_appender *appender, uint8_t *record, uint64_t offset,
+                          uint32_t size_field, struct slice payload)
+{
+    store_le64(record + WAL_RECORD_CHECKSUM,
+               wal_record_checksum(appender->number, offset, size_field, payload));
+    store_le32(record + WAL_RECORD_SIZE, size_field);
+}
+
+static enum status write_zeros(struct wal_appender *appender, uint64_t start, uint64_t end,
+                               struct error *error)
+{
+    memset(appender->staging, 0, WAL_STAGING_BYTES);
+    for (uint64_t at = MAX(start, appender->zeroed_offset); at < end;) {
+        size_t size = MIN(end - at, WAL_STAGING_BYTES - at % WAL_STAGING_BYTES);
+        TRY(file_write(appender->file, at, slice_make(appender->staging, size), error));
+        at += size;
+        appender->zeroed_offset = at;
+    }
+    return STATUS_OK;
+}
+
+/*
+ * A sync that grows the file must commit the file system's journal too, and preallocated space is
+ * no better, as its first write changes the extent. Writing zeros ahead pays once for many syncs.
+ */
+static enum status prepare_for_syncs(struct wal_appender *appender, uint64_t offset,
+                                     struct error *error)
+{
+    if (offset <= appender->zeroed_offset ||
+        appender->sync_count < appender->sync_count_at_zeros + SYNCS_PER_ZEROS_MIN) {
+        return STATUS_OK;
+    }
+    appender->sync_count_at_zeros = appender->sync_count;
+    return write_zeros(appender, offset, offset + MIN(offset, ZEROS_BYTES_MAX), error);
+}
+
+/* Leaves out the last, partial stretch, whose final page the next append would have to wait for. */
+static enum status start_write_back(struct wal_appender *appender, uint64_t end,
+                                    struct error *error)
+{
+    uint64_t start = appender->written_back_offset;
+    end -= end % WRITE_BACK_BYTES;
+    if (LIKELY(end == start)) {
+        return STATUS_OK;
+    }
+    appender->written_back_offset = end;
+    const struct file *file = appender->file;
+    const struct file_system *system = file->env->file_system;
+    int code = system->write_back(system, file->descriptor, start, end - start);
+    return file_status(code, "write", file->path, error);
+}
+
+/* The zeros claim the space, so a full disk gives an error here instead of a signal later. */
+static enum status open_window(struct wal_appender *appender, uint64_t offset, struct error *error)
+{
+    const struct file *file = appender->file;
+    const struct file_system *system = file->env->file_system;
+    uint64_t start = offset - offset % WINDOW_ALIGNMENT_BYTES;
+    TRY(write_zeros(appender, offset, start + WINDOW_BYTES, error));
+    appender->window_offset = start;
+    appender->window_refused =
+        system->map_writable(system, file->descriptor, start, WINDOW_BYTES, &appender->window) != 0;
+    return STATUS_OK;
+}
+
+void wal_appender_close_window(struct wal_appender *appender)
+{
+    if (appender->window != NULL) {
+        file_unmap(appender->file->env, slice_make(appender->window, WINDOW_BYTES));
+        appender->window = NULL;
+    }
+}
+
+/* Does all that must precede a record that lies outside the window. May open the next window. */
+static enum status prepare(struct wal_appender *appender, uint64_t offset, size_t size,
+                           struct error *error)
+{
+    wal_appender_close_window(appender);
+    TRY(start_write_back(appender, offset, error));
+    appender->burst_count = size <= SMALL_RECORD_BYTES_MAX ? appender->burst_count + 1 : 0;
+    if (appender->burst_count > BURST_COUNT_MIN && !appender->window_refused &&
+        appender->file->env->file_system->map_writable != NULL) {
+        return open_window(appender, offset, error);
+    }
+    return size <= WAL_STAGING_BYTES ? prepare_for_syncs(appender, offset + size, error)
+                                     : STATUS_OK;
+}
+
+enum status wal_appender_write(struct wal_appender *appender, uint64_t offset, uint32_t size_field,
+                               struct slice payload, uint64_t sync_count, struct error *error)
+{
+    if (sync_count != appender->sync_count) {
+        /* A sync protects the window's pages again, and a fault has no way to report an error. */
+        wal_appender_close_window(appender);
+        appender->sync_count = sync_count;
+        appender->burst_count = 0;
+    }
+    size_t size = WAL_RECORD_PAYLOAD + payload.size;
+    if (appender->window == NULL || offset + size > appender->window_offset + WINDOW_BYTES) {
+        TRY(prepare(appender, offset, size, error));
+    }
+    bool mapped = appender->window != NULL;
+    uint8_t *record =
+        mapped ? appender->window + (offset - appender->window_offset) : appender->staging;
+    encode_header(appender, record, offset, size_field, payload);
+    if (!mapped && size > WAL_STAGING_BYTES) {
+        TRY(file_write(appender->file, offset, slice_make(record, WAL_RECORD_PAYLOAD), error));
+        return file_write(appender->file, offset + WAL_RECORD_PAYLOAD, payload, error);
+    }
+    memcpy(record + WAL_RECORD_PAYLOAD, payload.data, payload.size);
+    return mapped ? STATUS_OK : file_write(appender->file, offset, slice_make(record, size), error);
+}
