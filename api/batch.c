@@ -1,0 +1,57 @@
+/* Batches of writes. */
+#include "api/statement.h"
+
+struct limpet_batch {
+    limpet_database *database;
+    struct write_batch writes;
+};
+
+limpet_code limpet_batch_create(limpet_database *database, limpet_batch **batch,
+                                limpet_error *error)
+{
+    REQUIRE_ARGUMENT(batch, error);
+    *batch = NULL;
+    REQUIRE_ARGUMENT(database, error);
+    *batch = database_open_handle(database, sizeof **batch);
+    if (*batch == NULL) {
+        return outcome_no_memory(error);
+    }
+    (*batch)->database = database;
+    write_batch_init(&(*batch)->writes, database->env);
+    return LIMPET_OK;
+}
+
+limpet_code limpet_batch_add(limpet_batch *batch, limpet_statement *statement, limpet_error *error)
+{
+    REQUIRE_ARGUMENT(batch, error);
+    REQUIRE_ARGUMENT(statement, error);
+    if (statement->database != batch->database) {
+        return outcome_misuse(error, "the batch and the statement are of different databases");
+    }
+    if (statement->ast.kind != AST_WRITES) {
+        return outcome_misuse(error, "a batch takes only INSERT, UPDATE, DELETE and BEGIN BATCH");
+    }
+    struct fault fault;
+    fault.place = NOWHERE;
+    return outcome_of_fault(statement_encode(statement, &batch->writes, &fault), &fault, error);
+}
+
+limpet_code limpet_batch_commit(limpet_batch *batch, limpet_error *error)
+{
+    REQUIRE_ARGUMENT(batch, error);
+    if (batch->writes.count == 0) {
+        return LIMPET_OK;
+    }
+    struct error cause;
+    enum status status = engine_commit(batch->database->engine, &batch->writes, &cause);
+    write_batch_clear(&batch->writes);
+    return outcome_of(status, &cause, error);
+}
+
+void limpet_batch_destroy(limpet_batch *batch)
+{
+    if (batch != NULL) {
+        write_batch_release(&batch->writes);
+        database_close_handle(batch->database, batch);
+    }
+}
