@@ -23,7 +23,7 @@ static void *account(struct fault_allocator *allocator, void *memory, size_t rep
 {
     if (memory != NULL) {
         size_t live = allocator->live_bytes += malloc_usable_size(memory) - replaced_bytes;
-        size_t peak = allocator->peak_bytes;
+        size_t peak = atomic_load(&allocator->peak_bytes);
         while (peak < live && !atomic_compare_exchange_weak(&allocator->peak_bytes, &peak, live)) {
         }
     }

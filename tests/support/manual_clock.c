@@ -6,7 +6,7 @@ enum {
 
 static int64_t manual_wall_us(const struct clock *self)
 {
-    return CONTAINER_OF(self, struct manual_clock, table)->wall_us;
+    return atomic_load(&CONTAINER_OF(self, struct manual_clock, table)->wall_us);
 }
 
 static int64_t manual_monotonic_ns(const struct clock *self)

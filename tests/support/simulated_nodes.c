@@ -152,6 +152,7 @@ static void flag_nodes(struct buffer *flags, const struct buffer *items, size_t 
         size_t node;
         memcpy(&node, items->data + at, sizeof node);
         if (node != NO_NODE) {
+            assert(node < flags->size && flags->data != NULL);
             flags->data[node] = true;
         }
     }
