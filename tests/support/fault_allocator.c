@@ -22,7 +22,8 @@ static bool is_refused(struct fault_allocator *allocator)
 static void *account(struct fault_allocator *allocator, void *memory, size_t replaced_bytes)
 {
     if (memory != NULL) {
-        size_t live = allocator->live_bytes += malloc_usable_size(memory) - replaced_bytes;
+        size_t growth = malloc_usable_size(memory) - replaced_bytes;
+        size_t live = atomic_fetch_add(&allocator->live_bytes, growth) + growth;
         size_t peak = atomic_load(&allocator->peak_bytes);
         while (peak < live && !atomic_compare_exchange_weak(&allocator->peak_bytes, &peak, live)) {
         }

@@ -12,7 +12,8 @@ static int64_t manual_wall_us(const struct clock *self)
 static int64_t manual_monotonic_ns(const struct clock *self)
 {
     struct manual_clock *clock = CONTAINER_OF(self, struct manual_clock, table);
-    return clock->monotonic_ns += clock->tick_ns;
+    int64_t tick_ns = atomic_load(&clock->tick_ns);
+    return atomic_fetch_add(&clock->monotonic_ns, tick_ns) + tick_ns;
 }
 
 void manual_clock_init(struct manual_clock *clock)
