@@ -1,0 +1,134 @@
+/*
+ * A set of the rows of one window, as a bitmap with a summary of the words in use. Operations
+ * follow the summary, so a sparse set costs its members and a dense one a 64th of its rows.
+ */
+#ifndef LIMPET_SASI_QUERY_ROW_SET_H
+#define LIMPET_SASI_QUERY_ROW_SET_H
+
+#include "base/buffer.h"
+
+enum {
+    WORD_BITS = 64,
+    ROW_BLOCK_WORDS = 64, /* One summary word describes a block. */
+    ROW_BLOCK_BITS = ROW_BLOCK_WORDS * WORD_BITS,
+    ROW_CHUNK = 128, /* How many rows callers of row_set_read take at a time. */
+};
+
+/* The rows [low, high) of one lane, and the blocks that they take in every set of the window. */
+struct segment {
+    uint32_t low;
+    uint32_t high;
+    size_t first_block;
+    size_t end_block;
+};
+
+struct row_set {
+    uint64_t *words;
+    uint64_t *summary; /* A word whose bit is clear is zero. The converse need not hold. */
+    size_t block_count;
+    size_t block_capacity;
+};
+
+static inline unsigned count_bits(uint64_t word)
+{
+    word -= (word >> 1) & 0x5555555555555555;
+    word = (word & 0x3333333333333333) + ((word >> 2) & 0x3333333333333333);
+    word = (word + (word >> 4)) & 0x0f0f0f0f0f0f0f0f;
+    word += word >> 8;
+    word += word >> 16;
+    return (unsigned)(word + (word >> 32)) & 0x7f;
+}
+
+/* A bitmap covers a whole lane as in the files: row r is bit r % 8 of byte r / 8, in whole words.
+ */
+static inline size_t bitmap_bytes(uint32_t row_count)
+{
+    return ((size_t)row_count + WORD_BITS - 1) / WORD_BITS * sizeof(uint64_t);
+}
+
+static inline void bitmap_add(uint8_t *bitmap, uint32_t row)
+{
+    bitmap[row / 8] |= (uint8_t)(1U << (row % 8));
+}
+
+/* NULL is the empty bitmap. */
+static inline bool bitmap_has(const uint8_t *bitmap, uint32_t row)
+{
+    return bitmap != NULL && (bitmap[row / 8] >> (row % 8) & 1) != 0;
+}
+
+struct segment segment_make(uint32_t low, uint32_t high, size_t first_block);
+
+static inline bool segment_is_empty(const struct segment *segment)
+{
+    return segment->low == segment->high;
+}
+
+static inline bool segment_holds(const struct segment *segment, uint32_t row)
+{
+    return row - segment->low < segment->high - segment->low;
+}
+
+/* The row of the segment's first bit, chosen so that its words are words of the lane's bitmaps. */
+static inline uint32_t segment_base(const struct segment *segment)
+{
+    return segment->low / WORD_BITS * WORD_BITS;
+}
+
+static inline size_t segment_bit(const struct segment *segment, uint32_t row)
+{
+    return segment->first_block * ROW_BLOCK_BITS + (row - segment_base(segment));
+}
+
+/* A zeroed set is empty and has no capacity. Growing empties it. */
+MUST_CHECK enum status row_set_reserve(struct row_set *set, const struct env *env,
+                                       size_t block_capacity, struct error *error);
+void row_set_release(struct row_set *set, const struct env *env);
+/* Empties the set for a window of so many blocks. */
+void row_set_reset(struct row_set *set, size_t block_count);
+
+static inline void row_set_add(struct row_set *set, size_t bit)
+{
+    set->words[bit / WORD_BITS] |= (uint64_t)1 << (bit % WORD_BITS);
+    set->summary[bit / ROW_BLOCK_BITS] |= (uint64_t)1 << (bit / WORD_BITS % ROW_BLOCK_WORDS);
+}
+
+static inline void row_set_remove(struct row_set *set, size_t bit)
+{
+    set->words[bit / WORD_BITS] &= ~((uint64_t)1 << (bit % WORD_BITS));
+}
+
+static inline bool row_set_has(const struct row_set *set, size_t bit)
+{
+    return (set->words[bit / WORD_BITS] >> (bit % WORD_BITS) & 1) != 0;
+}
+
+/* Rising or not, the rows lie in the segment. */
+void row_set_add_rows(struct row_set *set, const struct segment *segment, const uint32_t *rows,
+                      size_t count);
+/* Adds the part of [low, high) that lies in the segment. */
+void row_set_add_range(struct row_set *set, const struct segment *segment, uint32_t low,
+                       uint32_t high);
+/* Returns the segment's words for the caller to set bits in. */
+uint64_t *row_set_expose(struct row_set *set, const struct segment *segment);
+
+/* Adds the bitmap's rows in the segment; if there is a mask, only those that are in it. */
+void row_set_add_bitmap(struct row_set *set, const struct segment *segment, const uint8_t *bitmap,
+                        const struct row_set *mask);
+void row_set_remove_bitmap(struct row_set *set, const struct segment *segment,
+                           const uint8_t *bitmap);
+
+void row_set_unite(struct row_set *set, const struct row_set *other);
+void row_set_intersect(struct row_set *set, const struct row_set *other);
+void row_set_subtract(struct row_set *set, const struct row_set *other);
+
+/* Makes the summary exact, which pays before several passes over a set that may have thinned. */
+void row_set_tighten(struct row_set *set);
+bool row_set_is_empty(const struct row_set *set);
+uint64_t row_set_count(const struct row_set *set);
+
+/* Copies out up to `capacity` rows from `*from` on and moves `*from` past them. */
+size_t row_set_read(const struct row_set *set, const struct segment *segment, uint32_t *from,
+                    uint32_t *rows, size_t capacity);
+
+#endif

@@ -1,0 +1,92 @@
+#include "sasi/query/search_cache.h"
+
+#include <pthread.h>
+
+#include "sasi/query/layout.h"
+
+struct search_cache {
+    const struct env *env;
+    pthread_mutex_t lock;
+    struct layout *layout;          /* Under `lock`. */
+    double losses_ns[LAYOUT_PARTS]; /* Under `lock`. */
+};
+
+enum status layout_create(const struct env *env, size_t memtable_count, struct layout **layout,
+                          struct error *error)
+{
+    struct arena arena = arena_make(env);
+    struct layout *made = arena_allocate_zeroed(&arena, 1, sizeof *made);
+    struct log_order *orders = arena_allocate_zeroed(&arena, memtable_count, sizeof *orders);
+    if (made == NULL || orders == NULL) {
+        arena_release(&arena);
+        return FAIL_NO_MEMORY(error);
+    }
+    atomic_init(&made->references, 1);
+    made->arena = arena;
+    made->orders = orders;
+    *layout = made;
+    return STATUS_OK;
+}
+
+void layout_release(struct layout *layout)
+{
+    if (layout == NULL || atomic_fetch_sub(&layout->references, 1) != 1) {
+        return;
+    }
+    overlap_release(&layout->overlap);
+    struct arena arena = layout->arena; /* It holds the layout itself. */
+    arena_release(&arena);
+}
+
+enum status search_cache_create(const struct env *env, struct search_cache **cache,
+                                struct error *error)
+{
+    *cache = env_allocate(env, sizeof **cache);
+    if (*cache == NULL) {
+        return FAIL_NO_MEMORY(error);
+    }
+    **cache = (struct search_cache){.env = env, .lock = PTHREAD_MUTEX_INITIALIZER};
+    return STATUS_OK;
+}
+
+void search_cache_destroy(struct search_cache *cache)
+{
+    if (cache == NULL) {
+        return;
+    }
+    layout_release(cache->layout);
+    pthread_mutex_destroy(&cache->lock);
+    env_release(cache->env, cache);
+}
+
+struct layout *search_cache_acquire(struct search_cache *cache)
+{
+    pthread_mutex_lock(&cache->lock);
+    struct layout *layout = cache->layout;
+    if (layout != NULL) {
+        atomic_fetch_add(&layout->references, 1);
+    }
+    pthread_mutex_unlock(&cache->lock);
+    return layout;
+}
+
+void search_cache_publish(struct search_cache *cache, struct layout *layout)
+{
+    atomic_fetch_add(&layout->references, 1);
+    pthread_mutex_lock(&cache->lock);
+    struct layout *old = cache->layout;
+    cache->layout = layout;
+    pthread_mutex_unlock(&cache->lock);
+    layout_release(old);
+}
+
+bool search_cache_charge(struct search_cache *cache, enum layout_part part, double loss_ns,
+                         double price_ns)
+{
+    pthread_mutex_lock(&cache->lock);
+    double losses_ns = cache->losses_ns[part] + loss_ns;
+    bool due = losses_ns >= price_ns;
+    cache->losses_ns[part] = due ? 0 : losses_ns;
+    pthread_mutex_unlock(&cache->lock);
+    return due;
+}
