@@ -6,8 +6,18 @@ get_property(objects GLOBAL PROPERTY LIMPET_OBJECTS)
 set(libraries Threads::Threads limpet::uring limpet::zstd limpet::xxhash limpet::stemmer
               limpet::utf8proc limpet::unistring m)
 
+# The archive holds one merged object in which only limpet_* is global, so that no internal name
+# can clash with one of the application's.
+set(merged ${CMAKE_CURRENT_BINARY_DIR}/limpet.o)
+add_custom_command(OUTPUT ${merged}
+  COMMAND ${CMAKE_C_COMPILER} -r -nostdlib -o ${merged} ${objects}
+  COMMAND ${CMAKE_OBJCOPY} --localize-hidden ${merged}
+  DEPENDS limpet_api ${objects}
+  COMMENT "Merging the objects of liblimpet.a"
+  COMMAND_EXPAND_LISTS VERBATIM)
+
 add_library(limpet_shared SHARED ${objects})
-add_library(limpet_static STATIC ${objects})
+add_library(limpet_static STATIC ${merged})
 foreach(target limpet_shared limpet_static)
   set_target_properties(${target} PROPERTIES OUTPUT_NAME limpet LINKER_LANGUAGE C)
   target_include_directories(${target} INTERFACE ${public_include})

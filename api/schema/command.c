@@ -41,7 +41,7 @@ static enum status create_table(struct command *command)
     struct schema *schema = NULL;
     TRY(schema_create(engine_options(command->engine)->env, path->keyspace.text, path->name.text,
                       &schema, error));
-    enum status status = table_define(schema, &command->ast->table, command->fault);
+    enum status status = table_definition_create(schema, &command->ast->table, command->fault);
     if (status == STATUS_OK) {
         status = engine_create_table(command->engine, schema, error);
     }
@@ -53,7 +53,7 @@ static enum status edit_table(void *context, struct schema *schema, struct error
 {
     struct command *command = context;
     struct fault fault = {.place = NOWHERE};
-    enum status status = table_alter(schema, &command->ast->table, &fault);
+    enum status status = table_definition_alter(schema, &command->ast->table, &fault);
     if (status != STATUS_OK) {
         *error = fault.error;
         command->fault->place = fault.place;

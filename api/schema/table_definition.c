@@ -71,7 +71,8 @@ static enum status add_key_column(struct schema *schema, const struct ast_table 
     return fault_locate(fault, name->place, schema_add_column(schema, column, &fault->error));
 }
 
-enum status table_define(struct schema *schema, const struct ast_table *table, struct fault *fault)
+enum status table_definition_create(struct schema *schema, const struct ast_table *table,
+                                    struct fault *fault)
 {
     TRY(check_declarations(table, fault));
     for (size_t position = 0; position < table->key.count; position++) {
@@ -85,7 +86,8 @@ enum status table_define(struct schema *schema, const struct ast_table *table, s
     return table_settings_apply(schema->arena.env, table->options, &schema->options, fault);
 }
 
-enum status table_alter(struct schema *schema, const struct ast_table *table, struct fault *fault)
+enum status table_definition_alter(struct schema *schema, const struct ast_table *table,
+                                   struct fault *fault)
 {
     for (size_t i = 0; i < table->added.count; i++) {
         const struct ast_column *declared = &table->added.items[i];

@@ -5,9 +5,9 @@
 #include "api/cql/ast.h"
 
 /* `schema` has no columns yet. */
-MUST_CHECK enum status table_define(struct schema *schema, const struct ast_table *table,
-                                    struct fault *fault);
-MUST_CHECK enum status table_alter(struct schema *schema, const struct ast_table *table,
-                                   struct fault *fault);
+MUST_CHECK enum status table_definition_create(struct schema *schema, const struct ast_table *table,
+                                               struct fault *fault);
+MUST_CHECK enum status table_definition_alter(struct schema *schema, const struct ast_table *table,
+                                              struct fault *fault);
 
 #endif
