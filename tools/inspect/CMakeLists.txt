@@ -1,0 +1,1 @@
+limpet_tool(limpet_inspect limpet-inspect SOURCES main.c)
