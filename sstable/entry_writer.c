@@ -3,7 +3,6 @@
 #include "sstable/entry.h"
 #include "sstable/section_writer.h"
 #include "sstable/symbol_trainer.h"
-#include "sstable/zstd_codec.h"
 
 #define SAMPLE_BYTES MIB
 #define SAMPLE_BODY_BYTES_MAX (256 * KIB) /* Of one body, so that training time is bounded. */
@@ -44,7 +43,7 @@ void entry_writer_release(struct entry_writer *writer)
 {
     offset_writer_release(&writer->offsets);
     release_sample(writer);
-    zstd_compressor_destroy(writer->zstd);
+    zstd_compressor_release(&writer->zstd);
     if (writer->symbols != NULL) {
         env_release(writer->env, writer->symbols);
     }
@@ -56,7 +55,8 @@ void entry_writer_release(struct entry_writer *writer)
 static enum status close_frame(struct entry_writer *writer, struct error *error)
 {
     struct slice stored;
-    TRY(zstd_compress(writer->zstd, buffer_slice(&writer->frame), &writer->packed, &stored, error));
+    TRY(zstd_compress(&writer->zstd, buffer_slice(&writer->frame), &writer->packed, &stored,
+                      error));
     uint8_t header[3 * VARINT_BYTES_MAX];
     uint8_t *end = store_varint(header, writer->frame_first_row);
     end = store_varint(end, writer->frame.size);
@@ -147,8 +147,8 @@ static enum status train_zstd(struct entry_writer *writer, struct error *error)
     struct slice sample = buffer_slice(&writer->sample);
     struct slice trial = slice_make(sample.data, MIN(sample.size, ZSTD_TRIAL_BYTES));
     struct slice stored;
-    TRY(zstd_compressor_create(writer->env, level, SLICE_NULL, &writer->zstd, error));
-    TRY(zstd_compress(writer->zstd, trial, &writer->packed, &stored, error));
+    TRY(zstd_compressor_init(&writer->zstd, writer->env, level, error));
+    TRY(zstd_compress(&writer->zstd, trial, &writer->packed, &stored, error));
     if (stored.size * 100 >= trial.size * ZSTD_STORED_PERCENT_MAX) {
         return STATUS_OK;
     }
@@ -163,10 +163,8 @@ static enum status train_zstd(struct entry_writer *writer, struct error *error)
     if (writer->dictionary.size == 0) {
         return STATUS_OK;
     }
-    zstd_compressor_destroy(writer->zstd);
-    writer->zstd = NULL;
-    return zstd_compressor_create(writer->env, level, buffer_slice(&writer->dictionary),
-                                  &writer->zstd, error);
+    return zstd_compressor_use(&writer->zstd, buffer_slice(&writer->dictionary), level,
+                               writer->options->frame_bytes, error);
 }
 
 static enum status end_sampling(struct entry_writer *writer, struct error *error)

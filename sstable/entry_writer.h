@@ -7,6 +7,8 @@
 
 #include "model/schema.h"
 #include "sstable/offsets.h"
+#include "sstable/symbol_encoder.h"
+#include "sstable/zstd_codec.h"
 
 struct entry_writer {
     const struct env *env;
@@ -23,7 +25,7 @@ struct entry_writer {
     struct buffer dictionary; /* In its stored form. */
     struct buffer packed;     /* The output of either codec. */
     struct symbol_encoder *symbols;
-    struct ZSTD_CCtx_s *zstd;
+    struct zstd_compressor zstd;
     struct buffer frame; /* The sized entries of the open frame. */
     uint32_t frame_first_row;
     uint32_t row_count; /* Of the entries that are no longer held back. */

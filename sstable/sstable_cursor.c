@@ -84,6 +84,8 @@ __attribute__((always_inline)) static inline enum status read_entry(struct sstab
     if (sstable->facts.compression == COMPRESSION_ZSTD) {
         TRY(read_framed(cursor, extent.start, row_number, &bytes, error));
     } else if (LIKELY(extent.end <= sstable->layout.records.size)) {
+        /* Both ends of the record then arrive together. */
+        PREFETCH(sstable->file.payload + extent.end);
         TRY(block_file_read(&sstable->file, extent.start, bytes.size, &bytes.data, error));
     } else {
         return malformed(sstable, row_number, error);

@@ -2,13 +2,8 @@
 
 #define SLOT_MULTIPLIER UINT64_C(0x9e3779b97f4a7c15)
 
-enum {
-    /* Text is parsed in pieces of this size, whose codes fit on the stack. */
-    PIECE_BYTES = 4096
-};
-
 /* By symbol size: how many of its bytes choose its slot, and the bits that it occupies. */
-static const uint8_t PREFIX_BYTES[SYMBOL_BYTES_MAX + 1] = {0, 0, 2, 3, 4, 5, 5, 7, 7};
+static const uint8_t PREFIX_BYTES[SYMBOL_BYTES_MAX + 1] = {0, 0, 2, 3, 4, 4, 6, 6, 6};
 static const uint64_t SIZE_MASKS[SYMBOL_BYTES_MAX + 1] = {
     0,
     0xff,
@@ -46,7 +41,7 @@ void symbol_encoder_add(struct symbol_encoder *encoder, uint64_t word, size_t si
     }
 }
 
-/* The match in the slot of a prefix if `word` starts with its symbol and it is below `limit`. */
+/* The match in the slot of a prefix if `word` starts with its symbol and it is within `limit`. */
 static inline uint32_t probe(const struct symbol_encoder *encoder, uint64_t word,
                              unsigned prefix_bytes, uint32_t limit)
 {
@@ -61,48 +56,59 @@ static inline uint32_t greater(uint32_t a, uint32_t b)
     return MAX(a, b);
 }
 
-__attribute__((always_inline)) static inline uint32_t
-longest_match(const struct symbol_encoder *encoder, uint64_t word, uint32_t limit)
+struct lane {
+    const uint8_t *at; /* A whole word is readable from here. */
+    size_t left_bytes;
+    size_t code_count;
+};
+
+/* Takes the longest symbol that fits. A lane that has ended stays as it is. */
+__attribute__((always_inline)) static inline uint16_t
+take_symbol(const struct symbol_encoder *encoder, struct lane *lane)
 {
+    uint64_t word = load_le64(lane->at);
+    uint32_t limit = (uint32_t)lane->left_bytes << SYMBOL_CODE_BITS | SYMBOL_CODE_MASK;
     uint32_t literal = 1 << SYMBOL_CODE_BITS | (uint8_t)word;
-    uint32_t tiny = greater(literal, probe(encoder, word, 2, limit));
-    uint32_t small = greater(probe(encoder, word, 3, limit), probe(encoder, word, 4, limit));
-    uint32_t large = greater(probe(encoder, word, 5, limit), probe(encoder, word, 7, limit));
-    return greater(greater(tiny, small), large);
+    uint32_t small = greater(probe(encoder, word, 2, limit), probe(encoder, word, 3, limit));
+    uint32_t large = greater(probe(encoder, word, 4, limit), probe(encoder, word, 6, limit));
+    uint32_t match = greater(greater(literal, small), large);
+    size_t size = MIN(match >> SYMBOL_CODE_BITS, lane->left_bytes);
+    lane->code_count += lane->left_bytes != 0;
+    lane->at += size;
+    lane->left_bytes -= size;
+    return match & SYMBOL_CODE_MASK;
 }
 
-size_t symbol_encoder_parse(const struct symbol_encoder *encoder, struct slice text,
+size_t symbol_encoder_parse(const struct symbol_encoder *encoder, struct slice piece,
                             uint16_t *codes)
 {
-    size_t count = 0;
-    size_t at = 0;
-    while (at + SYMBOL_BYTES_MAX <= text.size) {
-        uint32_t match = longest_match(encoder, load_le64(text.data + at), UINT32_MAX);
-        codes[count++] = match & SYMBOL_CODE_MASK;
-        at += match >> SYMBOL_CODE_BITS;
+    assert(piece.size != 0 && piece.size <= SYMBOL_PIECE_BYTES);
+    uint8_t padded[SYMBOL_PIECE_BYTES + SYMBOL_BYTES_MAX];
+    memcpy(padded, piece.data, piece.size);
+    memset(padded + piece.size, 0, SYMBOL_BYTES_MAX);
+
+    /* Each match waits for the one before it, so the two halves are parsed side by side. */
+    size_t half = piece.size / 2;
+    struct lane front = {padded, half, 0};
+    struct lane back = {padded + half, piece.size - half, 0};
+    uint16_t back_codes[SYMBOL_PIECE_BYTES / 2];
+    for (size_t step = 0; (front.left_bytes | back.left_bytes) != 0; step++) {
+        codes[step] = take_symbol(encoder, &front);
+        back_codes[step] = take_symbol(encoder, &back);
     }
-    uint64_t word = 0;
-    for (size_t i = text.size; i > at; i--) {
-        word = word << 8 | text.data[i - 1];
-    }
-    while (at < text.size) {
-        uint32_t limit = (uint32_t)(text.size - at) << SYMBOL_CODE_BITS | SYMBOL_CODE_MASK;
-        uint32_t match = longest_match(encoder, word, limit);
-        codes[count++] = match & SYMBOL_CODE_MASK;
-        at += match >> SYMBOL_CODE_BITS;
-        word >>= 8 * (match >> SYMBOL_CODE_BITS);
-    }
-    return count;
+    memcpy(codes + front.code_count, back_codes, back.code_count * sizeof *codes);
+    return front.code_count + back.code_count;
 }
 
 bool symbol_encoder_pack(const struct symbol_encoder *encoder, struct slice text,
                          struct buffer *out)
 {
     size_t start = out->size;
-    uint16_t codes[PIECE_BYTES + 1];
+    uint16_t codes[SYMBOL_PIECE_BYTES + 1];
     size_t count = 0; /* An odd code waits for the next piece. */
     for (size_t at = 0; at < text.size;) {
-        struct slice piece = slice_make(text.data + at, MIN(text.size - at, (size_t)PIECE_BYTES));
+        struct slice piece =
+            slice_make(text.data + at, MIN(text.size - at, (size_t)SYMBOL_PIECE_BYTES));
         at += piece.size;
         count += symbol_encoder_parse(encoder, piece, codes + count);
         size_t size = count / 2 * SYMBOL_PAIR_BYTES;

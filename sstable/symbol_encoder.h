@@ -9,7 +9,8 @@
 #include "sstable/symbol_table.h"
 
 enum {
-    SYMBOL_SLOT_BITS = 15
+    SYMBOL_SLOT_BITS = 15,
+    SYMBOL_PIECE_BYTES = 2048, /* Text is parsed in pieces whose codes fit on the stack. */
 };
 
 /* A match is a symbol's size above its code, so that the greater match is the longer. */
@@ -23,8 +24,9 @@ void symbol_encoder_reset(struct symbol_encoder *encoder);
 /* Adds a symbol of at least two bytes, unless the table is full or the symbol's slot is taken. */
 void symbol_encoder_add(struct symbol_encoder *encoder, uint64_t word, size_t size);
 
-/* Writes the codes of `text`, at most one for each byte, and returns their number. */
-size_t symbol_encoder_parse(const struct symbol_encoder *encoder, struct slice text,
+/* Writes the codes of a piece that is not empty, at most one for each byte, and returns their
+ * number. */
+size_t symbol_encoder_parse(const struct symbol_encoder *encoder, struct slice piece,
                             uint16_t *codes);
 
 /* Appends `text` packed. If that saves nothing, appends nothing and returns false. */

@@ -8,16 +8,16 @@
 
 enum {
     SAMPLE_BYTES_MIN = 4096,
-    PIECE_BYTES = 1024,
     PAIR_SLOT_BITS_MAX = 17,
     PAIR_PROBES = 4,
     USES_MIN = 3, /* A rarer symbol costs more in the table than it saves. */
     PACKED_PERCENT_MAX = 75,
     TRIAL_STRIDE = 8,
+    EARLY_ROUNDS = 2, /* After these, a sample that does not shrink at all is given up. */
 };
 
-/* A round reads every so-manieth piece. The early ones only have to find what is common. */
-static const uint8_t ROUND_STRIDES[] = {16, 8, 4, 4, 2, 1};
+/* A round reads one piece in so many. The early rounds only have to find what is common. */
+static const uint8_t ROUND_STRIDES[] = {32, 16, 8, 8, 4, 2};
 
 struct pair {
     uint32_t codes; /* The first above the second. */
@@ -59,7 +59,7 @@ static void count_pair(struct trainer *trainer, uint32_t codes)
 
 static void count_piece(struct trainer *trainer, struct slice piece)
 {
-    uint16_t codes[PIECE_BYTES];
+    uint16_t codes[SYMBOL_PIECE_BYTES];
     size_t count = symbol_encoder_parse(trainer->encoder, piece, codes);
     for (size_t i = 0; i < count; i++) {
         trainer->uses[codes[i]]++;
@@ -81,10 +81,10 @@ static void count_sample(struct trainer *trainer, size_t stride, size_t phase)
     stride = MIN(stride, trainer->sample_bytes / (4 * SAMPLE_BYTES_MIN) + 1);
     for (size_t i = 0; i < trainer->sample_count; i++) {
         struct slice text = trainer->sample[i];
-        for (size_t at = 0; at < text.size; at += PIECE_BYTES) {
+        for (size_t at = 0; at < text.size; at += SYMBOL_PIECE_BYTES) {
             if (phase++ % stride == 0) {
-                count_piece(trainer,
-                            slice_make(text.data + at, MIN(text.size - at, (size_t)PIECE_BYTES)));
+                count_piece(trainer, slice_make(text.data + at,
+                                                MIN(text.size - at, (size_t)SYMBOL_PIECE_BYTES)));
             }
         }
     }
@@ -145,6 +145,11 @@ static void choose_symbols(struct trainer *trainer)
     }
 }
 
+static size_t packed_size(const struct trainer *trainer)
+{
+    return trainer->code_count * SYMBOL_PAIR_BYTES / 2;
+}
+
 static bool packing_pays(struct trainer *trainer)
 {
     const struct symbol_table *table = &trainer->encoder->table;
@@ -153,8 +158,8 @@ static bool packing_pays(struct trainer *trainer)
         table_bytes += 1 + table->sizes[code];
     }
     count_sample(trainer, TRIAL_STRIDE, 0);
-    size_t packed_bytes = trainer->code_count * SYMBOL_PAIR_BYTES / 2 +
-                          table_bytes * trainer->parsed_bytes / trainer->sample_bytes;
+    size_t packed_bytes =
+        packed_size(trainer) + table_bytes * trainer->parsed_bytes / trainer->sample_bytes;
     return packed_bytes * 100 < trainer->parsed_bytes * PACKED_PERCENT_MAX;
 }
 
@@ -163,6 +168,9 @@ static enum status train(struct trainer *trainer, bool *pays, struct error *erro
     symbol_encoder_reset(trainer->encoder);
     for (size_t round = 0; round < COUNT_OF(ROUND_STRIDES); round++) {
         count_sample(trainer, ROUND_STRIDES[round], round);
+        if (round >= EARLY_ROUNDS && packed_size(trainer) >= trainer->parsed_bytes) {
+            return STATUS_OK;
+        }
         propose_all(trainer);
         TRY(buffer_check(&trainer->candidates, error));
         choose_symbols(trainer);

@@ -1,6 +1,6 @@
 #include "sstable/zstd_codec.h"
 
-#define ZSTD_STATIC_LINKING_ONLY /* For the constructors that take an allocator. */
+#define ZSTD_STATIC_LINKING_ONLY /* For the constructors that take an allocator or memory. */
 #include <zdict.h>
 #include <zstd.h>
 #include <zstd_errors.h>
@@ -51,40 +51,49 @@ static enum status check_compression(size_t result, struct error *error)
     return FAIL(error, STATUS_INVALID, "zstd cannot compress: %s", ZSTD_getErrorName(result));
 }
 
-static enum status configure(ZSTD_CCtx *compressor, int level, struct slice dictionary,
-                             struct error *error)
+enum status zstd_compressor_init(struct zstd_compressor *compressor, const struct env *env,
+                                 int level, struct error *error)
 {
-    TRY(check_compression(ZSTD_CCtx_setParameter(compressor, ZSTD_c_compressionLevel, level),
-                          error));
-    TRY(check_compression(ZSTD_CCtx_setParameter(compressor, ZSTD_c_contentSizeFlag, 0), error));
-    TRY(check_compression(ZSTD_CCtx_setParameter(compressor, ZSTD_c_dictIDFlag, 0), error));
-    return check_compression(
-        ZSTD_CCtx_loadDictionary_byReference(compressor, dictionary.data, dictionary.size), error);
-}
-
-enum status zstd_compressor_create(const struct env *env, int level, struct slice dictionary,
-                                   ZSTD_CCtx **compressor, struct error *error)
-{
-    ZSTD_CCtx *created = ZSTD_createCCtx_advanced(allocator_of(env));
-    if (created == NULL) {
+    ZSTD_CCtx *context = ZSTD_createCCtx_advanced(allocator_of(env));
+    *compressor = (struct zstd_compressor){env, context, NULL};
+    if (context == NULL) {
         return FAIL_NO_MEMORY(error);
     }
-    enum status status = configure(created, level, dictionary, error);
-    if (status != STATUS_OK) {
-        ZSTD_freeCCtx(created);
-        return status;
-    }
-    *compressor = created;
-    return STATUS_OK;
+    TRY(check_compression(ZSTD_CCtx_setParameter(context, ZSTD_c_compressionLevel, level), error));
+    TRY(check_compression(ZSTD_CCtx_setParameter(context, ZSTD_c_contentSizeFlag, 0), error));
+    return check_compression(ZSTD_CCtx_setParameter(context, ZSTD_c_dictIDFlag, 0), error);
 }
 
-void zstd_compressor_destroy(ZSTD_CCtx *compressor)
+void zstd_compressor_release(struct zstd_compressor *compressor)
 {
-    ZSTD_freeCCtx(compressor);
+    if (compressor->context != NULL) {
+        ZSTD_freeCCtx(compressor->context);
+        env_release(compressor->env, compressor->dictionary);
+    }
 }
 
-enum status zstd_compress(ZSTD_CCtx *compressor, struct slice raw, struct buffer *scratch,
-                          struct slice *stored, struct error *error)
+enum status zstd_compressor_use(struct zstd_compressor *compressor, struct slice dictionary,
+                                int level, size_t frame_bytes, struct error *error)
+{
+    /* The memory is ours because zstd 1.5.4 crashes when it cannot allocate it by itself. */
+    ZSTD_compressionParameters parameters = ZSTD_getCParams(level, frame_bytes, dictionary.size);
+    size_t size_bytes =
+        ZSTD_estimateCDictSize_advanced(dictionary.size, parameters, ZSTD_dlm_byRef);
+    compressor->dictionary = env_allocate(compressor->env, size_bytes);
+    if (compressor->dictionary == NULL) {
+        return FAIL_NO_MEMORY(error);
+    }
+    const ZSTD_CDict *digested =
+        ZSTD_initStaticCDict(compressor->dictionary, size_bytes, dictionary.data, dictionary.size,
+                             ZSTD_dlm_byRef, ZSTD_dct_fullDict, parameters);
+    if (digested == NULL) {
+        return FAIL(error, STATUS_INVALID, "zstd refuses the dictionary that it trained");
+    }
+    return check_compression(ZSTD_CCtx_refCDict(compressor->context, digested), error);
+}
+
+enum status zstd_compress(struct zstd_compressor *compressor, struct slice raw,
+                          struct buffer *scratch, struct slice *stored, struct error *error)
 {
     *stored = raw;
     if (raw.size > ZSTD_CODEC_FRAME_BYTES_MAX) {
@@ -96,7 +105,7 @@ enum status zstd_compress(ZSTD_CCtx *compressor, struct slice raw, struct buffer
     if (to == NULL) {
         return FAIL_NO_MEMORY(error);
     }
-    size_t size = ZSTD_compress2(compressor, to, capacity, raw.data, raw.size);
+    size_t size = ZSTD_compress2(compressor->context, to, capacity, raw.data, raw.size);
     TRY(check_compression(size, error));
     if (size < raw.size) {
         *stored = slice_make(to, size);

@@ -14,14 +14,22 @@ struct ZSTD_DDict_s;
 /* Appends a dictionary, or nothing if the `count` texts that make up `sample` do not yield one. */
 void zstd_codec_train(struct slice sample, const size_t *sizes, size_t count, struct buffer *out);
 
-/* `dictionary` may be empty, and must outlive the compressor. */
-MUST_CHECK enum status zstd_compressor_create(const struct env *env, int level,
-                                              struct slice dictionary,
-                                              struct ZSTD_CCtx_s **compressor, struct error *error);
-/* Accepts NULL. */
-void zstd_compressor_destroy(struct ZSTD_CCtx_s *compressor);
+struct zstd_compressor {
+    const struct env *env;
+    struct ZSTD_CCtx_s *context;
+    void *dictionary; /* The memory of the digested dictionary, or NULL. */
+};
+
+MUST_CHECK enum status zstd_compressor_init(struct zstd_compressor *compressor,
+                                            const struct env *env, int level, struct error *error);
+/* Accepts a zeroed compressor, and one whose init failed. */
+void zstd_compressor_release(struct zstd_compressor *compressor);
+/* At most once. Borrows `dictionary` for all later frames, which have about `frame_bytes`. */
+MUST_CHECK enum status zstd_compressor_use(struct zstd_compressor *compressor,
+                                           struct slice dictionary, int level, size_t frame_bytes,
+                                           struct error *error);
 /* Sets `stored` to the compressed bytes in `scratch`, or to `raw` if they are not fewer. */
-MUST_CHECK enum status zstd_compress(struct ZSTD_CCtx_s *compressor, struct slice raw,
+MUST_CHECK enum status zstd_compress(struct zstd_compressor *compressor, struct slice raw,
                                      struct buffer *scratch, struct slice *stored,
                                      struct error *error);
 
