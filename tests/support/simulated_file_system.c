@@ -66,7 +66,7 @@ static int simulated_open(const struct file_system *self, const char *text, enum
         node = NO_NODE;
     }
     if (node == NO_NODE) {
-        node = node_create(disk, false);
+        node = disk_node_create(disk, false);
         names_change(disk, NULL, &path, node);
     }
     *descriptor = add_descriptor(disk, node, mode != FILE_READ);
@@ -80,7 +80,7 @@ static int simulated_open_scratch(const struct file_system *self, const char *di
     int code = begin_in(disk, DISK_CREATE, path_make(directory));
     if (code == 0) {
         nodes_collect(disk);
-        *descriptor = add_descriptor(disk, node_create(disk, false), true);
+        *descriptor = add_descriptor(disk, disk_node_create(disk, false), true);
     }
     return leave(disk, code);
 }
@@ -300,7 +300,7 @@ static int simulated_make_directory(const struct file_system *self, const char *
     if (names_find(&disk->visible_entries, &path) != NO_NODE) {
         return leave(disk, ENOTDIR);
     }
-    names_change(disk, NULL, &path, node_create(disk, true));
+    names_change(disk, NULL, &path, disk_node_create(disk, true));
     return leave(disk, 0);
 }
 

@@ -42,7 +42,7 @@ struct node *node_at(const struct simulated_disk *disk, size_t node)
     return &BUFFER_ITEMS(&disk->nodes, struct node)[node];
 }
 
-size_t node_create(struct simulated_disk *disk, bool is_directory)
+size_t disk_node_create(struct simulated_disk *disk, bool is_directory)
 {
     size_t count = BUFFER_COUNT(&disk->nodes, struct node);
     size_t node = 0;

@@ -91,7 +91,7 @@ void bytes_assign(struct buffer *to, const struct buffer *from);
 void bytes_push(struct buffer *bytes, const void *item, size_t size);
 
 struct node *node_at(const struct simulated_disk *disk, size_t node);
-size_t node_create(struct simulated_disk *disk, bool is_directory);
+size_t disk_node_create(struct simulated_disk *disk, bool is_directory);
 void node_release(struct node *node);
 void node_resize(struct node *node, size_t size);
 void node_write(struct node *node, size_t offset, struct slice bytes);
