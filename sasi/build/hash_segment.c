@@ -7,6 +7,18 @@
 /* In place of a list's number, for a word that has no term. */
 #define STOP_WORD UINT32_MAX
 
+enum {
+    /* From so many terms on, the table outgrows the cache and whole values wait in a queue. */
+    QUEUEING_TERMS_MIN = 4096,
+    QUEUE_TERMS = 16,
+};
+
+struct queued_term {
+    struct term_key key;
+    uint32_t row;
+    uint8_t bytes[TERM_BYTES_MAX];
+};
+
 struct hash_segment {
     struct segment base;
     struct analyzer *analyzer;
@@ -14,6 +26,8 @@ struct hash_segment {
     struct term_table words; /* Likewise from a word, which is thus stemmed only once. */
     struct buffer lists;
     struct arena arena;
+    size_t queue_count;
+    struct queued_term queue[QUEUE_TERMS];
 };
 
 static struct row_list *list_at(const struct hash_segment *segment, uint32_t number)
@@ -37,13 +51,12 @@ static enum status add_list(struct hash_segment *segment, struct term_key key, s
     return term_table_insert(&segment->terms, key, *number, error);
 }
 
-static inline enum status find_list(struct hash_segment *segment, struct slice term,
+static inline enum status find_list(struct hash_segment *segment, struct term_key key,
                                     uint32_t *number, struct error *error)
 {
-    struct term_key key = term_key_from_bytes(term);
     return term_table_find(&segment->terms, &key, number)
                ? STATUS_OK
-               : add_list(segment, key, term, number, error);
+               : add_list(segment, key, key.bytes, number, error);
 }
 
 static inline enum status post(struct hash_segment *segment, uint32_t number, uint32_t row,
@@ -60,16 +73,54 @@ static void account(struct hash_segment *segment)
     segment->base.memory_bytes = segment->arena.held_bytes + 2 * doubling_bytes;
 }
 
+/* Takes each step for all queued terms before the next, so that their cache misses overlap. */
+static enum status post_queue(struct hash_segment *segment, struct error *error)
+{
+    size_t count = segment->queue_count;
+    uint32_t numbers[QUEUE_TERMS];
+    segment->queue_count = 0;
+    for (size_t i = 0; i < count; i++) {
+        const struct term_slot *slot =
+            term_table_first_slot(&segment->terms, segment->queue[i].key.code);
+        term_slot_prefetch_text(&segment->terms, slot);
+        PREFETCH(list_at(segment, slot->number));
+    }
+    for (size_t i = 0; i < count; i++) {
+        TRY(find_list(segment, segment->queue[i].key, &numbers[i], error));
+        PREFETCH(list_at(segment, numbers[i])->at);
+    }
+    for (size_t i = 0; i < count; i++) {
+        TRY(post(segment, numbers[i], segment->queue[i].row, error));
+    }
+    return STATUS_OK;
+}
+
+static enum status enqueue(struct hash_segment *segment, uint32_t row, struct term_key key,
+                           struct error *error)
+{
+    struct queued_term *queued = &segment->queue[segment->queue_count++];
+    PREFETCH(term_table_first_slot(&segment->terms, key.code));
+    key.bytes.data = memcpy(queued->bytes, key.bytes.data, key.bytes.size);
+    queued->key = key;
+    queued->row = row;
+    return segment->queue_count == QUEUE_TERMS ? post_queue(segment, error) : STATUS_OK;
+}
+
 static enum status add_term(struct segment *base, uint32_t row, struct slice value,
                             struct error *error)
 {
     struct hash_segment *segment = CONTAINER_OF(base, struct hash_segment, base);
     struct slice_list terms;
-    uint32_t number = 0;
     TRY(analyzer_terms(segment->analyzer, value, &terms, error));
     assert(terms.count == 1);
-    TRY(find_list(segment, terms.items[0], &number, error));
-    TRY(post(segment, number, row, error));
+    struct term_key key = term_key_from_bytes(terms.items[0]);
+    if (list_count(segment) >= QUEUEING_TERMS_MIN) {
+        TRY(enqueue(segment, row, key, error));
+    } else {
+        uint32_t number = 0;
+        TRY(find_list(segment, key, &number, error));
+        TRY(post(segment, number, row, error));
+    }
     account(segment);
     return STATUS_OK;
 }
@@ -101,7 +152,7 @@ static enum status learn_word(struct hash_segment *segment, struct slice word, u
     TRY(analyzer_word_term(segment->analyzer, word, &term, error));
     *number = STOP_WORD;
     if (term.data != NULL) {
-        TRY(find_list(segment, term, number, error));
+        TRY(find_list(segment, term_key_from_bytes(term), number, error));
     }
     if (word.size > TERM_BYTES_MAX) {
         return STATUS_OK;
@@ -166,6 +217,7 @@ static void empty(struct hash_segment *segment)
 static enum status drain(struct segment *base, struct term_sink *sink, struct error *error)
 {
     struct hash_segment *segment = CONTAINER_OF(base, struct hash_segment, base);
+    TRY(post_queue(segment, error));
     size_t count = list_count(segment);
     /* The table is at least as large as the sort's entries, which thus cost nothing extra. */
     term_table_release(&segment->terms);

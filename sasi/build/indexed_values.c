@@ -48,7 +48,7 @@ enum status indexed_values_load(struct indexed_values *values, const struct reco
         return STATUS_OK;
     }
     TRY(row_decode(&values->row, record->timestamp, record->body, error));
-    /* At the dawn of time no cell has expired. */
-    row_values(&values->row, schema, INT64_MIN, values->values);
+    /* At time 0 only the cells that compaction has emptied count as expired. */
+    row_values(&values->row, schema, 0, values->values);
     return STATUS_OK;
 }

@@ -119,7 +119,7 @@ static enum status copy_rows(struct reader *reader, struct term_sink *sink, stru
         uint8_t count = piece[0];
         uint32_t rows[POSTINGS_BLOCK_ROWS];
         bit_unpack(block, count, load_le32(piece + 1), rows);
-        reader->at += BLOCK_HEADER_BYTES + bit_pack_size(block[0], count);
+        reader->at += BLOCK_HEADER_BYTES + bit_pack_size(block, count);
         reader->row_count -= count;
         TRY(sink->rows(sink, rows, count, error));
     }

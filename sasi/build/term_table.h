@@ -102,6 +102,21 @@ MUST_CHECK static inline bool term_table_find(const struct term_table *table,
     }
 }
 
+/* The slot where a search for `code` starts, in a table that is not empty. For prefetching. */
+static inline const struct term_slot *term_table_first_slot(const struct term_table *table,
+                                                            uint64_t code)
+{
+    return &table->slots[term_table_home(table, code)];
+}
+
+static inline void term_slot_prefetch_text(const struct term_table *table,
+                                           const struct term_slot *slot)
+{
+    if (slot->tag >= TERM_TAG_LONG) {
+        PREFETCH(table->texts.data + (slot->tag - TERM_TAG_LONG));
+    }
+}
+
 /* The key is not in the table. */
 MUST_CHECK enum status term_table_insert(struct term_table *table, struct term_key key,
                                          uint32_t number, struct error *error);

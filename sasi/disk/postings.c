@@ -75,8 +75,8 @@ static enum status load_block(struct postings_cursor *cursor, uint32_t block, st
         return fail_list(cursor, error);
     }
     const uint8_t *bytes = cursor->blocks + offset;
-    if (bytes[0] > BIT_PACK_WIDTH_MAX ||
-        bit_pack_size(bytes[0], count) > cursor->blocks_bytes - offset) {
+    if (bytes[0] > BIT_PACK_LEAST_WIDTH_MAX ||
+        bit_pack_size(bytes, count) > cursor->blocks_bytes - offset) {
         return fail_list(cursor, error);
     }
     uint64_t end = bit_unpack(bytes, count, (uint32_t)base, cursor->rows);
