@@ -71,8 +71,7 @@ enum status groups_list(struct search *search, struct error *error)
 {
     const struct sources *sources = search->request.sources;
     size_t index;
-    if (!search->proves ||
-        !query_index_of(sources->schema, search->request.group_position, &index) ||
+    if (!query_index_of(sources->schema, search->request.group_position, &index) ||
         !index_config_terms_are_values(&sources->configs[index]) ||
         sources->configs[index].column_kind == COLUMN_STATIC || !pays(search, index)) {
         return STATUS_OK;

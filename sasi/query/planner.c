@@ -227,8 +227,7 @@ static double count_rows(struct search *search)
 static bool scan_is_cheaper(const struct search *search)
 {
     const struct query_node *root = search->tree.root;
-    if (root->kind == QUERY_NOTHING ||
-        (search->request.mode != SEARCH_ROWS && search->tree.exact)) {
+    if (root->kind == QUERY_NOTHING) {
         return false;
     }
     double scan_ns = search->reach * search->table_rows * COST_SCAN_NS;

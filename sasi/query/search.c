@@ -111,8 +111,16 @@ enum status search_start(struct search *search, const struct search_request *req
     TRY(query_tree_build(&context, request->predicate, &search->tree, error));
     TRY(tracks_start(search, error));
     TRY(planner_run(search, error));
-    if (!search->estimate.scan_is_cheaper) {
+    bool may_count = request->mode != SEARCH_ROWS && search->tree.exact;
+    if (may_count || !search->estimate.scan_is_cheaper || request->plan != SEARCH_PLAN_AUTOMATIC) {
         TRY(tracks_arrange(search, error));
+    }
+    if (may_count && search->proves) {
+        if (request->mode == SEARCH_COUNT_GROUPS) {
+            TRY(groups_list(search, error));
+        }
+        search->estimate.scan_is_cheaper &=
+            request->mode != SEARCH_COUNT && search->group_count == 0;
     }
     search->finished = search->tree.root->kind == QUERY_NOTHING;
     *estimate = search->estimate;
@@ -124,9 +132,6 @@ static enum status begin_running(struct search *search, struct error *error)
 {
     if (!search->arranged) {
         TRY(tracks_arrange(search, error));
-    }
-    if (search->request.mode == SEARCH_COUNT_GROUPS) {
-        TRY(groups_list(search, error));
     }
     TRY(leaves_open(search, error));
     TRY(window_start(search, error));
