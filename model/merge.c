@@ -4,6 +4,10 @@
  */
 #include "model/merge.h"
 
+enum {
+    DROPS_PER_CONTROL_CHECK = 1024
+};
+
 static struct merge_input *inputs_of(const struct merge_cursor *merge)
 {
     return BUFFER_ITEMS(&merge->inputs, struct merge_input);
@@ -191,7 +195,10 @@ static enum status combine(struct merge_cursor *merge, struct error *error)
 static enum status settle(struct merge_cursor *merge, struct error *error)
 {
     struct record *record = &merge->cursor.record;
-    while (merge->valid_count != 0) {
+    for (size_t step = 1; merge->valid_count != 0; step++) {
+        if (UNLIKELY(step % DROPS_PER_CONTROL_CHECK == 0)) {
+            TRY(control_check(merge->control, error));
+        }
         TRY(combine(merge, error));
         bool needed = record->body.size != 0;
         if (UNLIKELY(!needed)) {

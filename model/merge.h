@@ -9,6 +9,7 @@
 #ifndef LIMPET_MODEL_MERGE_H
 #define LIMPET_MODEL_MERGE_H
 
+#include "base/control.h"
 #include "model/row.h"
 
 struct merge_input {
@@ -21,6 +22,8 @@ struct merge_input {
 /* For one thread at a time. After a failure it must be sought again. */
 struct merge_cursor {
     struct cursor cursor;
+    /* NULL after init. If set, it can stop a move that drops a long run of deleted rows. */
+    const struct control *control;
     /* That of the record's partition, also after a seek into the middle of it. */
     struct deletion partition_deletion;
     /* How many inputs have a record at the current key. 0 at a bound. */

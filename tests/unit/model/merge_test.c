@@ -135,10 +135,29 @@ static void a_seek_inside_a_partition_applies_deletions_or_runs_out_of_memory(vo
     }
 }
 
+static void a_long_run_of_dropped_records_can_be_cancelled(void **state)
+{
+    const struct env *env = &((struct test_env *)*state)->env;
+    struct error error;
+    static struct record records[2000];
+    for (size_t i = 0; i < COUNT_OF(records); i++) {
+        records[i] = (struct record){HEAD((int64_t)i), 0, SLICE_EMPTY, DELETION_NONE};
+    }
+    struct array_cursor input = ARRAY_CURSOR(records);
+    struct control control = {.env = env, .cancelled = true};
+    struct merge_cursor merge;
+    merge_cursor_init(&merge, env);
+    merge.control = &control;
+    assert_ok(merge_cursor_add(&merge, &input.cursor, NULL, &error));
+    assert_int_equal(cursor_seek(&merge.cursor, NULL, &error), STATUS_CANCELLED);
+    merge_cursor_release(&merge);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         ENV_TEST(holders_are_told_and_sole_rows_are_not_copied),
+        ENV_TEST(a_long_run_of_dropped_records_can_be_cancelled),
         ENV_TEST(a_malformed_body_names_its_file),
         ENV_TEST(a_seek_inside_a_partition_applies_deletions_or_runs_out_of_memory),
     };
