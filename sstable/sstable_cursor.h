@@ -23,10 +23,10 @@ struct sstable_cursor {
     uint32_t row_number; /* Of the record; the row count after the last one. */
 
     /* The rest is private. */
+    uint32_t partition_row; /* The row that holds `partition`; UINT32_MAX if there is none. */
     struct buffer unpacked; /* The current body, or the current frame. */
     struct sstable_frame frame;
     struct buffer partition; /* A long partition key that later rows refer to. */
-    uint32_t partition_row;  /* The row that holds it; UINT32_MAX if there is none. */
     struct ZSTD_DCtx_s *zstd;
 };
 

@@ -122,12 +122,12 @@ bool symbol_encoder_pack(const struct symbol_encoder *encoder, struct slice text
             store_le32(to, codes[i] | (uint32_t)codes[i + 1] << SYMBOL_CODE_BITS);
         }
         out->size += size;
-        codes[0] = codes[count - 1];
-        count %= 2;
-        if (at == text.size) {
+        if (count % 2 != 0) {
+            codes[0] = codes[count - 1];
             store_le16(to, codes[0]);
-            out->size += count * sizeof(uint16_t);
         }
+        count %= 2;
     }
+    out->size += count * sizeof(uint16_t);
     return text.size != 0;
 }

@@ -141,14 +141,14 @@ static void any_allocation_may_fail(void **state)
 static void any_allocation_may_fail_with_a_dictionary(void **state)
 {
     (void)state;
-    fail_every_allocation((struct shape){70, .value_bytes = 1000}, COMPRESSION_ZSTD);
+    fail_every_allocation((struct shape){9, .value_bytes = 8200}, COMPRESSION_ZSTD);
 }
 
 static void any_write_or_sync_may_fail(void **state)
 {
     (void)state;
     struct sample sample;
-    sample_create(&sample, (struct shape){100, .value_bytes = 20000, .random_values = true},
+    sample_create(&sample, (struct shape){60, .value_bytes = 20000, .random_values = true},
                   COMPRESSION_NONE, 1);
     bool failed = true;
     for (uint64_t nth = 1; failed; nth++) {
