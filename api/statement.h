@@ -45,7 +45,7 @@ statement_encode(limpet_statement *statement, struct write_batch *batch, struct 
     return write_plan_encode(&plan->writes, &plan->scratch, batch, fault);
 }
 
-/* Text as the public calls take it. `text` is NULL only with a size of 0. */
+/* Text as the public calls take it. NULL reads as empty. */
 static inline struct slice public_text(const char *text, size_t size)
 {
     if (text == NULL) {

@@ -333,7 +333,7 @@ LIMPET_API limpet_code limpet_snapshot_create(limpet_database *database, limpet_
 /* Accepts NULL. A statement that was given the snapshot keeps its own hold on it. */
 LIMPET_API void limpet_snapshot_release(limpet_snapshot *snapshot);
 
-/* Makes later runs of a SELECT read `snapshot`, or the latest data for NULL. */
+/* Makes later runs of a SELECT or DESCRIBE read `snapshot`, or the latest data for NULL. */
 LIMPET_API limpet_code limpet_set_snapshot(limpet_statement *statement, limpet_snapshot *snapshot,
                                            limpet_error *error);
 

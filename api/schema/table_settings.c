@@ -144,7 +144,7 @@ static enum status read_value(struct reader *reader, const struct ast_option *op
 static enum status read_integer(struct reader *reader, const struct ast_option *option,
                                 int64_t minimum, int64_t maximum, int64_t *number)
 {
-    struct slice value;
+    struct slice value = SLICE_NULL;
     TRY(read_value(reader, option, TYPE_BIGINT, &value));
     *number = value_to_integer(TYPE_BIGINT, value);
     if (*number < minimum || *number > maximum) {
@@ -156,7 +156,7 @@ static enum status read_integer(struct reader *reader, const struct ast_option *
 
 static enum status read_boolean(struct reader *reader, const struct ast_option *option, bool *flag)
 {
-    struct slice value;
+    struct slice value = SLICE_NULL;
     TRY(read_value(reader, option, TYPE_BOOLEAN, &value));
     *flag = value_to_integer(TYPE_BOOLEAN, value) != 0;
     return STATUS_OK;
@@ -166,7 +166,7 @@ static enum status store_field(struct reader *reader, const struct field *field,
                                const struct ast_option *option)
 {
     void *to = (char *)reader->options + field->offset;
-    struct slice value;
+    struct slice value = SLICE_NULL;
     int64_t number = 0;
     switch (field->kind) {
     case FIELD_BOOLEAN:

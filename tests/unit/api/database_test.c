@@ -172,34 +172,54 @@ static void test_threads_share_a_database(void **state)
     }
 }
 
-static void write_and_read_point(limpet_statement *insert, limpet_statement *select, int64_t key)
+static uint64_t allocations(const struct fixture *fixture)
 {
-    limpet_bind_int64(insert, 0, key);
-    assert_int_equal(limpet_step(insert, NULL), LIMPET_DONE);
+    return atomic_load(&fixture->test->allocator.count);
+}
+
+static void read_point(limpet_statement *select, int64_t key)
+{
     limpet_bind_int64(select, 0, key);
     assert_int_equal(limpet_step(select, NULL), LIMPET_ROW);
     assert_string_equal(limpet_column_text(select, 0, NULL), "7");
     assert_int_equal(limpet_step(select, NULL), LIMPET_DONE);
 }
 
-static void test_point_reads_and_writes_do_not_allocate(void **state)
+/* Key 0 is in an SSTable, key 1 in the memtable as well, and key 2 only there. */
+static void test_point_reads_do_not_allocate(void **state)
 {
     struct fixture *fixture = *state;
-    execute(fixture, TABLE "UPDATE t SET v = 1 WHERE k IN (0, 1, 2, 3); FLUSH");
+    execute(fixture, TABLE "UPDATE t SET v = 7 WHERE k IN (0, 1); FLUSH;"
+                           "UPDATE t SET v = 7 WHERE k IN (1, 2)");
     assert_int_equal(limpet_settle(fixture->database, NULL), LIMPET_OK);
-    limpet_statement *insert = prepare(fixture, "INSERT INTO t (k, v) VALUES (?, 7)");
     limpet_statement *select = prepare(fixture, "SELECT v FROM t WHERE k = ?");
-    for (int64_t key = 0; key < 8; key++) {
-        write_and_read_point(insert, select, key);
+    uint64_t when_warm = 0;
+    for (int64_t round = 0; round < 2 * ROUNDS; round++) {
+        when_warm = round == ROUNDS ? allocations(fixture) : when_warm;
+        read_point(select, round % 3);
     }
-    uint64_t allocations = atomic_load(&fixture->test->allocator.count);
-    for (int64_t round = 0; round < ROUNDS; round++) {
-        write_and_read_point(insert, select, round % 8);
-    }
-    /* The memtable may take one more chunk. */
-    assert_in_range(atomic_load(&fixture->test->allocator.count) - allocations, 0, 1);
-    limpet_finalize(insert);
+    assert_int_equal(allocations(fixture), when_warm);
     limpet_finalize(select);
+}
+
+static void test_writes_allocate_only_as_the_memtable_grows(void **state)
+{
+    struct fixture *fixture = *state;
+    execute(fixture, TABLE);
+    limpet_statement *insert = prepare(fixture, "INSERT INTO t (k, v) VALUES (?, ?)");
+    limpet_batch *batch = create_batch(fixture);
+    size_t allocating_rounds = 0;
+    for (int64_t round = 0; round < 10 * ROUNDS; round++) {
+        uint64_t before = allocations(fixture);
+        assert_int_equal(add_pair(batch, insert, round, round), LIMPET_OK);
+        assert_true(round == 0 || allocations(fixture) == before);
+        assert_int_equal(limpet_batch_commit(batch, NULL), LIMPET_OK);
+        assert_int_equal(limpet_step(insert, NULL), LIMPET_DONE);
+        allocating_rounds += allocations(fixture) != before;
+    }
+    assert_in_range(allocating_rounds, 1, ROUNDS / 4);
+    limpet_batch_destroy(batch);
+    limpet_finalize(insert);
 }
 
 /* Prepares, binds and runs, or adds to `batch`, and returns the first failure. */
@@ -249,7 +269,8 @@ int main(void)
         DATABASE_TEST(test_misuse_is_refused),
         cmocka_unit_test(test_real_directory_is_locked_while_open),
         DATABASE_TEST(test_threads_share_a_database),
-        DATABASE_TEST(test_point_reads_and_writes_do_not_allocate),
+        DATABASE_TEST(test_point_reads_do_not_allocate),
+        DATABASE_TEST(test_writes_allocate_only_as_the_memtable_grows),
         DATABASE_TEST(test_every_allocation_may_fail),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
