@@ -236,13 +236,17 @@ enum status memory_indexes_search(struct memory_indexes *indexes,
     if (search->entry_count == 0 || search->query->kind == TERM_QUERY_NOTHING) {
         return STATUS_OK;
     }
-    struct column_index *index = NULL;
-    TRY(lock_index(indexes, search, &index, error));
-    uint32_t covered = atomic_load(&index->covered);
-    enum status status = tree_search(&index->tree, search->query, MIN(covered, search->entry_count),
-                                     &search->scratch->tree, entries, error);
-    pthread_rwlock_unlock(&index->lock);
-    TRY(status);
+    uint32_t covered = search->first_entry;
+    if (covered == 0) {
+        struct column_index *index = NULL;
+        TRY(lock_index(indexes, search, &index, error));
+        covered = atomic_load(&index->covered);
+        enum status status =
+            tree_search(&index->tree, search->query, MIN(covered, search->entry_count),
+                        &search->scratch->tree, entries, error);
+        pthread_rwlock_unlock(&index->lock);
+        TRY(status);
+    }
 
     for (uint32_t number = covered; number < search->entry_count; number++) {
         struct slice_list terms;

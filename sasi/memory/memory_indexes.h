@@ -34,6 +34,8 @@ struct memory_search {
     const struct term_query *query; /* Of any kind but TERM_QUERY_UNSERVED. */
     uint32_t entry_count;           /* Only log entries below this number are searched. */
     struct memory_scratch *scratch;
+    /* If not 0, earlier entries are left out and the rest are checked one by one. */
+    uint32_t first_entry;
 };
 
 /*

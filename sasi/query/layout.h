@@ -5,6 +5,7 @@
 #ifndef LIMPET_SASI_QUERY_LAYOUT_H
 #define LIMPET_SASI_QUERY_LAYOUT_H
 
+#include "sasi/query/log_postings.h"
 #include "sasi/query/overlap.h"
 #include "sasi/query/search_cache.h"
 
@@ -14,6 +15,7 @@ struct layout {
     struct log_order *orders; /* By memtable, each from the first entry on. */
     struct overlap overlap;   /* Its lanes are the SSTables, then the orders. */
     bool overlap_too_large;
+    struct log_postings postings; /* Over the rows of the orders. The one part that changes. */
 };
 
 /* Returns a layout with one reference and empty orders. */

@@ -4,7 +4,11 @@
 #include "sasi/query/search_state.h"
 
 enum {
-    TRACK_BUDGET_BYTES_MIN = 64 << 10
+    TRACK_BUDGET_BYTES_MIN = 64 << 10,
+    KEPT_POSTINGS_MIN = 32,
+    KEPT_RANGES_MAX = 16,
+    /* Checking a log entry directly costs about as much as so many postings of a memory index. */
+    POSTINGS_PER_CHECK = 16,
 };
 
 static enum status describe_log_search(struct search *search, const struct query_node *leaf,
@@ -49,30 +53,84 @@ enum status leaves_estimate_log(struct search *search, const struct query_node *
                                    &description, rows, error);
 }
 
-/* One search of a memtable's index serves both its lanes. */
-static enum status open_in_log(struct search *search, struct query_node *leaf, size_t memtable,
-                               struct error *error)
+/* One search of a memtable's index serves both its lanes, or from `first_entry` on, its tail. */
+static enum status search_log(struct search *search, struct query_node *leaf, struct track *ordered,
+                              uint32_t first_entry, size_t *ordered_count, struct error *error)
 {
     const struct sources *sources = search->request.sources;
-    struct track *ordered = &search->tracks[sources->sstable_count + memtable];
     struct track *tail = ordered + sources->memtable_count;
     struct memory_search description;
-    TRY(describe_log_search(search, leaf, memtable, &description, error));
-    TRY(memory_indexes_search(sources->memtables[memtable].indexes, &description, &search->scratch,
-                              error));
+    TRY(describe_log_search(search, leaf, ordered->lane.source, &description, error));
+    description.first_entry = first_entry;
+    TRY(memory_indexes_search(sources->memtables[ordered->lane.source].indexes, &description,
+                              &search->scratch, error));
     const uint32_t *entries = BUFFER_ITEMS(&search->scratch, uint32_t);
     size_t count = BUFFER_COUNT(&search->scratch, uint32_t);
     size_t split = count;
     while (split > 0 && entries[split - 1] >= ordered->lane.order->end_entry) {
         split--;
     }
-    TRY(row_iterator_open_log(&leaf->iterators[ordered->number], &ordered->space,
-                              ordered->lane.order, entries, split, error));
-    if (split == count) {
-        return STATUS_OK;
+    *ordered_count = split;
+    if (split != 0) {
+        TRY(row_iterator_open_log(&leaf->iterators[ordered->number], &ordered->space,
+                                  ordered->lane.order, entries, split, error));
     }
-    return row_iterator_open_log(&leaf->iterators[tail->number], &tail->space, tail->lane.order,
-                                 entries + split, count - split, error);
+    if (split != count) {
+        TRY(row_iterator_open_log(&leaf->iterators[tail->number], &tail->space, tail->lane.order,
+                                  entries + split, count - split, error));
+    }
+    return STATUS_OK;
+}
+
+static void append_bound(struct buffer *name, struct slice term, bool inclusive)
+{
+    buffer_append_byte(name, term.data != NULL);
+    buffer_append_byte(name, inclusive);
+    buffer_append_sized(name, term);
+}
+
+/* Spells out what a leaf asks of a memtable. */
+static void name_postings(const struct query_node *leaf, size_t memtable, struct buffer *name)
+{
+    buffer_clear(name);
+    buffer_append_varint(name, memtable);
+    buffer_append_varint(name, leaf->index);
+    for (size_t at = 0; at < leaf->range_count; at++) {
+        append_bound(name, leaf->ranges[at].low, leaf->ranges[at].low_inclusive);
+        append_bound(name, leaf->ranges[at].high, leaf->ranges[at].high_inclusive);
+    }
+}
+
+static enum status open_in_log(struct search *search, struct query_node *leaf, size_t memtable,
+                               struct error *error)
+{
+    struct track *ordered = &search->tracks[search->request.sources->sstable_count + memtable];
+    struct row_iterator *iterator = &leaf->iterators[ordered->number];
+    uint32_t covered = ordered->lane.order->end_entry;
+    uint32_t visible = search->visible_entries[memtable];
+    size_t count;
+    if (covered == 0 || covered > visible || leaf->range_count > KEPT_RANGES_MAX) {
+        return search_log(search, leaf, ordered, 0, &count, error);
+    }
+    name_postings(leaf, memtable, &ordered->space.scratch);
+    TRY(buffer_check(&ordered->space.scratch, error));
+    struct slice name = buffer_slice(&ordered->space.scratch);
+    buffer_clear(&search->scratch);
+    count = log_postings_recall(&search->layout->postings, name, &search->scratch);
+    TRY(buffer_check(&search->scratch, error));
+    if (count / POSTINGS_PER_CHECK > visible - covered) {
+        ordered->space.postings_read += count;
+        TRY(row_iterator_open_copy(iterator, &ordered->space, buffer_slice(&search->scratch),
+                                   error));
+        return covered < visible ? search_log(search, leaf, ordered, covered, &count, error)
+                                 : STATUS_OK;
+    }
+    TRY(search_log(search, leaf, ordered, 0, &count, error));
+    if (count >= KEPT_POSTINGS_MIN && iterator->bitmap != NULL) {
+        struct slice bitmap = slice_make(iterator->bitmap, bitmap_bytes(ordered->lane.row_count));
+        log_postings_keep(&search->layout->postings, name, bitmap, count);
+    }
+    return STATUS_OK;
 }
 
 /* Gives each leaf its iterators, and opens those of the logs. */

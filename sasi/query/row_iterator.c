@@ -179,6 +179,16 @@ enum status row_iterator_open_log(struct row_iterator *iterator, struct iterator
     return STATUS_OK;
 }
 
+enum status row_iterator_open_copy(struct row_iterator *iterator, struct iterator_space *space,
+                                   struct slice bitmap, struct error *error)
+{
+    if (!spend(iterator, space, bitmap.size)) {
+        return STATUS_OK;
+    }
+    *iterator = (struct row_iterator){.bitmap = arena_copy(&space->arena, bitmap)};
+    return iterator->bitmap != NULL ? STATUS_OK : FAIL_NO_MEMORY(error);
+}
+
 /* Sorting the pool would cost more than going over what is left of it in each window. */
 static void drain_pool(struct row_iterator *iterator, const struct segment *segment,
                        struct row_set *set)

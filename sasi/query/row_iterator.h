@@ -45,6 +45,10 @@ MUST_CHECK enum status row_iterator_open_log(struct row_iterator *iterator,
                                              struct iterator_space *space,
                                              const struct log_order *order, const uint32_t *entries,
                                              size_t count, struct error *error);
+/* Over a copy of a bitmap. */
+MUST_CHECK enum status row_iterator_open_copy(struct row_iterator *iterator,
+                                              struct iterator_space *space, struct slice bitmap,
+                                              struct error *error);
 void row_iterator_open_everything(struct row_iterator *iterator, struct iterator_space *space);
 
 /* Tells which rows are worth adding. An iterator may add its other rows as well. */

@@ -24,6 +24,7 @@ enum status layout_create(const struct env *env, size_t memtable_count, struct l
     atomic_init(&made->references, 1);
     made->arena = arena;
     made->orders = orders;
+    log_postings_init(&made->postings, env);
     *layout = made;
     return STATUS_OK;
 }
@@ -33,6 +34,7 @@ void layout_release(struct layout *layout)
     if (layout == NULL || atomic_fetch_sub(&layout->references, 1) != 1) {
         return;
     }
+    log_postings_release(&layout->postings);
     overlap_release(&layout->overlap);
     struct arena arena = layout->arena; /* It holds the layout itself. */
     arena_release(&arena);

@@ -202,6 +202,14 @@ static void run_trials(struct world *world, struct search *search, struct thread
             request.pool = world_below(world, 4) == 0 ? pool : NULL;
             run_trial(world, search, request, coverage);
         }
+        /* Once more after a write, when what the search has left in the cache is out of date. */
+        if (sequence == world->sequence && round % 4 == 0) {
+            world_write_randomly(world, 2);
+            request.sequence = sequence = world->sequence;
+            request.plan = SEARCH_PLAN_FAST;
+            world_merge(world, sequence);
+            run_trial(world, search, request, coverage);
+        }
     }
 }
 
