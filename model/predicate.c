@@ -1,5 +1,10 @@
 #include "model/predicate.h"
 
+enum {
+    /* Up to this size a search costs less than memmem spends on preparing one. */
+    SHORT_VALUE_BYTES = 256
+};
+
 struct like_pattern like_pattern_parse(struct slice pattern)
 {
     struct like_pattern parsed = {.text = pattern};
@@ -15,6 +20,23 @@ struct like_pattern like_pattern_parse(struct slice pattern)
     return parsed;
 }
 
+/* `text` is not empty, and not longer than `value`. */
+static bool contains(struct slice value, struct slice text)
+{
+    if (value.size > SHORT_VALUE_BYTES) {
+        return memmem(value.data, value.size, text.data, text.size) != NULL;
+    }
+    const uint8_t *end = value.data + (value.size - text.size) + 1;
+    for (const uint8_t *at = value.data; at < end; at++) {
+        at = memchr(at, text.data[0], (size_t)(end - at));
+        if (at == NULL || (at[text.size - 1] == text.data[text.size - 1] &&
+                           memcmp(at, text.data, text.size) == 0)) {
+            return at != NULL;
+        }
+    }
+    return false;
+}
+
 bool like_pattern_matches(const struct like_pattern *pattern, struct slice value)
 {
     struct slice text = pattern->text;
@@ -25,7 +47,7 @@ bool like_pattern_matches(const struct like_pattern *pattern, struct slice value
         return text.size == 0;
     }
     if (pattern->any_end) {
-        return memmem(value.data, value.size, text.data, text.size) != NULL;
+        return contains(value, text);
     }
     return memcmp(value.data + (value.size - text.size), text.data, text.size) == 0;
 }

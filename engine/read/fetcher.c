@@ -34,6 +34,7 @@ void fetcher_release(struct fetcher *fetcher)
 enum status fetcher_start(struct fetcher *fetcher, const struct sources *sources, int64_t sequence,
                           struct error *error)
 {
+    fetcher->sstables_probed = 0;
     fetcher->has_head = false;
     fetcher->partition_deletion = DELETION_NONE;
     return source_cursors_attach(&fetcher->cursors, sources, sequence, error);
@@ -149,6 +150,7 @@ static enum status probe_sources(struct fetcher *fetcher, const struct key *key,
                 break;
             }
         }
+        fetcher->sstables_probed++;
         TRY(probe_sstable(fetcher, sstable_cursor_at(&fetcher->cursors, i), key, stored, error));
     }
     return STATUS_OK;

@@ -8,6 +8,7 @@
 
 struct fetcher {
     struct source_cursors cursors;
+    size_t sstables_probed; /* Since the last start; those that a filter rules out do not count. */
 
     /* The rest is private. */
     struct assembly *assembly;

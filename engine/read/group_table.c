@@ -7,6 +7,8 @@ enum {
     FIRST_SLOT_COUNT = 64,
     ARRIVAL_BYTES = sizeof(uint64_t),
     ROWS_PER_CHECK = 1024,
+    /* A group cannot leave the table, so it may pass the budget by a few of the largest values. */
+    GROWTH_BYTES_MAX = 4 * LIMIT_VALUE_BYTES,
 };
 
 void group_table_init(struct group_table *table, const struct env *env,
@@ -142,6 +144,9 @@ enum status group_table_add(struct group_table *table, struct slice key, const s
             return FAIL_NO_MEMORY(error);
         }
         table->group_count++;
+    } else if (UNLIKELY(table->arena.held_bytes > table->budget_bytes + GROWTH_BYTES_MAX)) {
+        return FAIL(error, STATUS_LIMIT,
+                    "the minima and maxima of the groups outgrow query_memory");
     }
     return aggregate_add(table->projection, (*slot)->accumulators, inputs, rows, &table->arena,
                          error);

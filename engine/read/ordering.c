@@ -15,6 +15,7 @@ enum {
     SHORTCUT_SPARE_ROWS = 8,
     SHORTCUT_GROWTH = 8,
     SHORTCUT_ROWS_MAX = 1 << 28,
+    LOG_ENTRIES_PER_FETCH = 4, /* Looking at so many costs as much as fetching one row. */
 };
 
 static bool rejects_null(const struct predicate *predicate, size_t position)
@@ -31,7 +32,7 @@ static bool rejects_null(const struct predicate *predicate, size_t position)
     return !one_is_enough;
 }
 
-/* True if each write in the memtable either makes no row or gives the column a lasting value. */
+/* True if each write in the memtable gives the column a lasting value. */
 static bool memtable_always_sets(const struct memtable *memtable, uint32_t column_id)
 {
     size_t count = memtable_count(memtable);
@@ -45,8 +46,11 @@ static bool memtable_always_sets(const struct memtable *memtable, uint32_t colum
     return true;
 }
 
-/* An index knows nothing of nulls, which come first when ascending. */
-static bool may_match_null(const struct search_request *search, size_t position)
+/*
+ * An index knows nothing of nulls, which come first when ascending. The answer is true if ruling
+ * them out costs more than fetching all `matches` does.
+ */
+static bool may_match_null(const struct search_request *search, size_t position, uint64_t matches)
 {
     const struct sources *sources = search->sources;
     const struct column *column = &sources->schema->columns[position];
@@ -61,7 +65,9 @@ static bool may_match_null(const struct search_request *search, size_t position)
         may = facts->partial_count != 0 || column->id >= facts->next_column_id;
     }
     for (size_t i = 0; i < sources->memtable_count && !may; i++) {
-        may = !memtable_always_sets(sources->memtables[i].memtable, column->id);
+        const struct memtable *memtable = sources->memtables[i].memtable;
+        may = memtable_count(memtable) / LOG_ENTRIES_PER_FETCH > matches ||
+              !memtable_always_sets(memtable, column->id);
     }
     return may;
 }
@@ -84,11 +90,7 @@ static enum shortcut choose_shortcut(const struct results *results)
     }
     const struct index_definition *index = schema_index_on(schema, column->id);
     bool is_wide = partition_count == 0 || (partition_count == 1 && schema->clustering_count != 0);
-    return is_wide && index != NULL && index->ready &&
-                   (ordering.descending ||
-                    !may_match_null(&request->read.search, ordering.selector.position))
-               ? SHORTCUT_TERM_ORDER
-               : SHORTCUT_NONE;
+    return is_wide && index != NULL && index->ready ? SHORTCUT_TERM_ORDER : SHORTCUT_NONE;
 }
 
 static enum status narrow_by_term_order(struct results *results, struct read_request *read,
@@ -97,7 +99,9 @@ static enum status narrow_by_term_order(struct results *results, struct read_req
     struct ordering ordering = results->spec->orderings[0];
     TRY(reader_find_order_cut(&results->reader, read, ordering, results->shortcut_rows,
                               &results->cut, error));
-    *narrowed = results->cut.data != NULL;
+    *narrowed = results->cut.data != NULL &&
+                (ordering.descending || !may_match_null(&read->search, ordering.selector.position,
+                                                        results->reader.estimate.rows));
     if (!*narrowed) {
         return STATUS_OK;
     }

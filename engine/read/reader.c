@@ -64,8 +64,8 @@ static enum status start_scan(struct reader *reader, const struct span *span,
 {
     const struct search_request *request = &reader->request.search;
     if (!reader->scanner_attached) {
-        TRY(source_cursors_attach(&reader->scanner.cursors, request->sources, request->sequence,
-                                  error));
+        TRY(scanner_attach(&reader->scanner, request->sources, request->sequence, request->control,
+                           error));
         reader->scanner_attached = true;
     }
     return scanner_start(&reader->scanner, span, ranges, range_count, error);
@@ -137,10 +137,11 @@ void reader_stop(struct reader *reader)
         counters->files_skipped += search.files_skipped;
         counters->postings_read += search.postings_read;
         counters->rows_counted += search_counted(reader->search);
-    } else if (reader->access == ACCESS_SCAN) {
-        size_t merged = reader->scanner.sstables_merged;
-        counters->files_searched += merged;
-        counters->files_skipped += reader->request.search.sources->sstable_count - merged;
+    } else if (reader->access != ACCESS_NONE) {
+        size_t read = reader->access == ACCESS_SCAN ? reader->scanner.sstables_merged
+                                                    : reader->fetcher.sstables_probed;
+        counters->files_searched += read;
+        counters->files_skipped += reader->request.search.sources->sstable_count - read;
     }
     reader->access = ACCESS_NONE;
 }

@@ -19,6 +19,13 @@ void scanner_release(struct scanner *scanner)
     buffer_release(&scanner->head_storage);
 }
 
+enum status scanner_attach(struct scanner *scanner, const struct sources *sources, int64_t sequence,
+                           const struct control *control, struct error *error)
+{
+    scanner->merge.control = control;
+    return source_cursors_attach(&scanner->cursors, sources, sequence, error);
+}
+
 static enum status add_sources(struct scanner *scanner, struct error *error)
 {
     const struct sources *sources = scanner->cursors.sources;

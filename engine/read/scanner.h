@@ -9,11 +9,11 @@
 #include "model/merge.h"
 
 struct scanner {
-    struct source_cursors cursors; /* Attached by the caller. */
-    size_t sstables_merged;        /* Since the last start. */
+    size_t sstables_merged; /* Since the last start. */
 
     /* The rest is private. */
     struct assembly *assembly;
+    struct source_cursors cursors;
     struct merge_cursor merge;
     struct span span;
     const struct clustering_range *ranges;
@@ -32,6 +32,11 @@ struct scanner {
 
 void scanner_init(struct scanner *scanner, const struct env *env, struct assembly *assembly);
 void scanner_release(struct scanner *scanner);
+
+/* Comes before the starts of a run. */
+MUST_CHECK enum status scanner_attach(struct scanner *scanner, const struct sources *sources,
+                                      int64_t sequence, const struct control *control,
+                                      struct error *error);
 
 /* If there are ranges, only their rows are read in each partition. Keys and ranges are borrowed. */
 MUST_CHECK enum status scanner_start(struct scanner *scanner, const struct span *span,

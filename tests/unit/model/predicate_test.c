@@ -43,6 +43,25 @@ static void only_outer_percent_signs_are_special(void **state)
     }
 }
 
+static void substrings_are_found_in_short_and_long_values(void **state)
+{
+    (void)state;
+    uint64_t random = test_seed(1);
+    for (int round = 0; round < 2000; round++) {
+        char value[400] = {0};
+        char text[12] = {0};
+        for (size_t i = test_random_below(&random, sizeof value); i-- > 0;) {
+            value[i] = "ab"[test_random_below(&random, 2)];
+        }
+        for (size_t i = test_random_below(&random, sizeof text); i-- > 0;) {
+            text[i] = "ab"[test_random_below(&random, 2)];
+        }
+        struct like_pattern pattern = {slice_from_string(text), true, true};
+        assert_int_equal(like_pattern_matches(&pattern, slice_from_string(value)),
+                         strstr(value, text) != NULL);
+    }
+}
+
 static void comparisons_follow_the_order_of_the_type(void **state)
 {
     (void)state;
@@ -149,6 +168,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(only_outer_percent_signs_are_special),
+        cmocka_unit_test(substrings_are_found_in_short_and_long_values),
         cmocka_unit_test(comparisons_follow_the_order_of_the_type),
         cmocka_unit_test(nans_are_equal_and_the_two_zeros_are_not),
         cmocka_unit_test(null_fails_every_condition_but_the_empty_text_is_a_value),
