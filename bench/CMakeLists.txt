@@ -1,0 +1,4 @@
+add_subdirectory(common)
+if(LIMPET_BENCHMARKS)
+  add_subdirectory(albums)
+endif()
