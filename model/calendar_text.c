@@ -31,6 +31,7 @@ static int64_t leap_years_before(int64_t year)
 static int64_t month_start(int64_t year, int64_t month)
 {
     static const int starts[] = {0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365};
+    assert(month >= 1 && month <= MONTHS + 1);
     int64_t leap_days = leap_years_before(year + (month > 2)) - leap_years_before(EPOCH_YEAR);
     return (year - EPOCH_YEAR) * starts[MONTHS] + starts[month - 1] + leap_days;
 }
