@@ -50,7 +50,7 @@ static void assert_cells_equal(const struct cell *a, const struct cell *b)
     assert_int_equal(a->timestamp, b->timestamp);
     assert_int_equal(a->time_s, b->time_s);
     assert_int_equal(a->value.data == NULL, b->value.data == NULL);
-    assert_true(slice_equal(a->value, b->value));
+    assert_true(a->value.data == NULL || b->value.data == NULL || slice_equal(a->value, b->value));
 }
 
 static void assert_rows_equal(const struct row *a, const struct row *b)
