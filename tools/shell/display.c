@@ -21,6 +21,12 @@ static void append_escape(struct text *out, utf8proc_int32_t character)
     }
 }
 
+bool is_valid_utf8(const char *bytes, size_t size)
+{
+    return utf8proc_decompose((const utf8proc_uint8_t *)bytes, (utf8proc_ssize_t)size, NULL, 0,
+                              0) >= 0;
+}
+
 size_t display_append(struct text *out, const char *bytes, size_t size)
 {
     size_t width = 0;

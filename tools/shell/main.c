@@ -168,6 +168,7 @@ static bool run_on_database(struct invocation *invocation, int input)
         return false;
     }
     interrupt_install();
+    shell->reads_standard_input = invocation->statements == NULL && invocation->file == NULL;
     bool succeeded;
     if (invocation->statements != NULL) {
         succeeded = script_run_text(shell, invocation->statements);

@@ -9,6 +9,7 @@ struct shell {
     enum format format;
     bool timing;
     bool interactive;
+    bool reads_standard_input;
     bool exiting;
 };
 
