@@ -39,10 +39,32 @@ const struct file_system *simulated_disk_file_system(struct simulated_disk *disk
     return &disk->table;
 }
 
+static struct simulated_disk *clone_locked(struct simulated_disk *disk)
+{
+    struct simulated_disk *clone = simulated_disk_create();
+    nodes_absorb_stores(disk);
+    bytes_assign(&clone->visible_entries, &disk->visible_entries);
+    bytes_assign(&clone->durable_entries, &disk->durable_entries);
+    bytes_assign(&clone->changes, &disk->changes);
+    for (size_t i = 0; i < BUFFER_COUNT(&disk->nodes, struct node); i++) {
+        const struct node *node = node_at(disk, i);
+        struct node copy = {.is_directory = node->is_directory, .in_use = node->in_use};
+        bytes_assign(&copy.visible, &node->visible);
+        bytes_assign(&copy.durable, &node->durable);
+        bytes_assign(&copy.dirty, &node->dirty);
+        bytes_push(&clone->nodes, &copy, sizeof copy);
+    }
+    return clone;
+}
+
 int disk_begin(struct simulated_disk *disk, enum disk_operation operation)
 {
     disk->counts[__builtin_ctz(operation)]++;
+    nodes_absorb_stores(disk);
     if ((operation & DISK_MUTATION) != 0) {
+        if (disk->watcher != NULL) {
+            disk->watcher(disk->watcher_context, clone_locked(disk));
+        }
         if (disk->power_countdown != 0 && --disk->power_countdown == 0) {
             disk->has_power = false;
         }
@@ -151,21 +173,18 @@ void simulated_disk_reboot(struct simulated_disk *disk, uint64_t seed)
 
 struct simulated_disk *simulated_disk_clone(struct simulated_disk *disk)
 {
-    struct simulated_disk *clone = simulated_disk_create();
     pthread_mutex_lock(&disk->lock);
-    bytes_assign(&clone->visible_entries, &disk->visible_entries);
-    bytes_assign(&clone->durable_entries, &disk->durable_entries);
-    bytes_assign(&clone->changes, &disk->changes);
-    for (size_t i = 0; i < BUFFER_COUNT(&disk->nodes, struct node); i++) {
-        const struct node *node = node_at(disk, i);
-        struct node copy = {.is_directory = node->is_directory, .in_use = node->in_use};
-        bytes_assign(&copy.visible, &node->visible);
-        bytes_assign(&copy.durable, &node->durable);
-        bytes_assign(&copy.dirty, &node->dirty);
-        bytes_push(&clone->nodes, &copy, sizeof copy);
-    }
+    struct simulated_disk *clone = clone_locked(disk);
     pthread_mutex_unlock(&disk->lock);
     return clone;
+}
+
+void simulated_disk_watch(struct simulated_disk *disk, disk_watcher *watcher, void *context)
+{
+    pthread_mutex_lock(&disk->lock);
+    disk->watcher = watcher;
+    disk->watcher_context = context;
+    pthread_mutex_unlock(&disk->lock);
 }
 
 static size_t find_node(const struct simulated_disk *disk, const char *text)

@@ -1,6 +1,7 @@
 /*
  * A file system in memory that knows what is durable. Paths are absolute. Maps are heap copies, so
  * the address sanitizer sees overruns. Of later changes to its file, a map shows only flips.
+ * A store into a writable map counts as an unsynced write, though not as an operation.
  */
 #ifndef LIMPET_TESTS_SUPPORT_SIMULATED_DISK_H
 #define LIMPET_TESTS_SUPPORT_SIMULATED_DISK_H
@@ -58,6 +59,11 @@ bool simulated_disk_has_power(struct simulated_disk *disk);
 void simulated_disk_reboot(struct simulated_disk *disk, uint64_t seed);
 /* A disk with the same files, durable and not, as if the process had been killed just now. */
 struct simulated_disk *simulated_disk_clone(struct simulated_disk *disk);
+
+/* Takes over `clone`. Runs on the thread of the mutation, with the disk locked. */
+typedef void disk_watcher(void *context, struct simulated_disk *clone);
+/* Hands a clone to `watcher` before each later mutation. NULL ends that. */
+void simulated_disk_watch(struct simulated_disk *disk, disk_watcher *watcher, void *context);
 
 /*
  * Damage, durable at once and not counted as an operation. To list, read and replace files, use

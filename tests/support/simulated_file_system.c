@@ -204,27 +204,48 @@ static int simulated_truncate(const struct file_system *self, int descriptor, ui
     return leave(disk, code);
 }
 
-static int simulated_map(const struct file_system *self, int descriptor, size_t size,
-                         struct slice *map)
+static int add_mapping(const struct file_system *self, int descriptor, struct mapping *mapping,
+                       bool writable)
 {
     struct simulated_disk *disk = enter(self);
     const struct buffer *contents = &node_of(disk, descriptor)->visible;
-    assert(size > 0 && size <= contents->size);
+    assert(mapping->size > 0 && mapping->offset + mapping->size <= contents->size);
     int code = disk_begin(disk, DISK_READ);
     if (code != 0) {
         return leave(disk, code);
     }
-    struct mapping mapping = {
-        .data = env_allocate_aligned(env_default(), BLOCK_BYTES, size),
-        .size = size,
-        .node = descriptor_at(disk, descriptor)->node,
-    };
-    if (mapping.data == NULL) {
+    /* The second half of a writable map's memory is what has been absorbed. */
+    size_t size = mapping->size;
+    mapping->node = descriptor_at(disk, descriptor)->node;
+    mapping->data = env_allocate_aligned(env_default(), BLOCK_BYTES, writable ? 2 * size : size);
+    if (mapping->data == NULL) {
         return leave(disk, ENOMEM);
     }
-    *map = slice_make(memcpy(mapping.data, contents->data, size), size);
-    bytes_push(&disk->mappings, &mapping, sizeof mapping);
+    memcpy(mapping->data, contents->data + mapping->offset, size);
+    mapping->absorbed = writable ? memcpy(mapping->data + size, mapping->data, size) : NULL;
+    bytes_push(&disk->mappings, mapping, sizeof *mapping);
     return leave(disk, 0);
+}
+
+static int simulated_map(const struct file_system *self, int descriptor, size_t size,
+                         struct slice *map)
+{
+    struct mapping mapping = {.size = size};
+    int code = add_mapping(self, descriptor, &mapping, false);
+    if (code == 0) {
+        *map = slice_make(mapping.data, size);
+    }
+    return code;
+}
+
+static int simulated_map_writable(const struct file_system *self, int descriptor, uint64_t offset,
+                                  size_t size, uint8_t **bytes)
+{
+    assert((offset | size) % BLOCK_BYTES == 0);
+    struct mapping mapping = {.size = size, .offset = offset};
+    int code = add_mapping(self, descriptor, &mapping, true);
+    *bytes = mapping.data;
+    return code;
 }
 
 static void simulated_unmap(const struct file_system *self, struct slice map)
@@ -237,6 +258,7 @@ static void simulated_unmap(const struct file_system *self, struct slice map)
         i++;
     }
     assert(i < count && mappings[i].size == map.size);
+    nodes_absorb_stores(disk);
     env_release(env_default(), mappings[i].data);
     mappings[i] = mappings[count - 1];
     disk->mappings.size -= sizeof *mappings;
@@ -346,6 +368,7 @@ const struct file_system simulated_file_system = {
     .size = simulated_size,
     .truncate = simulated_truncate,
     .map = simulated_map,
+    .map_writable = simulated_map_writable,
     .unmap = simulated_unmap,
     .rename = simulated_rename,
     .link = simulated_link,

@@ -91,6 +91,41 @@ void node_write(struct node *node, size_t offset, struct slice bytes)
     }
 }
 
+/* Like the kernel, this reads the map while its owner may be storing into it. */
+__attribute__((no_sanitize("thread", "address", "undefined"))) static size_t
+find_changed_word(const struct mapping *mapping, size_t at, uint64_t *word)
+{
+    const volatile uint64_t *words = (const volatile uint64_t *)(void *)mapping->data;
+    const uint64_t *absorbed = (const uint64_t *)(void *)mapping->absorbed;
+    for (; at < mapping->size; at += sizeof *word) {
+        *word = words[at / sizeof *word];
+        if (*word != absorbed[at / sizeof *word]) {
+            break;
+        }
+    }
+    return at;
+}
+
+static void absorb(struct node *node, const struct mapping *mapping)
+{
+    uint64_t word = 0;
+    for (size_t at = 0; (at = find_changed_word(mapping, at, &word)) < mapping->size;
+         at += sizeof word) {
+        memcpy(mapping->absorbed + at, &word, sizeof word);
+        node_write(node, mapping->offset + at, slice_make(&word, sizeof word));
+    }
+}
+
+void nodes_absorb_stores(struct simulated_disk *disk)
+{
+    const struct mapping *mappings = BUFFER_ITEMS(&disk->mappings, struct mapping);
+    for (size_t i = 0; i < BUFFER_COUNT(&disk->mappings, struct mapping); i++) {
+        if (mappings[i].absorbed != NULL && disk->has_power) {
+            absorb(node_at(disk, mappings[i].node), &mappings[i]);
+        }
+    }
+}
+
 static void persist(struct node *node, size_t start, size_t end)
 {
     end = MIN(end, MIN(node->visible.size, node->durable.size));

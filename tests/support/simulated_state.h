@@ -50,6 +50,9 @@ struct mapping {
     uint8_t *data;
     size_t size;
     size_t node;
+    /* For a writable map. */
+    size_t offset;
+    uint8_t *absorbed; /* `data` as the node last saw it. */
 };
 
 struct faults {
@@ -75,6 +78,8 @@ struct simulated_disk {
     struct faults faults;
     uint64_t power_countdown;
     bool has_power;
+    disk_watcher *watcher;
+    void *watcher_context;
 };
 
 extern const struct file_system simulated_file_system;
@@ -99,6 +104,8 @@ void node_write(struct node *node, size_t offset, struct slice bytes);
 void node_sync(struct node *node, bool succeeds);
 /* A NULL `random` keeps nothing that is unsynced. */
 void node_lose_power(struct node *node, uint64_t *random);
+/* Turns the stores into writable maps since the last call into writes. */
+void nodes_absorb_stores(struct simulated_disk *disk);
 /* Releases the nodes that nothing leads to. */
 void nodes_collect(struct simulated_disk *disk);
 /* The size of all files that have a name or are open. */

@@ -1,0 +1,99 @@
+#include "tests/crash/history.h"
+
+static void append(struct history *history, const struct picture *picture)
+{
+    buffer_append(&history->pictures, picture, sizeof *picture);
+    require(!history->pictures.failed);
+}
+
+void history_init(struct history *history, const struct picture *start, uint64_t seed)
+{
+    *history = (struct history){.pictures = buffer_make(env_default()), .random = seed};
+    append(history, start != NULL ? start : &(struct picture){0});
+}
+
+void history_release(struct history *history)
+{
+    buffer_release(&history->pictures);
+}
+
+const struct picture *history_picture(const struct history *history, size_t place)
+{
+    require(place < BUFFER_COUNT(&history->pictures, struct picture));
+    return &BUFFER_ITEMS(&history->pictures, struct picture)[place];
+}
+
+const struct picture *history_present(const struct history *history)
+{
+    return history_picture(history, history->acknowledged);
+}
+
+struct promise history_promise(const struct history *history)
+{
+    struct promise promise;
+    promise.durable = history->durable;
+    promise.acknowledged = history->acknowledged;
+    promise.attempted = history->attempted;
+    return promise;
+}
+
+static bool makes_durable(struct site *site, enum action_kind kind)
+{
+    return !testing_engine_options(site->options)->periodic_sync ||
+           (kind > ACTION_FILL && kind <= ACTION_SYNC);
+}
+
+limpet_code history_try(struct history *history, struct site *site, enum action_kind kind,
+                        size_t table, limpet_error *failure)
+{
+    struct action action;
+    action_make(&action, history_present(history), kind, table, &history->random);
+    append(history, &action.outcome);
+    size_t place = ++history->attempted;
+    manual_clock_advance_us(&site->test->clock, MICROSECONDS_PER_SECOND);
+    limpet_code code = action_run(&action, site->database, failure);
+    if (code == LIMPET_OK) {
+        history->acknowledged = place;
+        if (makes_durable(site, action.kind)) {
+            history->durable = place;
+        }
+    }
+    return code;
+}
+
+void history_run(struct history *history, struct site *site, enum action_kind kind, size_t table)
+{
+    limpet_error failure;
+    assert_done(history_try(history, site, kind, table, &failure));
+}
+
+void history_furnish(struct history *history, struct site *site)
+{
+    history_run(history, site, ACTION_CREATE_OR_DROP_KEYSPACE, 0);
+    for (size_t table = 0; table < PICTURE_TABLES; table++) {
+        history_run(history, site, ACTION_CREATE_OR_DROP_TABLE, table);
+        history_run(history, site, ACTION_FILL, table);
+    }
+    history_run(history, site, ACTION_CREATE_OR_DROP_NUMBER_INDEX, 0);
+    history_run(history, site, ACTION_CREATE_OR_DROP_TITLE_INDEX, 0);
+    history_run(history, site, ACTION_FLUSH, 0);
+    history_run(history, site, ACTION_WRITE, 0);
+    history_run(history, site, ACTION_WRITE, 0);
+    history_run(history, site, ACTION_FLUSH, 0);
+    history_run(history, site, ACTION_BATCH, 0);
+    history_run(history, site, ACTION_BATCH, 0);
+}
+
+size_t history_match(const struct history *history, struct site *site, size_t low, size_t high)
+{
+    struct picture found = picture_take(site->database);
+    for (size_t place = high + 1; place-- > low;) {
+        if (picture_equal(&found, history_picture(history, place))) {
+            return place;
+        }
+    }
+    print_error("The database matches none of the states %zu to %zu.\n", low, high);
+    picture_print("found", &found);
+    picture_print("earliest allowed", history_picture(history, low));
+    test_fail("a write is lost, torn or out of order", __FILE__, __LINE__);
+}

@@ -1,0 +1,262 @@
+/*
+ * Crashes before every file operation of seeded histories. The disk is cloned at each, so one run
+ * yields all of its crashes, those inside background work too. LIMPET_CRASHES=N goes on with new
+ * histories until there have been N.
+ */
+#include <inttypes.h>
+
+#include "tests/crash/history.h"
+
+enum {
+    ACTIONS_PER_HISTORY = 72 / CRASH_TEST_THINNING,
+    /* One in so many recoveries is itself crashed at every operation, down to this depth. */
+    NESTING_ODDS = 48,
+    DEPTH_MAX = 3,
+    /* Enough small writes without a sync for the log to go through its mapped window. */
+    BURST_WRITES = 1100,
+    BURST_CRASHES = 16 / CRASH_TEST_THINNING,
+};
+
+struct crash {
+    struct simulated_disk *disk;
+    const struct history *history;
+    struct promise promise;
+};
+
+/* Gathers the crashes of one site. */
+struct recorder {
+    struct site *site;
+    /* While it is set, the site runs this history. Until then it is recovering from `cause`. */
+    const struct history *history;
+    struct crash cause;
+    struct buffer crashes; /* Under the disk's lock while it is watched. */
+    unsigned depth;
+};
+
+struct campaign {
+    uint64_t random;
+    uint64_t crash_count;
+};
+
+static void record(void *context, struct simulated_disk *clone)
+{
+    struct recorder *recorder = context;
+    struct crash crash = recorder->cause;
+    if (recorder->history != NULL) {
+        crash.history = recorder->history;
+        crash.promise = history_promise(recorder->history);
+    }
+    crash.disk = clone;
+    buffer_append(&recorder->crashes, &crash, sizeof crash);
+}
+
+static void start_recording(struct recorder *recorder)
+{
+    simulated_disk_watch(recorder->site->test->disk, record, recorder);
+}
+
+static void stop_recording(struct recorder *recorder)
+{
+    simulated_disk_watch(recorder->site->test->disk, NULL, NULL);
+}
+
+static bool one_in(struct campaign *campaign, uint64_t odds)
+{
+    return test_random_below(&campaign->random, odds) == 0;
+}
+
+/* Keeps a random part of what is unsynced, or none of it. */
+static void lose_power(struct campaign *campaign, struct crash *crash)
+{
+    simulated_disk_reboot(crash->disk, one_in(campaign, 3) ? 0 : test_random(&campaign->random));
+    crash->promise.acknowledged = crash->promise.durable;
+}
+
+static void recover(struct campaign *campaign, struct crash crash, unsigned depth);
+
+/* Adds a crash at this very moment, and recovers from all. */
+static void recover_from_all(struct campaign *campaign, struct recorder *recorder)
+{
+    stop_recording(recorder);
+    record(recorder, simulated_disk_clone(recorder->site->test->disk));
+    require(!recorder->crashes.failed);
+    for (size_t at = 0; at < BUFFER_COUNT(&recorder->crashes, struct crash); at++) {
+        recover(campaign, BUFFER_ITEMS(&recorder->crashes, struct crash)[at], recorder->depth + 1);
+    }
+    buffer_release(&recorder->crashes);
+}
+
+/* The new site's clock is behind that of the old one, and its writes must win all the same. */
+static void go_on(struct campaign *campaign, struct site *site, struct history *sequel)
+{
+    site_execute(site, "VERIFY");
+    history_run(sequel, site, ACTION_FILL, test_random_below(&campaign->random, PICTURE_TABLES));
+    history_match(sequel, site, sequel->acknowledged, sequel->acknowledged);
+    site_close(site);
+    site_check_files(site);
+}
+
+static void recover(struct campaign *campaign, struct crash crash, unsigned depth)
+{
+    campaign->crash_count++;
+    /* Otherwise only the process dies, and the power may fail while the next one recovers. */
+    if (!one_in(campaign, 4)) {
+        lose_power(campaign, &crash);
+    }
+    struct site site;
+    site_init(&site, crash.disk);
+    struct recorder recorder = {&site, NULL, crash, buffer_make(env_default()), depth};
+    bool nests = depth < DEPTH_MAX && one_in(campaign, NESTING_ODDS * depth);
+    if (nests) {
+        start_recording(&recorder);
+    }
+    site_open(&site);
+    stop_recording(&recorder);
+    size_t place =
+        history_match(crash.history, &site, crash.promise.acknowledged, crash.promise.attempted);
+
+    /* What a recovered database has shown is durable from then on. */
+    struct history sequel;
+    history_init(&sequel, history_picture(crash.history, place), test_random(&campaign->random));
+    recorder.history = &sequel;
+    if (nests) {
+        start_recording(&recorder);
+    }
+    go_on(campaign, &site, &sequel);
+    if (nests) {
+        recover_from_all(campaign, &recorder);
+    }
+    history_release(&sequel);
+    site_release(&site);
+}
+
+/* Ends the process in one of three ways, and starts the next from whatever it finds. */
+static void restart(struct campaign *campaign, struct recorder *recorder, struct history *history)
+{
+    struct site *site = recorder->site;
+    start_recording(recorder);
+    bool closes = one_in(campaign, 3);
+    if (closes) {
+        site_close(site);
+        history->durable = history->acknowledged;
+    } else {
+        site_kill(site);
+    }
+    if (one_in(campaign, 2)) {
+        simulated_disk_reboot(site->test->disk, test_random(&campaign->random));
+        history->acknowledged = history->durable;
+    }
+    manual_clock_advance_us(&site->test->clock, -INT64_C(3600) * MICROSECONDS_PER_SECOND);
+    start_recording(recorder);
+    site_open(site);
+    recover_from_all(campaign, recorder);
+    size_t place = history_match(history, site, history->acknowledged, history->attempted);
+    struct picture present = *history_picture(history, place);
+    history_release(history);
+    history_init(history, &present, test_random(&campaign->random));
+}
+
+static void run_history(struct campaign *campaign, const char *durability)
+{
+    static const char *const memtable_sizes[] = {"4K", "48K", "1M"};
+    struct site site;
+    struct history history;
+    site_init(&site, NULL);
+    site_set(&site, "durability", durability);
+    site_set(&site, "sync_interval_ms", "7000");
+    site_set(&site, "io", one_in(campaign, 2) ? "pwrite" : "io_uring");
+    history_init(&history, NULL, test_random(&campaign->random));
+    struct recorder recorder = {&site, &history, .crashes = buffer_make(env_default())};
+    start_recording(&recorder);
+    site_open(&site);
+    if (one_in(campaign, 2)) {
+        recover_from_all(campaign, &recorder);
+        history_furnish(&history, &site);
+    }
+    for (unsigned count = 1; count <= ACTIONS_PER_HISTORY; count++) {
+        start_recording(&recorder);
+        history_run(&history, &site, action_random_kind(&campaign->random),
+                    test_random_below(&campaign->random, PICTURE_TABLES));
+        /* Otherwise background work overlaps the next action. */
+        if (count % 4 == 0) {
+            site_settle(&site);
+            recover_from_all(campaign, &recorder);
+        }
+        if (count % (ACTIONS_PER_HISTORY / 3) == 0) {
+            size_t size = test_random_below(&campaign->random, COUNT_OF(memtable_sizes));
+            site_set(&site, "memtable_memory", memtable_sizes[size]);
+            restart(campaign, &recorder, &history);
+        }
+    }
+    history_release(&history);
+    site_release(&site);
+}
+
+static void run_burst(struct campaign *campaign)
+{
+    struct site site;
+    struct history history;
+    site_init(&site, NULL);
+    site_set(&site, "durability", "periodic");
+    site_set(&site, "sync_interval_ms", "3600000");
+    history_init(&history, NULL, test_random(&campaign->random));
+    struct recorder recorder = {&site, &history, .crashes = buffer_make(env_default())};
+    site_open(&site);
+    history_furnish(&history, &site);
+    for (unsigned count = 0; count < BURST_WRITES; count++) {
+        history_run(&history, &site, ACTION_WRITE, 0);
+    }
+    uint64_t writes_before = simulated_disk_count(site.test->disk, DISK_WRITE);
+    for (unsigned count = 0; count < BURST_CRASHES; count++) {
+        history_run(&history, &site, ACTION_BATCH, 0);
+        recover_from_all(campaign, &recorder);
+    }
+    /* All of those went through the window. */
+    assert_int_equal(simulated_disk_count(site.test->disk, DISK_WRITE), writes_before);
+
+    start_recording(&recorder);
+    history_run(&history, &site, one_in(campaign, 2) ? ACTION_SYNC : ACTION_FLUSH, 0);
+    history_run(&history, &site, ACTION_WRITE, 0);
+    recover_from_all(campaign, &recorder);
+    history_release(&history);
+    site_release(&site);
+}
+
+static void synced_writes_survive_every_crash(void **state)
+{
+    run_history(*state, "sync");
+}
+
+static void periodic_writes_recover_as_a_prefix(void **state)
+{
+    run_history(*state, "periodic");
+}
+
+static void writes_through_the_mapped_window_recover_as_a_prefix(void **state)
+{
+    run_burst(*state);
+}
+
+static void further_histories_make_up_the_requested_crashes(void **state)
+{
+    struct campaign *campaign = *state;
+    const char *text = getenv("LIMPET_CRASHES");
+    uint64_t wanted = text != NULL ? strtoull(text, NULL, 10) : 0;
+    while (campaign->crash_count < wanted) {
+        run_history(campaign, one_in(campaign, 2) ? "sync" : "periodic");
+        run_burst(campaign);
+    }
+    print_message("Recovered from %" PRIu64 " crashes.\n", campaign->crash_count);
+}
+
+int main(void)
+{
+    struct campaign campaign = {.random = test_seed(1)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test_prestate(synced_writes_survive_every_crash, &campaign),
+        cmocka_unit_test_prestate(periodic_writes_recover_as_a_prefix, &campaign),
+        cmocka_unit_test_prestate(writes_through_the_mapped_window_recover_as_a_prefix, &campaign),
+        cmocka_unit_test_prestate(further_histories_make_up_the_requested_crashes, &campaign),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
