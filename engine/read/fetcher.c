@@ -4,7 +4,7 @@
 
 /* How many candidates ahead each stage of a fetch runs, so that cache misses overlap. */
 enum {
-    RECORD_LEAD = 6,
+    RECORD_LEAD = 8,
     OFFSET_LEAD = 2 * RECORD_LEAD,
 };
 

@@ -11,8 +11,12 @@ enum {
 void tuple_pack(const struct slice *values, size_t count, struct buffer *out)
 {
     for (size_t i = 0; i < count; i++) {
-        buffer_append_varint(out, values[i].data != NULL ? values[i].size + 1 : 0);
-        buffer_append_slice(out, values[i]);
+        if (values[i].data == NULL) {
+            buffer_append_varint(out, 0);
+        } else {
+            buffer_append_varint(out, values[i].size + 1);
+            buffer_append_slice(out, values[i]);
+        }
     }
 }
 
