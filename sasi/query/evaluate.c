@@ -42,7 +42,7 @@ static enum status evaluate_column(struct search *search, struct query_node *col
     }
     TRY(evaluate(search, column->children, job, error));
     if (search->fast) {
-        reconcile_to_homes(search, column->index, job.result);
+        reconcile_to_homes(search, column->index, column->lookup ? job.mask : NULL, job.result);
         return STATUS_OK;
     }
     if (search->live_count == 1) {
@@ -119,6 +119,7 @@ static void find_doubtful(const struct search *search)
             row_set_add_bitmap(doubtful, &track->segment, track->overlap->unsettled, result);
         }
     }
+    row_set_tighten(doubtful);
 }
 
 /* Takes out of `certain` the rows that belong to one of the groups. */

@@ -86,7 +86,7 @@ static void append_bound(struct buffer *name, struct slice term, bool inclusive)
 {
     buffer_append_byte(name, term.data != NULL);
     buffer_append_byte(name, inclusive);
-    buffer_append_sized(name, term);
+    buffer_append_sized(name, term.data != NULL ? term : SLICE_EMPTY);
 }
 
 /* Spells out what a leaf asks of a memtable. */

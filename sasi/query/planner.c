@@ -3,6 +3,8 @@
 enum {
     /* Looking rows up beats leapfrogging once a list is so many times longer than they are many. */
     LOOKUP_RATIO = 100,
+    /* The same for a column, whose guests can push their hits or be asked for them. */
+    LINK_LOOKUP_RATIO = 4,
     /* About how many lists cover a wide range of a SPARSE index. */
     MERGED_LISTS = 512,
 };
@@ -163,13 +165,10 @@ static bool pays(const struct search *search, const struct query_node *operand, 
 /* Prunes, and chooses how to intersect. `survivors` is what the node's elder siblings leave. */
 static void choose(struct search *search, struct query_node *node, double survivors, bool related)
 {
-    if (node->kind == QUERY_TERMS) {
-        enum search_intersection forced = search->request.intersection;
-        node->lookup = forced == SEARCH_INTERSECTION_AUTOMATIC
-                           ? node->rows >= MAX(survivors, 1) * node->lists * LOOKUP_RATIO
-                           : forced == SEARCH_INTERSECTION_LOOKUP;
-        return;
-    }
+    enum search_intersection forced = search->request.intersection;
+    double ratio = node->kind == QUERY_TERMS ? node->lists * LOOKUP_RATIO : LINK_LOOKUP_RATIO;
+    node->lookup = forced == SEARCH_INTERSECTION_AUTOMATIC ? node->rows >= MAX(survivors, 1) * ratio
+                                                           : forced == SEARCH_INTERSECTION_LOOKUP;
     for (struct query_node **link = &node->children; *link != NULL;) {
         struct query_node *child = *link;
         bool is_first = link == &node->children;

@@ -77,6 +77,7 @@ static struct query_node *take_alike(struct query_node **list, const struct quer
 static enum status merge_leaves(struct rewriter *rewriter, enum query_kind kind,
                                 struct query_node *leaves)
 {
+    size_t index = leaves->index;
     size_t capacity = 1;
     for (const struct query_node *leaf = leaves; leaf != NULL; leaf = leaf->next) {
         capacity += leaf->range_count + 1;
@@ -102,7 +103,7 @@ static enum status merge_leaves(struct rewriter *rewriter, enum query_kind kind,
         ranges += capacity;
     }
     *leaves = (struct query_node){.kind = count == 0 ? QUERY_NOTHING : QUERY_TERMS,
-                                  .index = leaves->index,
+                                  .index = index,
                                   .ranges = ranges,
                                   .range_count = count};
     return STATUS_OK;

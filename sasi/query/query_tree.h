@@ -32,7 +32,7 @@ struct query_node {
     double rows;             /* Expected, in the whole table. */
     double open_ns;          /* The cost before the first row. */
     double lists;            /* The postings lists that a leaf reads side by side. */
-    bool lookup;             /* Whether a leaf looks up the rows that its elder siblings left. */
+    bool lookup;             /* Whether it starts from the rows that its elder siblings left. */
     bool has_static;         /* Whether a static column is searched here or below. */
     struct term_span *spans; /* For a leaf, by SSTable: of its last range. */
 

@@ -172,41 +172,75 @@ enum status reconcile_find_visits(struct search *search, struct error *error)
     return STATUS_OK;
 }
 
-static void donate(const struct search *search, const struct track *track, struct row_set *hits)
+static void push_to_home(const struct search *search, const struct link *link, struct row_set *hits)
 {
-    const struct lane_overlap *overlap = track->overlap;
-    const struct segment *segment = &track->segment;
-    size_t first_word = segment->first_block * ROW_BLOCK_WORDS;
-    for (size_t block = segment->first_block; block < segment->end_block; block++) {
-        for (uint64_t visit = hits->summary[block]; visit != 0; visit &= visit - 1) {
+    const struct segment *there = &search->tracks[link->home.lane].segment;
+    if (segment_holds(there, link->home.row)) {
+        row_set_add(hits, segment_bit(there, link->home.row));
+    }
+}
+
+static bool has_guest_hit(const struct search *search, const struct link *link,
+                          const struct row_set *hits)
+{
+    while (link->next.lane != link->home.lane) {
+        const struct track *guest = &search->tracks[link->next.lane];
+        if (segment_holds(&guest->segment, link->next.row) &&
+            row_set_has(hits, segment_bit(&guest->segment, link->next.row))) {
+            return true;
+        }
+        link = overlap_link(guest->overlap, link->next.row);
+    }
+    return false;
+}
+
+/* The track's homes among `askers` ask their guests for hits. Without askers, its guests push. */
+static inline void follow_links(const struct search *search, const struct track *track,
+                                const struct row_set *askers, struct row_set *hits)
+{
+    const struct lane_overlap overlap = *track->overlap;
+    const struct segment segment = track->segment;
+    const struct row_set *rows = askers != NULL ? askers : hits;
+    size_t first_word = segment.first_block * ROW_BLOCK_WORDS;
+    for (size_t block = segment.first_block; block < segment.end_block; block++) {
+        for (uint64_t visit = rows->summary[block]; visit != 0; visit &= visit - 1) {
             size_t word = block * ROW_BLOCK_WORDS + (size_t)__builtin_ctzll(visit);
-            uint32_t base = segment_base(segment) + (uint32_t)(word - first_word) * WORD_BITS;
-            uint64_t donors = hits->words[word] & load_le64(overlap->guests + base / 8) &
-                              load_le64(overlap->linked + base / 8);
-            for (; donors != 0; donors &= donors - 1) {
-                uint32_t row = base + (uint32_t)__builtin_ctzll(donors);
-                struct lane_row home = overlap_link(overlap, row)->home;
-                const struct segment *there = &search->tracks[home.lane].segment;
-                if (segment_holds(there, home.row)) {
-                    row_set_add(hits, segment_bit(there, home.row));
+            uint32_t base = segment_base(&segment) + (uint32_t)(word - first_word) * WORD_BITS;
+            uint64_t guests = overlap.guests != NULL ? load_le64(overlap.guests + base / 8) : 0;
+            uint64_t linked = rows->words[word] & load_le64(overlap.linked + base / 8);
+            for (linked &= askers != NULL ? ~guests : guests; linked != 0; linked &= linked - 1) {
+                uint32_t row = base + (uint32_t)__builtin_ctzll(linked);
+                const struct link *link = overlap_link(&overlap, row);
+                if (askers == NULL) {
+                    push_to_home(search, link, hits);
+                } else if (has_guest_hit(search, link, hits)) {
+                    row_set_add(hits, segment_bit(&segment, row));
                 }
             }
         }
     }
 }
 
-void reconcile_to_homes(const struct search *search, size_t index, struct row_set *hits)
+void reconcile_to_homes(const struct search *search, size_t index, const struct row_set *askers,
+                        struct row_set *hits)
 {
+    bool donated = false;
     for (size_t at = 0; at < search->live_count; at++) {
         const struct track *track = search->live[at];
         if (track->overlap != NULL) {
             row_set_remove_bitmap(hits, &track->segment, track->overlap->cells[index].stale);
+            donated |= track->overlap->cells[index].donates;
         }
     }
-    for (size_t at = 0; at < search->live_count; at++) {
+    for (size_t at = 0; donated && at < search->live_count; at++) {
         const struct track *track = search->live[at];
-        if (track->overlap != NULL && track->overlap->cells[index].donates) {
-            donate(search, track, hits);
+        if (track->overlap == NULL || track->overlap->linked == NULL) {
+            continue;
+        }
+        if (askers != NULL) {
+            follow_links(search, track, askers, hits);
+        } else if (track->overlap->cells[index].donates) {
+            follow_links(search, track, NULL, hits);
         }
     }
     const struct visit *visits = BUFFER_ITEMS(&search->window.visits, struct visit);

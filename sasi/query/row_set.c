@@ -19,6 +19,11 @@ struct operand {
     const uint64_t *mask;
 };
 
+static inline bool is_dense(uint64_t summary)
+{
+    return summary != 0 && (summary == UINT64_MAX || count_bits(summary) >= DENSE_WORDS);
+}
+
 /* The lowest `count` bits, from 1 to 64. */
 static uint64_t low_bits(size_t count)
 {
@@ -49,7 +54,7 @@ static inline __attribute__((always_inline)) void combine_block(uint64_t *restri
                                                                 enum operation operation,
                                                                 bool stored, struct operand operand)
 {
-    if (visit != 0 && count_bits(visit) >= DENSE_WORDS) {
+    if (is_dense(visit)) {
         size_t end = WORD_BITS - (size_t)__builtin_clzll(visit);
         for (size_t at = 0; at < end; at++) {
             words[at] = combine_word(words[at], operation, stored, operand, at);
@@ -117,7 +122,7 @@ void row_set_reset(struct row_set *set, size_t block_count)
     for (size_t block = 0; block < set->block_count; block++) {
         uint64_t *words = block_words(set, block);
         uint64_t visit = set->summary[block];
-        if (visit != 0 && count_bits(visit) >= DENSE_WORDS) {
+        if (is_dense(visit)) {
             memset(words, 0, ROW_BLOCK_WORDS * sizeof *words);
             visit = 0;
         }
@@ -220,12 +225,23 @@ void row_set_subtract(struct row_set *set, const struct row_set *other)
     }
 }
 
+static bool is_zero(const uint64_t words[ROW_BLOCK_WORDS])
+{
+    uint64_t any = 0;
+    for (size_t at = 0; at < ROW_BLOCK_WORDS; at++) {
+        any |= words[at];
+    }
+    return any == 0;
+}
+
 void row_set_tighten(struct row_set *set)
 {
     for (size_t block = 0; block < set->block_count; block++) {
         const uint64_t *words = block_words(set, block);
+        uint64_t visit = set->summary[block];
         uint64_t summary = 0;
-        for (uint64_t visit = set->summary[block]; visit != 0; visit &= visit - 1) {
+        for (visit = is_dense(visit) && is_zero(words) ? 0 : visit; visit != 0;
+             visit &= visit - 1) {
             summary |= words[__builtin_ctzll(visit)] != 0 ? visit & (0 - visit) : 0;
         }
         set->summary[block] = summary;
@@ -250,7 +266,7 @@ uint64_t row_set_count(const struct row_set *set)
     for (size_t block = 0; block < set->block_count; block++) {
         const uint64_t *words = block_words(set, block);
         uint64_t visit = set->summary[block];
-        if (count_bits(visit) >= DENSE_WORDS) {
+        if (is_dense(visit)) {
             for (size_t at = 0; at < ROW_BLOCK_WORDS; at++) {
                 count += count_bits(words[at]);
             }

@@ -156,8 +156,12 @@ MUST_CHECK enum status evaluate_window(struct search *search, struct error *erro
 
 /* reconcile.c: in the fast plan, finds the homes of the tails' rows in the window. */
 MUST_CHECK enum status reconcile_find_visits(struct search *search, struct error *error);
-/* The fast plan: drops the hits on cells that lose, and carries those of guests to their homes. */
-void reconcile_to_homes(const struct search *search, size_t index, struct row_set *hits);
+/*
+ * The fast plan: drops the hits on cells that lose, and carries those of guests to their homes. If
+ * there are `askers`, only the homes among them need theirs.
+ */
+void reconcile_to_homes(const struct search *search, size_t index, const struct row_set *askers,
+                        struct row_set *hits);
 /* Removes all guests. */
 void reconcile_drop_guests(const struct search *search, struct row_set *hits);
 /*
