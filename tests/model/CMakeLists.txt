@@ -1,0 +1,5 @@
+file(GLOB sources CONFIGURE_DEPENDS *.c)
+limpet_test(model_test SOURCES ${sources} DEPENDS limpet_api m)
+if(LIMPET_SANITIZE)
+  target_compile_definitions(model_test PRIVATE LIMPET_SANITIZED)
+endif()

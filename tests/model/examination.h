@@ -1,0 +1,15 @@
+/* Puts random questions to the database under every plan, and holds it to the model's answers. */
+#ifndef LIMPET_TESTS_MODEL_EXAMINATION_H
+#define LIMPET_TESTS_MODEL_EXAMINATION_H
+
+#include "tests/model/question.h"
+
+struct examiner {
+    struct question prepared[PREPARED_MAX]; /* Those of session.prepared. */
+    uint64_t question_count;
+    uint64_t row_count;
+};
+
+void examine(struct examiner *examiner, struct session *session, size_t question_count);
+
+#endif
