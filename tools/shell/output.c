@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "tools/shell/copy/csv_writer.h"
 #include "tools/shell/grid.h"
 
 const char *const format_names[FORMAT_COUNT] = {"table", "csv", "json"};
@@ -15,16 +16,8 @@ bool field_is_number(const struct field *field)
 
 static void append_csv(struct text *line, const char *text, size_t size)
 {
-    /* The empty string is quoted, which tells it from null. */
-    bool quoted = size == 0 || text[0] == ' ' || text[size - 1] == ' ';
-    for (size_t at = 0; at < size && !quoted; at++) {
-        quoted = text[at] == ',' || text[at] == '"' || text[at] == '\n' || text[at] == '\r';
-    }
-    if (quoted) {
-        text_append_quoted(line, text, size, '"');
-    } else {
-        text_append(line, text, size);
-    }
+    static const struct csv_dialect dialect = {.delimiter = ',', .quote = '"', .null_text = ""};
+    csv_append(line, &dialect, text, size, false);
 }
 
 static void append_json_string(struct text *line, const char *text, size_t size)
@@ -99,9 +92,7 @@ void output_row(struct output *output, const struct field *fields)
             text_append_byte(line, last ? '}' : ',');
             continue;
         }
-        if (fields[at].text != NULL) {
-            append_csv(line, fields[at].text, fields[at].size);
-        }
+        append_csv(line, fields[at].text, fields[at].size);
         text_append_byte(line, last ? '\n' : ',');
     }
     print_line(output);

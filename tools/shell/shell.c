@@ -69,7 +69,7 @@ static void print_error(const struct shell *shell, const limpet_error *error, co
         struct scanner scanner = scanner_make(text, size);
         scanner_skip_blanks(&scanner);
         place_advance(&place, text, (size_t)(scanner.at - text));
-        fprintf(stderr, "line %u: ", place.line);
+        fprintf(stderr, "statement at line %u: ", place.line);
     }
     struct text message = {0};
     display_append(&message, error->message, strlen(error->message));

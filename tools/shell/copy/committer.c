@@ -6,7 +6,9 @@
 
 enum {
     BATCH_ROWS = 1000,
-    BATCH_BYTES = 1 << 20,
+    /* While the thread is behind, a batch grows up to these, so that a slow disk syncs less. */
+    BATCH_ROWS_MAX = 8 * BATCH_ROWS,
+    BATCH_BYTES_MAX = 1 << 20,
     SLOT_COUNT = 4,
 };
 
@@ -109,12 +111,15 @@ bool committer_count_row(struct committer *committer, size_t size_bytes)
     struct slot *slot = &committer->slots[committer->submitted % SLOT_COUNT];
     slot->rows++;
     slot->size_bytes += size_bytes;
-    if (slot->rows < BATCH_ROWS && slot->size_bytes < BATCH_BYTES) {
+    bool is_full = slot->rows == BATCH_ROWS_MAX || slot->size_bytes >= BATCH_BYTES_MAX;
+    if (!is_full && slot->rows % BATCH_ROWS != 0) {
         return true;
     }
     pthread_mutex_lock(&committer->lock);
-    committer->submitted++;
-    pthread_cond_signal(&committer->changed);
+    if (is_full || committer->submitted - committer->committed <= 1) {
+        committer->submitted++;
+        pthread_cond_signal(&committer->changed);
+    }
     while (committer->code == LIMPET_OK &&
            committer->submitted - committer->committed >= SLOT_COUNT) {
         pthread_cond_wait(&committer->changed, &committer->lock);

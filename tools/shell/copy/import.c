@@ -24,6 +24,7 @@ struct import {
     struct committer *committer;
     struct sink rejects; /* Open only with ERRFILE. */
     uint64_t rejected_rows;
+    bool has_bad_row;
     struct progress progress;
 };
 
@@ -93,6 +94,7 @@ static limpet_code add_record(struct import *import, const struct csv_record *re
                             ? request->rejects_path != NULL
                             : import->rejected_rows < (uint64_t)request->rejects_max;
     bool is_bad_row = code == LIMPET_INVALID || code == LIMPET_LIMIT;
+    import->has_bad_row |= is_bad_row;
     return is_bad_row && is_tolerated ? reject(import, record, error) : code;
 }
 
@@ -150,7 +152,9 @@ static limpet_code load(struct import *import, limpet_error *error)
         code = tool_fail(error, commit_code, "%s. %s; reopening may find one more batch",
                          error->message, summary.data);
     } else if (code != LIMPET_OK) {
-        tool_fail(error, code, "%s. %s before that, and none after", error->message, summary.data);
+        bool is_strict = import->request->rejects_path == NULL && import->has_bad_row;
+        tool_fail(error, code, "%s. %s before that, and none after%s", error->message, summary.data,
+                  is_strict ? "; ERRFILE = 'rejects.csv' sets bad rows aside and goes on" : "");
     } else {
         fprintf(stderr, "%s in %.2f s\n", summary.data, tool_now_s() - import->progress.start_s);
     }

@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
+#include <poll.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -12,6 +13,7 @@
 
 enum {
     BLOCK_BYTES = 256 << 10,
+    WAIT_MS = 100,
     /* Twice the library's largest batch, since a blob is written in hexadecimal. */
     RECORD_BYTES_MAX = 128 << 20,
 };
@@ -24,6 +26,10 @@ static limpet_code read_block(struct input *input, struct text *into, limpet_err
     for (size_t wanted = BLOCK_BYTES; wanted > 0 && !input->is_drained;) {
         if (interrupt_pending()) {
             return tool_fail(error, LIMPET_CANCELLED, "interrupted");
+        }
+        /* A wait in read would miss a Ctrl-C that comes just before it. */
+        if (poll(&(struct pollfd){input->descriptor, POLLIN, 0}, 1, WAIT_MS) <= 0) {
+            continue;
         }
         ssize_t size = read(input->descriptor, text_reserve(into, wanted), wanted);
         if (size >= 0) {

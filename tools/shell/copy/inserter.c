@@ -14,6 +14,7 @@ struct column {
     const char *name;
     size_t field;
     struct spelling spelling;
+    bool is_mixed;          /* Its values disagree, so that none settles another. */
     struct csv_field value; /* In the current record, as the library reads it. */
 };
 
@@ -70,6 +71,9 @@ static const char *read_value(struct column *column, struct csv_field field)
         return NULL;
     }
     *value = csv_field_trim(field);
+    if (column->is_mixed) {
+        spelling->habits = (struct habits){0};
+    }
     if (value->size == 0) {
         value->text = NULL;
     } else if (spelling->type == LIMPET_TYPE_BOOLEAN) {
@@ -91,6 +95,27 @@ static struct habits habits_from_options(const struct request *request)
     return (struct habits){request->decimal_separator, shows_order ? format[1] : 0};
 }
 
+/* Returns false if the habit is known and differs from the one shown. */
+static bool merge_habit(char *known, char shown)
+{
+    *known = *known != 0 ? *known : shown;
+    return shown == 0 || shown == *known;
+}
+
+static void sample_value(struct column *column, struct csv_field field)
+{
+    struct spelling *spelling = &column->spelling;
+    struct habits known = spelling->habits;
+    spelling->habits = habits_from_options(spelling->request);
+    spelling->is_sampling = true;
+    read_value(column, field);
+    spelling->is_sampling = false;
+    column->is_mixed |=
+        !merge_habit(&known.decimal_separator, spelling->habits.decimal_separator) ||
+        !merge_habit(&known.first_in_date, spelling->habits.first_in_date);
+    spelling->habits = known;
+}
+
 /* Lets a value such as 25/12/2024 settle the ambiguous ones above it too. */
 static void learn_habits(struct inserter *inserter, struct csv_reader rows)
 {
@@ -100,7 +125,7 @@ static void learn_habits(struct inserter *inserter, struct csv_reader rows)
         for (size_t at = 0; at < inserter->count; at++) {
             struct column *column = &inserter->columns[at];
             if (record.fault == NULL && column->field < record.count) {
-                read_value(column, record.fields[column->field]);
+                sample_value(column, record.fields[column->field]);
             }
         }
     }
@@ -114,7 +139,8 @@ static void learn_habits(struct inserter *inserter, struct csv_reader rows)
     }
     for (size_t at = 0; at < inserter->count; at++) {
         inserter->columns[at].spelling.doubts_points =
-            has_commas || (rows.dialect.delimiter == ';' && !has_points);
+            inserter->columns[at].is_mixed || has_commas ||
+            (rows.dialect.delimiter == ';' && !has_points);
     }
 }
 
@@ -213,6 +239,10 @@ static limpet_code explain_value(struct inserter *inserter, const struct csv_rec
         limpet_bind_null(inserter->insert, at);
     }
     limpet_code code = limpet_batch_add(batch, inserter->insert, error);
+    const char *cause = strstr(error->message, ": ");
+    if (cause != NULL && strncmp(error->message, "parameter ", strlen("parameter ")) == 0) {
+        tool_fail(error, code, "%s", cause + strlen(": "));
+    }
     if (!is_valid_utf8(column->value.text, column->value.size)) {
         tool_fail(error, code,
                   "'%.*s' is not in the encoding of the file, UTF-8 unless it is named as in "

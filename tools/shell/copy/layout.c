@@ -143,15 +143,14 @@ static struct reading try_delimiter(struct search *search, char delimiter)
 /* Consumes a first line such as "sep=;", which spreadsheets obey, and returns its character. */
 static char read_delimiter_line(struct csv_reader *reader)
 {
-    size_t is_quoted = reader->at[0] == '"';
-    if (strncasecmp(reader->at + is_quoted, "sep=", strlen("sep=")) != 0) {
+    if (strncasecmp(reader->at, "sep=", strlen("sep=")) != 0) {
         return 0;
     }
-    const char *named = reader->at + is_quoted + strlen("sep=");
+    const char *named = reader->at + strlen("sep=");
     if (!ispunct((unsigned char)*named) && *named != '\t') {
         return 0;
     }
-    const char *end = named + strspn(named, (char[]){*named, '"', '\0'});
+    const char *end = named + strspn(named, (char[]){*named, '\0'});
     if (*end != '\r' && *end != '\n') {
         return 0;
     }

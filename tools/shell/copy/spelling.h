@@ -19,6 +19,8 @@ struct spelling {
     struct habits habits;
     /* Semicolons are the delimiter where 1.234 is a whole number. */
     bool doubts_points;
+    /* While values are only sampled, nothing that is assumed for them becomes a habit. */
+    bool is_sampling;
     struct text rewritten;
 };
 

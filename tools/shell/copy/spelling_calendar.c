@@ -97,6 +97,7 @@ static const char *order_parts(struct spelling *spelling, const struct part part
                    "DATETIMEFORMAT = '%d/%m/%Y' or DATETIMEFORMAT = '%m/%d/%Y'";
         }
         order = *habit != 0 ? *habit : 'd';
+        *habit = first != second && !spelling->is_sampling ? order : *habit;
     }
     *date = (struct date){parts[2].number, order == 'd' ? second : first,
                           order == 'd' ? first : second};

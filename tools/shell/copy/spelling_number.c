@@ -145,6 +145,9 @@ const char *respell_number(struct spelling *spelling, struct csv_field *value)
         return "is ambiguous: its separator may mark decimals or thousands; settle it with "
                "DECIMALSEP = '.' or DECIMALSEP = ','";
     }
+    if (*habit == 0 && !spelling->is_sampling && strchr(number.digits, '.') != NULL) {
+        *habit = '.';
+    }
     *value = rewrite(spelling, &number, *habit != 0 ? *habit : '.', is_integer);
     return NULL;
 }
