@@ -1,4 +1,6 @@
 add_subdirectory(common)
+add_subdirectory(ycsb)
 if(LIMPET_BENCHMARKS)
   add_subdirectory(albums)
+  add_subdirectory(micro)
 endif()

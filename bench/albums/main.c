@@ -26,6 +26,7 @@ static const char usage[] =
     "  updated  Update a tenth of a copy of it, then query that, memtable and all.\n"
     "  sizes    Measure the rows and each index of the compacted table.\n"
     "  query    Query the compacted table.\n"
+    "  count    Count the matches of its queries.\n"
     "  cold     Open and query it with nothing in the page cache.\n"
     "\n"
     "Options:\n"

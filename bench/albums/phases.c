@@ -132,15 +132,14 @@ static void measure_sizes(const struct albums_run *run)
     run->store_type->close(store);
 }
 
-static void query_and_close(const struct albums_run *run, void *store, enum table_state state,
-                            const char *kind)
+static void query_and_close(const struct albums_run *run, void *store, enum query_mode mode)
 {
     struct meter meter;
     meter_start(&meter);
-    time_warm_queries(run, store, state, kind);
+    time_warm_queries(run, store, mode);
     meter_stop(&meter);
     struct result_line line = albums_result(run, "state");
-    result_word(&line, "after", kind);
+    result_word(&line, "after", query_mode_names[mode]);
     meter_report(&meter, &line);
     run->store_type->report_state(store, &line);
     result_end(&line);
@@ -149,7 +148,12 @@ static void query_and_close(const struct albums_run *run, void *store, enum tabl
 
 static void measure_queries(const struct albums_run *run)
 {
-    query_and_close(run, open_table(run, COMPACTED), TABLE_LOADED, "query");
+    query_and_close(run, open_table(run, COMPACTED), QUERY_LOADED);
+}
+
+static void measure_counts(const struct albums_run *run)
+{
+    query_and_close(run, open_table(run, COMPACTED), QUERY_COUNTED);
 }
 
 /* The updates set two columns, so that a row's cells lie in different places. */
@@ -166,7 +170,7 @@ static void measure_updated(const struct albums_run *run)
         }
     }
     album_file_close(&file);
-    query_and_close(run, store, TABLE_UPDATED, "updated");
+    query_and_close(run, store, QUERY_UPDATED);
     remove_table(run, SCRATCH);
 }
 
@@ -196,6 +200,7 @@ static const struct phase phases[] = {
     {"updated", measure_updated, LOADED, "load"},
     {"sizes", measure_sizes, COMPACTED, "compact"},
     {"query", measure_queries, COMPACTED, "compact"},
+    {"count", measure_counts, COMPACTED, "compact"},
     {"cold", measure_cold, COMPACTED, "compact"},
 };
 

@@ -23,24 +23,55 @@ bool name_is_listed(const char *name, const char *list)
     return false;
 }
 
-/* Returns the microseconds that the question took. */
-static double ask(const struct albums_run *run, void *store, size_t number, size_t at,
-                  enum table_state state, bool checking)
+/* One query on one table. */
+struct trial {
+    const struct albums_run *run;
+    void *store;
+    struct album_query query;
+    const struct question *questions;
+    enum query_mode mode;
+};
+
+const char *const query_mode_names[] = {
+    [QUERY_LOADED] = "query", [QUERY_UPDATED] = "updated", [QUERY_COUNTED] = "count"};
+
+static struct trial trial_make(const struct albums_run *run, void *store, size_t number,
+                               enum query_mode mode)
 {
-    const struct question *question = &run->dataset->questions[number][at];
+    struct trial trial = {run, store, album_queries[number], run->dataset->questions[number], mode};
+    if (mode == QUERY_COUNTED) {
+        trial.query.output = SELECT_COUNT;
+    }
+    run->store_type->prepare(store, &trial.query);
+    return trial;
+}
+
+static struct answer expected_answer(const struct trial *trial, size_t at)
+{
+    const struct question *question = &trial->questions[at];
+    if (trial->mode == QUERY_COUNTED) {
+        return oracle_answer(&(struct oracle){.matches = question->matches}, &trial->query);
+    }
+    return question->answers[trial->mode == QUERY_UPDATED ? TABLE_UPDATED : TABLE_LOADED];
+}
+
+/* Returns the microseconds that the question took. */
+static double ask(const struct trial *trial, size_t at, bool checking)
+{
+    const struct store_type *type = trial->run->store_type;
     struct receiver receiver = {
-        .query = &album_queries[number], .operands = question->operands, .checking = checking};
+        .query = &trial->query, .operands = trial->questions[at].operands, .checking = checking};
     uint64_t start_ns = bench_now_ns();
-    run->store_type->ask(store, &receiver);
+    type->ask(trial->store, &receiver);
     uint64_t elapsed_ns = bench_now_ns() - start_ns;
 
-    const struct answer *expected = &question->answers[state];
-    if (receiver.answer.rows != expected->rows ||
-        (checking && receiver.answer.hash != expected->hash)) {
+    struct answer expected = expected_answer(trial, at);
+    if (receiver.answer.rows != expected.rows ||
+        (checking && receiver.answer.hash != expected.hash)) {
         bench_fail("%s answers question %zu ('%s') of query %s wrongly: %" PRIu64
                    " rows with hash %" PRIx64 ", where a filter gives %" PRIu64 " with %" PRIx64,
-                   run->store_type->name, at, question->operands[0].text, receiver.query->name,
-                   receiver.answer.rows, receiver.answer.hash, expected->rows, expected->hash);
+                   type->name, at, receiver.operands[0].text, trial->query.name,
+                   receiver.answer.rows, receiver.answer.hash, expected.rows, expected.hash);
     }
     return (double)elapsed_ns / 1e3;
 }
@@ -49,42 +80,43 @@ static double ask(const struct albums_run *run, void *store, size_t number, size
  * The questions take turns, so none is asked twice in a row. The best time of each counts, since
  * noise only ever adds. The first round checks the answers and warms the caches.
  */
-static void time_warm_query(const struct albums_run *run, void *store, size_t number,
-                            enum table_state state, const char *kind)
+static void time_warm_query(const struct trial *trial)
 {
     double best_us[QUESTIONS_PER_QUERY];
     double first_us = 0;
     uint64_t rows = 0;
-    run->store_type->prepare(store, &album_queries[number]);
     for (size_t at = 0; at < QUESTIONS_PER_QUERY; at++) {
-        first_us += ask(run, store, number, at, state, true);
-        rows += run->dataset->questions[number][at].answers[state].rows;
+        first_us += ask(trial, at, true);
+        rows += expected_answer(trial, at).rows;
         best_us[at] = INFINITY;
     }
-    double end_s = tool_now_s() + run->query_s;
+    double end_s = tool_now_s() + trial->run->query_s;
     for (size_t round = 0; round < ROUNDS_MIN || tool_now_s() < end_s; round++) {
         for (size_t at = 0; at < QUESTIONS_PER_QUERY; at++) {
-            best_us[at] = fmin(best_us[at], ask(run, store, number, at, state, false));
+            best_us[at] = fmin(best_us[at], ask(trial, at, false));
         }
     }
     double total_us = 0;
     for (size_t at = 0; at < QUESTIONS_PER_QUERY; at++) {
         total_us += best_us[at];
     }
-    struct result_line line = albums_result(run, kind);
-    result_word(&line, "query", album_queries[number].name);
+    struct result_line line = albums_result(trial->run, query_mode_names[trial->mode]);
+    result_word(&line, "query", trial->query.name);
     result_real(&line, "time_us", total_us / QUESTIONS_PER_QUERY);
     result_real(&line, "first_us", first_us / QUESTIONS_PER_QUERY);
     result_count(&line, "rows", rows / QUESTIONS_PER_QUERY);
     result_end(&line);
 }
 
-void time_warm_queries(const struct albums_run *run, void *store, enum table_state state,
-                       const char *kind)
+void time_warm_queries(const struct albums_run *run, void *store, enum query_mode mode)
 {
     for (size_t number = 0; number < ALBUM_QUERY_COUNT; number++) {
-        if (name_is_listed(album_queries[number].name, run->queries)) {
-            time_warm_query(run, store, number, state, kind);
+        const struct album_query *query = &album_queries[number];
+        bool takes_every_match = query->output == SELECT_ALL_ROWS || query->output == SELECT_COUNT;
+        if (name_is_listed(query->name, run->queries) &&
+            (mode != QUERY_COUNTED || takes_every_match)) {
+            struct trial trial = trial_make(run, store, number, mode);
+            time_warm_query(&trial);
         }
     }
 }
@@ -101,8 +133,8 @@ void time_cold_queries(const struct albums_run *run, const char *folder)
             /* Opening counts, or an engine could read ahead for free. */
             double start_s = tool_now_s();
             void *store = run->store_type->open(folder, &run->settings);
-            run->store_type->prepare(store, &album_queries[number]);
-            ask(run, store, number, at, TABLE_LOADED, true);
+            struct trial trial = trial_make(run, store, number, QUERY_LOADED);
+            ask(&trial, at, true);
             total_us += (tool_now_s() - start_s) * 1e6;
             run->store_type->close(store);
         }

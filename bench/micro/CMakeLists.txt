@@ -1,0 +1,7 @@
+enable_language(CXX)
+limpet_find(benchmark benchmark/benchmark.h libbenchmark-dev)
+
+# Unlike the other programs, it reaches inside the library.
+limpet_tool(limpet_micro limpet-micro
+  SOURCES analyzers.c harness.cpp postings.c row_fetch.c sample.c write_path.c
+  DEPENDS limpet_albums_data limpet_engine limpet::benchmark)

@@ -1,0 +1,1 @@
+"""The parts, targets and report behind run.py."""
