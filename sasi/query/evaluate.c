@@ -65,6 +65,9 @@ static enum status evaluate_operands(struct search *search, const struct query_n
         if (!unites && !child->has_static && row_set_is_empty(job.result)) {
             continue;
         }
+        if (!unites && child->lookup) {
+            row_set_tighten(job.result);
+        }
         TRY(evaluate(search, child, next, error));
         if (unites) {
             row_set_unite(job.result, next.result);

@@ -4,7 +4,7 @@ enum {
     /* Looking rows up beats leapfrogging once a list is so many times longer than they are many. */
     LOOKUP_RATIO = 100,
     /* The same for a column, whose guests can push their hits or be asked for them. */
-    LINK_LOOKUP_RATIO = 4,
+    LINK_LOOKUP_RATIO = 32,
     /* About how many lists cover a wide range of a SPARSE index. */
     MERGED_LISTS = 512,
 };

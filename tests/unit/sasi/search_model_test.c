@@ -106,8 +106,9 @@ static void check_complete(struct trial *trial, const struct candidate *candidat
     assert_int_equal(row_values(&merged, schema, WORLD_NOW_S, values), truth != NULL);
     for (size_t at = world_position(trial->world, "a"); truth != NULL && at < schema->column_count;
          at++) {
-        assert_int_equal(values[at].data == NULL, truth->values[at].data == NULL);
-        assert_true(slice_equal(values[at], truth->values[at]));
+        struct slice expected = truth->values[at];
+        require((values[at].data == NULL) == (expected.data == NULL));
+        assert_true(expected.data == NULL || slice_equal(values[at], expected));
     }
     row_release(&merged);
     row_release(&part);
