@@ -18,3 +18,7 @@ limpet_find(xxhash xxhash.h libxxhash-dev)
 limpet_find(stemmer libstemmer.h libstemmer-dev)
 limpet_find(utf8proc utf8proc.h libutf8proc-dev)
 limpet_find(unistring uniwbrk.h libunistring-dev)
+
+set(limpet_library_names uring zstd xxhash stemmer utf8proc unistring)
+list(TRANSFORM limpet_library_names PREPEND limpet:: OUTPUT_VARIABLE limpet_libraries)
+list(APPEND limpet_libraries Threads::Threads m)

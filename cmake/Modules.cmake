@@ -1,21 +1,24 @@
 # limpet_module(<name> [DEPENDS <target>...])
 #
-# Makes the current folder's C files into the internal archive limpet_<name>, which unit tests
-# link, and adds their objects to the public libraries.
+# Compiles the current folder's C files for the public libraries, and makes the target
+# limpet_<name>, through which unit tests reach the module's internal functions.
 function(limpet_module name)
   cmake_parse_arguments(module "" "" "DEPENDS" ${ARGN})
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
-  if(NOT sources)
-    add_library(limpet_${name} INTERFACE)
-    target_link_libraries(limpet_${name} INTERFACE ${module_DEPENDS})
-    return()
-  endif()
-  add_library(limpet_${name}_objects OBJECT ${sources})
-  target_include_directories(limpet_${name}_objects PRIVATE ${PROJECT_SOURCE_DIR})
-  target_link_libraries(limpet_${name}_objects PRIVATE ${module_DEPENDS})
+  set(objects limpet_${name}_objects)
+  add_library(${objects} OBJECT ${sources})
+  target_include_directories(${objects} PRIVATE ${PROJECT_SOURCE_DIR})
+  target_compile_options(${objects} PRIVATE ${limpet_module_flags})
+  target_link_libraries(${objects} PRIVATE ${limpet_libraries})
+  set_property(GLOBAL APPEND PROPERTY LIMPET_MODULES ${objects})
 
-  add_library(limpet_${name} STATIC $<TARGET_OBJECTS:limpet_${name}_objects>)
+  if(limpet_lto)
+    # Machine code exists only for the library as a whole.
+    add_library(limpet_${name} INTERFACE)
+    target_link_libraries(limpet_${name} INTERFACE limpet_whole)
+  else()
+    add_library(limpet_${name} STATIC EXCLUDE_FROM_ALL $<TARGET_OBJECTS:${objects}>)
+  endif()
   target_include_directories(limpet_${name} INTERFACE ${PROJECT_SOURCE_DIR})
-  target_link_libraries(limpet_${name} PUBLIC ${module_DEPENDS})
-  set_property(GLOBAL APPEND PROPERTY LIMPET_OBJECTS $<TARGET_OBJECTS:limpet_${name}_objects>)
+  target_link_libraries(limpet_${name} INTERFACE ${module_DEPENDS})
 endfunction()
