@@ -104,7 +104,7 @@ static void explain_access(const struct reader *reader, struct buffer *line,
     }
     deliver(line, report);
     if (reader->access == ACCESS_SEARCH) {
-        search_explain(reader->search, report);
+        search_explain(reader->search, line, report);
     } else if (reader->searched && reader->estimate.indexed) {
         report_line(report,
                     "indexes not used: they would yield about %" PRIu64 " of %" PRIu64 " rows",

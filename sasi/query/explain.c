@@ -32,7 +32,11 @@ static void append_term(enum type type, struct slice term, struct buffer *out)
     }
     struct buffer value = buffer_make(out->env);
     type_append_unordered(type, term, &value);
-    value_format(type, buffer_slice(&value), out);
+    if (value.failed) {
+        out->failed = true;
+    } else {
+        value_format(type, buffer_slice(&value), out);
+    }
     buffer_release(&value);
 }
 
@@ -96,15 +100,17 @@ static void append_label(const struct sources *sources, const struct query_node 
 /* A node is `masked` if it is intersected with what an elder sibling, or its parent's, has found.
  */
 static void explain_node(const struct search *search, const struct query_node *node, int depth,
-                         bool masked, const struct report *report)
+                         bool masked, struct buffer *label, const struct report *report)
 {
-    struct buffer label = buffer_make(search->env);
-    append_label(search->request.sources, node, masked, &label);
-    report_line(report, "%*s%.*s: about %.0f rows", depth * INDENT_COLUMNS, "", (int)label.size,
-                (const char *)buffer_slice(&label).data, node->rows);
-    buffer_release(&label);
+    append_label(search->request.sources, node, masked, label);
+    if (label->failed) {
+        return;
+    }
+    report_line(report, "%*s%.*s: about %.0f rows", depth * INDENT_COLUMNS, "", (int)label->size,
+                (const char *)label->data, node->rows);
+    buffer_clear(label);
     for (const struct query_node *child = node->children; child != NULL; child = child->next) {
-        explain_node(search, child, depth + 1, masked, report);
+        explain_node(search, child, depth + 1, masked, label, report);
         masked |= node->kind == QUERY_AND;
     }
 }
@@ -121,11 +127,12 @@ static const char *describe_plan(const struct search *search)
                         : "general plan, intersecting by key";
 }
 
-void search_explain(const struct search *search, const struct report *report)
+void search_explain(const struct search *search, struct buffer *scratch,
+                    const struct report *report)
 {
     const struct sources *sources = search->request.sources;
     report_line(report, "search of %zu SSTables and %zu memtables: %s; hits are %s",
                 sources->sstable_count, sources->memtable_count, describe_plan(search),
                 search->tree.exact ? "exact" : "checked");
-    explain_node(search, search->tree.root, 1, false, report);
+    explain_node(search, search->tree.root, 1, false, scratch, report);
 }

@@ -104,6 +104,7 @@ struct search_counters {
     uint64_t files_skipped;
     uint64_t postings_read;
     uint64_t candidates;
+    uint64_t concurrent_reads; /* How often a leaf's postings were read on the pool. */
 };
 
 struct search_group {
@@ -143,8 +144,12 @@ const struct search_group *search_groups(const struct search *search, size_t *co
 MUST_CHECK enum status search_order_cut(struct search *search, size_t position, bool descending,
                                         uint64_t rows, struct slice *cut, struct error *error);
 
-/* After search_start: the plan, and the rewritten tree with its indexes and estimates. */
-void search_explain(const struct search *search, const struct report *report);
+/*
+ * After search_start: the plan, and the rewritten tree with its indexes and estimates. `scratch`
+ * is empty, and is left failed if memory runs out.
+ */
+void search_explain(const struct search *search, struct buffer *scratch,
+                    const struct report *report);
 /* Since search_start. */
 struct search_counters search_counters(const struct search *search);
 

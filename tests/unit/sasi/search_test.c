@@ -90,7 +90,9 @@ static const char *explain(struct scene *scene, struct predicate predicate)
     struct error error;
     assert_ok(start(scene, (struct search_request){.predicate = &predicate}, &error));
     buffer_clear(&scene->text);
-    search_explain(scene->search, &(struct report){keep_line, &scene->text});
+    struct buffer scratch = buffer_make(env_default());
+    search_explain(scene->search, &scratch, &(struct report){keep_line, &scene->text});
+    buffer_release(&scratch);
     return (const char *)scene->text.data;
 }
 
