@@ -3,6 +3,8 @@
 #include "base/file.h"
 #include "engine/admin/live_logs.h"
 #include "engine/store/manifest.h"
+#include "sasi/disk/index_reader.h"
+#include "sstable/sstable.h"
 
 static enum status prepare_target(const struct env *env, const char *directory, struct error *error)
 {
@@ -30,6 +32,18 @@ static enum status copy_files(const struct shared_list *files, enum file_kind ki
     return STATUS_OK;
 }
 
+/* Damage must not pass into a backup unnoticed, where it may replace the last good one. */
+static enum status check_files(const struct table *table, struct error *error)
+{
+    FOR_EACH (struct data_file, data, &table->data_files) {
+        TRY(block_file_verify(&data->sstable->file, error));
+    }
+    FOR_EACH (struct index_file, index, &table->index_files) {
+        TRY(block_file_verify(&index->reader->file, error));
+    }
+    return STATUS_OK;
+}
+
 static enum status copy_log(const struct live_logs *logs, const struct log_file *log,
                             const char *directory, struct error *error)
 {
@@ -53,6 +67,7 @@ static enum status copy_version(struct engine *engine, const struct live_logs *l
     FOR_EACH (struct table, table, &logs->version->tables) {
         TRY(copy_files(&table->data_files, FILE_SSTABLE, directory, error));
         TRY(copy_files(&table->index_files, FILE_INDEX, directory, error));
+        TRY(check_files(table, error));
     }
     struct manifest_counters counters = {engine->next_number, logs->last_sequence};
     return manifest_write(directory, logs->version, counters, error);

@@ -35,8 +35,8 @@ static enum status read_log(struct replay *replay, struct log_file *log, uint64_
 {
     struct engine *engine = replay->engine;
     struct wal_reader *reader;
-    TRY(wal_reader_open(engine->env, log->file.path, log->file.number, (struct wal_read_options){0},
-                        &reader, error));
+    struct wal_read_options options = {.salvage = engine->options.salvage};
+    TRY(wal_reader_open(engine->env, log->file.path, log->file.number, options, &reader, error));
     struct slice payload;
     enum status status;
     while ((status = wal_reader_next(reader, &payload, error)) == STATUS_OK && payload.data) {
@@ -46,21 +46,21 @@ static enum status read_log(struct replay *replay, struct log_file *log, uint64_
         }
         ++*batch_count;
     }
-    if (!wal_reader_summary(reader).sealed && replay->unsealed == NULL) {
+    struct wal_summary summary = wal_reader_summary(reader);
+    wal_reader_close(reader);
+    if (!summary.sealed && replay->unsealed == NULL) {
         replay->unsealed = log;
     }
-    wal_reader_close(reader);
+    if (status == STATUS_OK && summary.damaged && !summary.sealed) {
+        return FAIL_CORRUPT(error, log->file.path, "%" PRIu64 " bytes cannot be read",
+                            summary.lost_bytes);
+    }
     return status;
 }
 
 static enum status replay_log(struct replay *replay, struct log_file *log, struct error *error)
 {
     struct engine *engine = replay->engine;
-    if (replay->gave_up) {
-        state_log(engine, LOG_LEVEL_WARNING, "lost the writes in %s, which follow damage",
-                  log->file.path);
-        return salvage_set_aside(engine, log->file.path, error);
-    }
     uint64_t batch_count = 0;
     enum status status = read_log(replay, log, &batch_count, error);
     if (status == STATUS_CORRUPT && engine->options.salvage) {
@@ -92,11 +92,23 @@ static enum status add_generation(struct engine *engine, struct version *draft, 
     return version_add_memtables(draft, engine->options.memtable_bytes, error);
 }
 
+/* The log stays out of the draft, or else a crash could leave it listed after the gap. */
+static enum status give_up_log(struct engine *engine, uint64_t number, struct error *error)
+{
+    struct path path = file_path(engine->directory, FILE_LOG, number);
+    state_log(engine, LOG_LEVEL_WARNING, "lost the writes in %s, which follow damage", path.text);
+    return salvage_set_aside(engine, path.text, error);
+}
+
 enum status replay_logs(struct engine *engine, const struct manifest *manifest,
                         struct version *draft, struct error *error)
 {
     struct replay replay = {.engine = engine, .draft = draft};
     for (size_t at = 0; at < manifest->log_count; at++) {
+        if (replay.gave_up) {
+            TRY(give_up_log(engine, manifest->logs[at], error));
+            continue;
+        }
         TRY(add_generation(engine, draft, manifest->logs[at], error));
         TRY(replay_log(&replay, shared_list_at(&draft->logs, at), error));
     }

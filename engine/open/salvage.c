@@ -19,6 +19,7 @@ struct survivors {
 static enum status survivors_next(struct cursor *self, struct error *error)
 {
     struct survivors *survivors = CONTAINER_OF(self, struct survivors, cursor);
+    uint32_t lost_before = survivors->lost_rows;
     self->valid = false;
     while (!self->valid && survivors->next_row < survivors->rows.sstable->facts.row_count) {
         enum status status =
@@ -30,6 +31,10 @@ static enum status survivors_next(struct cursor *self, struct error *error)
         survivors->lost_rows += !self->valid;
     }
     self->record = survivors->rows.cursor.record;
+    if (survivors->lost_rows != lost_before) {
+        /* A range deletion reaches back to the record before, and its start may be in the gap. */
+        self->record.covering = DELETION_NONE;
+    }
     return STATUS_OK;
 }
 
@@ -120,6 +125,19 @@ static enum status salvage_sstables(struct engine *engine, const struct version 
     return STATUS_OK;
 }
 
+/* Deletes what the salvage has given up, which lives on under its second name. */
+static enum status sweep_again(struct engine *engine, struct error *error)
+{
+    struct manifest manifest;
+    struct path path = file_path(engine->directory, FILE_MANIFEST, 0);
+    enum status status = manifest_read(engine->env, path.text, false, &manifest, error);
+    if (status == STATUS_OK) {
+        status = directory_sweep(engine, &manifest, error);
+    }
+    manifest_release(&manifest);
+    return status;
+}
+
 enum status salvage_files(struct engine *engine, struct error *error)
 {
     struct version *version = state_pin(engine);
@@ -134,5 +152,6 @@ enum status salvage_files(struct engine *engine, struct error *error)
         status = drop_damaged_indexes(&edit, error);
     }
     edit_end(&edit);
-    return status;
+    TRY(status);
+    return sweep_again(engine, error);
 }

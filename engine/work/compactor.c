@@ -4,19 +4,29 @@
 #include "engine/work/tombstone_guard.h"
 #include "sstable/sstable.h"
 
+/* `guard` is NULL for a job that purges nothing. */
+static enum status write_and_install(struct rewrite *rewrite, struct compaction_job *job,
+                                     const struct tombstone_guard *guard, struct error *error)
+{
+    TRY(rewrite_write(rewrite, job, error));
+    rewrite->may_install = rewrite->result.purged ? tombstone_guard_holds : NULL;
+    rewrite->install_context = guard;
+    return rewrite_install(rewrite->engine, rewrite, 1, NULL, error);
+}
+
 /* If a late write may lie under a tombstone that was purged, the work is redone without purging. */
-static enum status write_guarded(struct rewrite *rewrite, struct compaction_job *job,
-                                 struct error *error)
+static enum status run_guarded(struct rewrite *rewrite, struct compaction_job *job,
+                               struct error *error)
 {
     struct tombstone_guard guard;
     enum status status = tombstone_guard_begin(&guard, rewrite, &job->guard, error);
     if (status == STATUS_OK) {
-        status = rewrite_write(rewrite, job, error);
+        status = write_and_install(rewrite, job, &guard, error);
     }
-    bool held = tombstone_guard_end(&guard);
-    if (status == STATUS_OK && rewrite->result.purged && !held) {
+    tombstone_guard_end(&guard);
+    if (status == STATUS_OK && rewrite->refused) {
         job->guard = (struct compaction_guard){0};
-        status = rewrite_write(rewrite, job, error);
+        status = write_and_install(rewrite, job, NULL, error);
     }
     return status;
 }
@@ -44,7 +54,7 @@ static enum status merge_inputs(struct rewrite *rewrite, const struct control *c
         names[at] = data->file.path;
         job.row_estimate += data->sstable->facts.row_count;
     }
-    status = write_guarded(rewrite, &job, error);
+    status = run_guarded(rewrite, &job, error);
     for (size_t at = 0; at < count; at++) {
         sstable_cursor_release(&cursors[at]);
     }
@@ -59,9 +69,6 @@ static enum status run_claimed(struct rewrite *rewrite, const struct control *co
                                struct error *error)
 {
     enum status status = merge_inputs(rewrite, control, error);
-    if (status == STATUS_OK) {
-        status = rewrite_install(rewrite->engine, rewrite, 1, NULL, error);
-    }
     if (status == STATUS_OK) {
         rewrite_account(rewrite, "compacted", &rewrite->metrics->metrics.compactions);
     }

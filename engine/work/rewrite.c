@@ -163,11 +163,21 @@ static enum status apply(struct version *draft, const struct rewrite *rewrite, s
     return shared_list_add_all(&table->index_files, &rewrite->index_files, error);
 }
 
-static enum status apply_all(struct edit *edit, const struct rewrite *rewrites, size_t count,
+static enum status apply_all(struct edit *edit, struct rewrite *rewrites, size_t count,
                              const struct log_file *log, struct error *error)
 {
     for (size_t at = 0; at < count; at++) {
-        TRY(apply(edit->draft, &rewrites[at], error));
+        struct rewrite *rewrite = &rewrites[at];
+        rewrite->refused = false;
+        if (rewrite->may_install != NULL) {
+            assert(count == 1);
+            TRY(edit_hold_writes(edit, error));
+            rewrite->refused = !rewrite->may_install(rewrite->install_context);
+        }
+        if (rewrite->refused) {
+            return STATUS_OK;
+        }
+        TRY(apply(edit->draft, rewrite, error));
     }
     shared_list_remove(&edit->draft->logs, log);
     return edit_commit(edit, error);

@@ -14,6 +14,12 @@ struct rewrite {
     struct shared_list memtables;
     struct shared_list data_files;
 
+    /* If set, it is asked with writes held, so that its answer stands until readers see the output.
+     */
+    bool (*may_install)(const void *context);
+    const void *install_context;
+    bool refused; /* By may_install, in the last rewrite_install. */
+
     /* Set by rewrite_write. */
     struct data_file *output; /* NULL if no row is left. */
     struct shared_list index_files;

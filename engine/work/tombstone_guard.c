@@ -55,7 +55,23 @@ enum status tombstone_guard_begin(struct tombstone_guard *guard, const struct re
     return status;
 }
 
-bool tombstone_guard_end(struct tombstone_guard *guard)
+bool tombstone_guard_holds(const void *guard)
+{
+    const struct tombstone_guard *self = guard;
+    int64_t lowest = self->watch.lowest_timestamp;
+    /* Even a write that the engine stamps may be older than a tombstone with a future timestamp. */
+    if (self->rewrite->engine->last_sequence >= self->first_sequence) {
+        lowest = MIN(lowest, self->first_sequence);
+    }
+    FOR_EACH (struct data_file, data, &self->rewrite->data_files) {
+        if (data->sstable->facts.max_timestamp >= lowest) {
+            return false;
+        }
+    }
+    return true;
+}
+
+void tombstone_guard_end(struct tombstone_guard *guard)
 {
     struct engine *engine = guard->rewrite->engine;
     pthread_mutex_lock(&engine->write_lock);
@@ -64,18 +80,6 @@ bool tombstone_guard_end(struct tombstone_guard *guard)
         link = &(*link)->next;
     }
     *link = guard->watch.next;
-    int64_t lowest = guard->watch.lowest_timestamp;
-    /* Even a write that the engine stamps may be older than a tombstone with a future timestamp. */
-    if (engine->last_sequence >= guard->first_sequence) {
-        lowest = MIN(lowest, guard->first_sequence);
-    }
     pthread_mutex_unlock(&engine->write_lock);
     shared_list_release(&guard->outside_files);
-
-    FOR_EACH (struct data_file, data, &guard->rewrite->data_files) {
-        if (data->sstable->facts.max_timestamp >= lowest) {
-            return false;
-        }
-    }
-    return true;
 }

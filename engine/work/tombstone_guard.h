@@ -20,7 +20,12 @@ MUST_CHECK enum status tombstone_guard_begin(struct tombstone_guard *guard,
                                              struct compaction_guard *callback,
                                              struct error *error);
 
-/* Returns false if a write since the beginning is old enough to lie under an input's tombstone. */
-bool tombstone_guard_end(struct tombstone_guard *guard);
+/*
+ * Returns false if a write since the beginning is old enough to lie under an input's tombstone.
+ * The caller holds write_lock. Fits a rewrite's may_install.
+ */
+bool tombstone_guard_holds(const void *guard);
+
+void tombstone_guard_end(struct tombstone_guard *guard);
 
 #endif

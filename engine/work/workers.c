@@ -3,6 +3,7 @@
 #include "engine/work/compaction_picker.h"
 #include "engine/work/compactor.h"
 #include "engine/work/flush.h"
+#include "engine/write/commit.h"
 #include "engine/write/rotation.h"
 
 enum {
@@ -73,18 +74,22 @@ static void serve(struct task *task)
 {
     struct worker *worker = CONTAINER_OF(task, struct worker, task);
     struct engine *engine = worker->engine;
+    struct error error;
     for (;;) {
         uint64_t seen = state_change_count(engine);
         if (engine->quitting || engine->stopped) {
-            return;
+            break;
         }
-        struct error error;
         bool worked = false;
         if (worker->step(worker, &worked, &error) != STATUS_OK) {
             state_stop(engine, &error);
         } else if (!worked) {
             state_await_change(engine, seen, worker->idle_ns);
         }
+    }
+    /* Acknowledged writes still get their sync after a stop. A log that has failed refuses it. */
+    if (worker->step == tend_log && commit_sync_active_log(engine, &error) != STATUS_OK) {
+        state_log(engine, LOG_LEVEL_ERROR, "the last writes are not synced: %s", error.message);
     }
 }
 

@@ -147,9 +147,8 @@ enum status engine_commit(struct engine *engine, struct write_batch *batch, stru
     return status;
 }
 
-enum status engine_sync(struct engine *engine, struct error *error)
+enum status commit_sync_active_log(struct engine *engine, struct error *error)
 {
-    TRY(state_check_running(engine, error));
     /* Earlier logs were synced when they were sealed. */
     struct version *version = state_pin(engine);
     struct log_file *log = shared_retain(version_active_log(version));
@@ -157,4 +156,10 @@ enum status engine_sync(struct engine *engine, struct error *error)
     enum status status = commit_sync_log(engine, log, error);
     shared_release(log);
     return status;
+}
+
+enum status engine_sync(struct engine *engine, struct error *error)
+{
+    TRY(state_check_running(engine, error));
+    return commit_sync_active_log(engine, error);
 }

@@ -84,6 +84,62 @@ void history_furnish(struct history *history, struct site *site)
     history_run(history, site, ACTION_BATCH, 0);
 }
 
+void history_fill_logs(struct history *history, struct site *site)
+{
+    /* Each batch overfills its generation, so the next has to wait for a new one. */
+    site_set(site, "memtable_memory", "1K");
+    site_open_without_flushes(site);
+    for (size_t count = 0; count < BACKLOGGED_LOGS; count++) {
+        history_run(history, site, ACTION_FILL, count % 2);
+    }
+    assert_int_equal(site_file_count(site, ".log"), BACKLOGGED_LOGS);
+}
+
+void specimen_init(struct specimen *specimen, enum specimen_kind kind)
+{
+    struct site site;
+    site_init(&site, NULL);
+    site_open(&site);
+    history_init(&specimen->history, NULL, test_seed(1));
+    history_furnish(&specimen->history, &site);
+    if (kind != SPECIMEN_KILLED) {
+        site_close(&site);
+    }
+    if (kind == SPECIMEN_BACKLOGGED) {
+        history_fill_logs(&specimen->history, &site);
+    }
+    specimen->disk = simulated_disk_clone(site.test->disk);
+    if (kind == SPECIMEN_BACKLOGGED) {
+        site_resume_flushes(&site);
+    }
+    site_release(&site);
+}
+
+void specimen_release(struct specimen *specimen)
+{
+    simulated_disk_destroy(specimen->disk);
+    history_release(&specimen->history);
+}
+
+int specimen_set_up(void **state)
+{
+    static struct specimen specimen;
+    specimen_init(&specimen, SPECIMEN_KILLED);
+    *state = &specimen;
+    return 0;
+}
+
+int specimen_tear_down(void **state)
+{
+    specimen_release(*state);
+    return 0;
+}
+
+void specimen_copy(const struct specimen *specimen, struct site *site)
+{
+    site_init(site, simulated_disk_clone(specimen->disk));
+}
+
 size_t history_match(const struct history *history, struct site *site, size_t low, size_t high)
 {
     struct picture found = picture_take(site->database);
@@ -96,4 +152,9 @@ size_t history_match(const struct history *history, struct site *site, size_t lo
     picture_print("found", &found);
     picture_print("earliest allowed", history_picture(history, low));
     test_fail("a write is lost, torn or out of order", __FILE__, __LINE__);
+}
+
+void history_check(const struct history *history, struct site *site)
+{
+    history_match(history, site, history->acknowledged, history->acknowledged);
 }

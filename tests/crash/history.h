@@ -37,7 +37,39 @@ void history_run(struct history *history, struct site *site, enum action_kind ki
 /* Gives an empty database all tables and indexes, with rows in SSTables and in the log. */
 void history_furnish(struct history *history, struct site *site);
 
+enum {
+    BACKLOGGED_LOGS = 3
+};
+
+/*
+ * Opens a furnished database that was closed, and writes one batch to each of BACKLOGGED_LOGS logs.
+ * The caller resumes flushes.
+ */
+void history_fill_logs(struct history *history, struct site *site);
+
+/* A furnished database, kept as the start of many trials. */
+struct specimen {
+    struct simulated_disk *disk;
+    struct history history;
+};
+
+enum specimen_kind {
+    SPECIMEN_CLOSED,
+    SPECIMEN_KILLED,     /* Its last two batches are only in the log. */
+    SPECIMEN_BACKLOGGED, /* Killed after history_fill_logs. */
+};
+
+void specimen_init(struct specimen *specimen, enum specimen_kind kind);
+void specimen_release(struct specimen *specimen);
+/* A cmocka fixture whose `*state` is a killed specimen. */
+int specimen_set_up(void **state);
+int specimen_tear_down(void **state);
+/* Gives a new site a copy of its disk. */
+void specimen_copy(const struct specimen *specimen, struct site *site);
+
 /* Returns the last place from `low` to `high` that the database matches, or fails the test. */
 size_t history_match(const struct history *history, struct site *site, size_t low, size_t high);
+/* Fails the test unless the database is in the present state. */
+void history_check(const struct history *history, struct site *site);
 
 #endif

@@ -91,7 +91,7 @@ static void go_on(struct campaign *campaign, struct site *site, struct history *
 {
     site_execute(site, "VERIFY");
     history_run(sequel, site, ACTION_FILL, test_random_below(&campaign->random, PICTURE_TABLES));
-    history_match(sequel, site, sequel->acknowledged, sequel->acknowledged);
+    history_check(sequel, site);
     site_close(site);
     site_check_files(site);
 }
@@ -222,6 +222,26 @@ static void run_burst(struct campaign *campaign)
     site_release(&site);
 }
 
+static void run_backlog(struct campaign *campaign)
+{
+    struct site site;
+    struct history history;
+    site_init(&site, NULL);
+    site_set(&site, "durability", "periodic");
+    history_init(&history, NULL, test_random(&campaign->random));
+    struct recorder recorder = {&site, &history, .crashes = buffer_make(env_default())};
+    site_open(&site);
+    history_furnish(&history, &site);
+    site_close(&site);
+    start_recording(&recorder);
+    history_fill_logs(&history, &site);
+    site_resume_flushes(&site);
+    site_close(&site);
+    recover_from_all(campaign, &recorder);
+    history_release(&history);
+    site_release(&site);
+}
+
 static void synced_writes_survive_every_crash(void **state)
 {
     run_history(*state, "sync");
@@ -237,6 +257,11 @@ static void writes_through_the_mapped_window_recover_as_a_prefix(void **state)
     run_burst(*state);
 }
 
+static void several_logs_recover_as_a_prefix(void **state)
+{
+    run_backlog(*state);
+}
+
 static void further_histories_make_up_the_requested_crashes(void **state)
 {
     struct campaign *campaign = *state;
@@ -245,6 +270,7 @@ static void further_histories_make_up_the_requested_crashes(void **state)
     while (campaign->crash_count < wanted) {
         run_history(campaign, one_in(campaign, 2) ? "sync" : "periodic");
         run_burst(campaign);
+        run_backlog(campaign);
     }
     print_message("Recovered from %" PRIu64 " crashes.\n", campaign->crash_count);
 }
@@ -256,6 +282,7 @@ int main(void)
         cmocka_unit_test_prestate(synced_writes_survive_every_crash, &campaign),
         cmocka_unit_test_prestate(periodic_writes_recover_as_a_prefix, &campaign),
         cmocka_unit_test_prestate(writes_through_the_mapped_window_recover_as_a_prefix, &campaign),
+        cmocka_unit_test_prestate(several_logs_recover_as_a_prefix, &campaign),
         cmocka_unit_test_prestate(further_histories_make_up_the_requested_crashes, &campaign),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -110,6 +110,28 @@ int64_t site_number(struct site *site, const char *cql)
     return number;
 }
 
+static void wait_at_gate(void *context, const char *path)
+{
+    struct site *site = context;
+    if (strstr(path, ".sst") != NULL) {
+        pthread_mutex_lock(&site->flush_gate);
+        pthread_mutex_unlock(&site->flush_gate);
+    }
+}
+
+void site_open_without_flushes(struct site *site)
+{
+    site->flush_gate = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
+    simulated_disk_intercept(site->test->disk, wait_at_gate, site);
+    site_open(site);
+    pthread_mutex_lock(&site->flush_gate);
+}
+
+void site_resume_flushes(struct site *site)
+{
+    pthread_mutex_unlock(&site->flush_gate);
+}
+
 void site_kill(struct site *site)
 {
     simulated_disk_watch(site->test->disk, NULL, NULL);

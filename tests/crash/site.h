@@ -2,6 +2,8 @@
 #ifndef LIMPET_TESTS_CRASH_SITE_H
 #define LIMPET_TESTS_CRASH_SITE_H
 
+#include <pthread.h>
+
 #include "api/testing.h"
 #include "tests/support/test.h"
 #include "tests/support/test_env.h"
@@ -17,6 +19,7 @@ struct site {
     limpet_options *options;
     const char *directory;
     limpet_database *database; /* NULL while closed. */
+    pthread_mutex_t flush_gate;
     /* Logged by the last opening, one per line. */
     char warnings[4 * ERROR_MESSAGE_BYTES];
 };
@@ -36,6 +39,10 @@ void site_execute(struct site *site, const char *format, ...) PRINTF_LIKE(2, 3);
 void site_settle(struct site *site);
 /* The first column of the first row. */
 int64_t site_number(struct site *site, const char *cql);
+
+/* Opens the closed database. No SSTable is written until site_resume_flushes. */
+void site_open_without_flushes(struct site *site);
+void site_resume_flushes(struct site *site);
 
 /* The process dies: the database is closed, and the disk is as it was before that. */
 void site_kill(struct site *site);

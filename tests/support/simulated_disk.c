@@ -187,6 +187,13 @@ void simulated_disk_watch(struct simulated_disk *disk, disk_watcher *watcher, vo
     pthread_mutex_unlock(&disk->lock);
 }
 
+void simulated_disk_intercept(struct simulated_disk *disk, disk_interceptor *interceptor,
+                              void *context)
+{
+    disk->interceptor = interceptor;
+    disk->interceptor_context = context;
+}
+
 static size_t find_node(const struct simulated_disk *disk, const char *text)
 {
     struct path path = path_make(text);

@@ -51,7 +51,11 @@ static int begin_in(struct simulated_disk *disk, enum disk_operation operation, 
 static int simulated_open(const struct file_system *self, const char *text, enum file_mode mode,
                           int *descriptor)
 {
-    struct simulated_disk *disk = enter(self);
+    struct simulated_disk *disk = CONTAINER_OF(self, struct simulated_disk, table);
+    if (disk->interceptor != NULL && mode != FILE_READ) {
+        disk->interceptor(disk->interceptor_context, text);
+    }
+    enter(self);
     struct path path = path_make(text);
     int code = begin_in(disk, mode == FILE_READ ? DISK_READ : DISK_CREATE, path_parent(&path));
     if (code != 0 || names_has_directory(disk, &path)) {

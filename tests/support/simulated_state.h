@@ -80,6 +80,9 @@ struct simulated_disk {
     bool has_power;
     disk_watcher *watcher;
     void *watcher_context;
+    /* These two are read without the lock. */
+    disk_interceptor *interceptor;
+    void *interceptor_context;
 };
 
 extern const struct file_system simulated_file_system;
