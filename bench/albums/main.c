@@ -35,6 +35,7 @@ static const char usage[] =
     "  --indexes PLAN       all (default), low (three of few values), none, or after (the load).\n"
     "  --query NAME,...     Only these queries.\n"
     "  --seconds S          How long to repeat each query; 0.2.\n"
+    "  --cpu-time           Time warm queries by their thread's CPU time, for a busy machine.\n"
     "  --option NAME=VALUE  An option for limpet_options_set.\n"
     "  --with OPTIONS       Limpet's table options, as after WITH.\n"
     "  --explain            Print Limpet's plan for each query.\n"
@@ -44,12 +45,19 @@ static const char usage[] =
     "Queries:\n";
 
 static const struct option options[] = {
-    {"rows", required_argument, NULL, 'r'},    {"engine", required_argument, NULL, 'e'},
-    {"indexes", required_argument, NULL, 'i'}, {"query", required_argument, NULL, 'q'},
-    {"seconds", required_argument, NULL, 's'}, {"option", required_argument, NULL, 'o'},
-    {"with", required_argument, NULL, 'w'},    {"explain", no_argument, NULL, 'x'},
-    {"schema", no_argument, NULL, 'c'},        {"json", no_argument, NULL, 'j'},
-    {"help", no_argument, NULL, 'h'},          {0},
+    {"rows", required_argument, NULL, 'r'},
+    {"engine", required_argument, NULL, 'e'},
+    {"indexes", required_argument, NULL, 'i'},
+    {"query", required_argument, NULL, 'q'},
+    {"seconds", required_argument, NULL, 's'},
+    {"option", required_argument, NULL, 'o'},
+    {"with", required_argument, NULL, 'w'},
+    {"explain", no_argument, NULL, 'x'},
+    {"schema", no_argument, NULL, 'c'},
+    {"cpu-time", no_argument, NULL, 't'},
+    {"json", no_argument, NULL, 'j'},
+    {"help", no_argument, NULL, 'h'},
+    {0},
 };
 
 static const char *const plan_names[] = {[INDEXES_ALL] = "all",
@@ -147,6 +155,9 @@ static void parse_option(struct request *request, int letter, char *value)
         break;
     case 'c':
         request->schema = true;
+        break;
+    case 't':
+        run->cpu_time = true;
         break;
     case 'j':
         run->json = true;

@@ -14,6 +14,7 @@ struct albums_run {
     const char *plan_name;
     const char *queries; /* Names between commas, or NULL for all. */
     double query_s;      /* How long to repeat each query. */
+    bool cpu_time;       /* Whether warm queries are timed by the CPU time of their thread. */
     bool json;
 };
 

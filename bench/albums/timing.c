@@ -61,9 +61,10 @@ static double ask(const struct trial *trial, size_t at, bool checking)
     const struct store_type *type = trial->run->store_type;
     struct receiver receiver = {
         .query = &trial->query, .operands = trial->questions[at].operands, .checking = checking};
-    uint64_t start_ns = bench_now_ns();
+    clockid_t clock = trial->run->cpu_time ? CLOCK_THREAD_CPUTIME_ID : CLOCK_MONOTONIC;
+    uint64_t start_ns = bench_clock_ns(clock);
     type->ask(trial->store, &receiver);
-    uint64_t elapsed_ns = bench_now_ns() - start_ns;
+    uint64_t elapsed_ns = bench_clock_ns(clock) - start_ns;
 
     struct answer expected = expected_answer(trial, at);
     if (receiver.answer.rows != expected.rows ||

@@ -4,6 +4,7 @@
 
 #include <stdint.h>
 #include <stdnoreturn.h>
+#include <time.h>
 
 #include "tools/common/tool.h"
 
@@ -18,7 +19,11 @@ limpet_code bench_check(limpet_code code, const limpet_error *error);
 uint64_t bench_parse_count(const char *name, const char *text);
 double bench_parse_real(const char *name, const char *text);
 
-/* Nanoseconds on the monotonic clock. */
-uint64_t bench_now_ns(void);
+uint64_t bench_clock_ns(clockid_t clock);
+
+static inline uint64_t bench_now_ns(void)
+{
+    return bench_clock_ns(CLOCK_MONOTONIC);
+}
 
 #endif

@@ -2,7 +2,6 @@
 
 #include <stdio.h>
 #include <string.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "bench/common/bench.h"
@@ -38,9 +37,7 @@ static uint64_t written_bytes(void)
 
 static double processor_s(void)
 {
-    struct timespec used;
-    clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &used);
-    return (double)used.tv_sec + (double)used.tv_nsec / 1e9;
+    return (double)bench_clock_ns(CLOCK_PROCESS_CPUTIME_ID) / 1e9;
 }
 
 /* The kernel's own high-water mark counts mapped files, so the peak has to be sampled. */
