@@ -9,6 +9,13 @@ function(limpet_test name)
   add_test(NAME ${name} COMMAND ${name})
 endfunction()
 
+# limpet_threaded(<test>...): the tests that `tools/dev sanitize` runs under ThreadSanitizer.
+add_custom_target(threaded_tests)
+function(limpet_threaded)
+  set_property(TEST ${ARGN} APPEND PROPERTY LABELS threaded)
+  add_dependencies(threaded_tests ${ARGN})
+endfunction()
+
 file(GLOB lists CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */CMakeLists.txt)
 foreach(list ${lists})
   get_filename_component(folder ${list} DIRECTORY)

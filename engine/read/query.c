@@ -311,3 +311,8 @@ struct slice query_page_cursor(const struct query *query)
     return query->cursor.size != 0 && !query->cursor.failed ? buffer_slice(&query->cursor)
                                                             : SLICE_NULL;
 }
+
+uint64_t query_page_fingerprint(const struct query *query)
+{
+    return query->fingerprint;
+}

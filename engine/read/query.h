@@ -88,5 +88,7 @@ void query_finish(struct query *query);
 
 /* Where the next page starts; null unless the last run ended a page with rows left. */
 struct slice query_page_cursor(const struct query *query);
+/* What the latest paged run sealed its cursor with, so that a fuzzer can forge one. */
+uint64_t query_page_fingerprint(const struct query *query);
 
 #endif

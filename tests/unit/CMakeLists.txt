@@ -15,3 +15,7 @@ foreach(module base model wal memtable sstable compaction sasi engine api)
     limpet_test(${module}_${subject} SOURCES ${program} DEPENDS ${depends})
   endforeach()
 endforeach()
+
+limpet_threaded(base_block_file_test base_work_test wal_real_file_test wal_writer_test
+                memtable_scale_test sasi_index_build_test sasi_memory_indexes_test
+                sasi_search_model_test api_database_test api_read_path_test)
