@@ -103,6 +103,40 @@ static int order_by_group(const void *left, const void *right, void *inquiry)
     return order != 0 ? order : ORDER_OF(a, b);
 }
 
+static bool groups_follow_key(const struct question *question, const struct shape *shape)
+{
+    bool follow = question->group_count >= shape->partition_count &&
+                  question->group_count <= shape->key_count;
+    for (size_t i = 0; i < question->group_count; i++) {
+        follow &= question->groups[i] == i;
+    }
+    return follow;
+}
+
+/* Ordering against the first clustering columns turns the later ones round as well. */
+static bool ties_are_reversed(const struct question *question, const struct shape *shape)
+{
+    bool reversed = question->sort_count != 0 &&
+                    (question->group_count == 0 || groups_follow_key(question, shape));
+    for (size_t i = 0; i < question->sort_count; i++) {
+        struct output sort = question->sorts[i];
+        reversed = reversed && sort.kind == OUTPUT_VALUE &&
+                   sort.column == shape->partition_count + i && sort.column < shape->key_count &&
+                   sort.descending != shape->fields[sort.column].descending;
+    }
+    return reversed;
+}
+
+static bool share_partition(const struct shape *shape, const struct seen_row *a,
+                            const struct seen_row *b)
+{
+    bool same = true;
+    for (size_t column = 0; column < shape->partition_count; column++) {
+        same &= value_order_bytes(seen_value(a, column), seen_value(b, column)) == 0;
+    }
+    return same;
+}
+
 static int order_by_sorts(const void *left, const void *right, void *context)
 {
     const struct inquiry *inquiry = context;
@@ -116,23 +150,17 @@ static int order_by_sorts(const void *left, const void *right, void *context)
             return sort.descending ? -order : order;
         }
     }
-    return ORDER_OF(a, b);
-}
-
-static bool groups_follow_key(const struct question *question, const struct shape *shape)
-{
-    bool follow = question->group_count >= shape->partition_count &&
-                  question->group_count <= shape->key_count;
-    for (size_t i = 0; i < question->group_count; i++) {
-        follow &= question->groups[i] == i;
-    }
-    return follow;
+    const struct shape *shape = &inquiry->picture->shape;
+    return ties_are_reversed(inquiry->question, shape) && share_partition(shape, a->first, b->first)
+               ? ORDER_OF(b, a)
+               : ORDER_OF(a, b);
 }
 
 static void fill_row(const struct inquiry *inquiry, const struct seen_row *const *rows,
                      size_t count, struct answer_row *out)
 {
     const struct question *question = inquiry->question;
+    out->first = count != 0 ? rows[0] : NULL;
     for (size_t i = 0; i < question->output_count; i++) {
         out->outputs[i] = group_output(inquiry, question->outputs[i], rows, count);
     }

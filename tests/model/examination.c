@@ -1,7 +1,6 @@
 #include "tests/model/examination.h"
 
 #include "api/testing.h"
-#include "tests/model/changes.h"
 
 enum {
     PLAN_COUNT = QUERY_PLAN_TERM_ORDER + 1,
@@ -20,6 +19,7 @@ struct trial {
     enum query_plan plan;
     size_t page_rows;
     size_t rows_seen;
+    const struct habits *interruption; /* If set, writes come after the next row. */
 };
 
 static struct value column_of(limpet_statement *statement, size_t column)
@@ -90,6 +90,18 @@ static limpet_statement *prepare(struct trial *trial)
                            trial->uses_markers ? trial->cql.marked.data : trial->cql.literal.data);
 }
 
+/* All rows of a run come from one moment, whatever happens while it rests. */
+static void interrupt(struct trial *trial)
+{
+    struct session *session = trial->session;
+    change_rows(session, trial->interruption, 1 + test_random_below(&session->random, 8));
+    session_advance(session, SECOND_US);
+    if (chance(&session->random, session->is_large ? 5 : 30)) {
+        session_disturb(session, false);
+    }
+    trial->interruption = NULL;
+}
+
 /* Returns the cursor of the next page, or null. */
 static struct value check_page(struct trial *trial, limpet_statement *statement,
                                struct value cursor)
@@ -108,6 +120,9 @@ static struct value check_page(struct trial *trial, limpet_statement *statement,
     limpet_code code = limpet_step(statement, &error);
     for (; code == LIMPET_ROW; code = limpet_step(statement, &error)) {
         check_row(trial, statement);
+        if (trial->interruption != NULL) {
+            interrupt(trial);
+        }
     }
     if (code != LIMPET_DONE) {
         session_fail(session, "%.2000s\nPlan %d: %s", trial->cql.literal.data, trial->plan,
@@ -140,19 +155,21 @@ static void check_pages(struct trial *trial)
     } while (cursor.data != NULL);
 }
 
-static void check_plans(struct trial *trial, limpet_statement *statement)
+static void check_plans(struct trial *trial, limpet_statement *statement,
+                        const struct habits *interruption)
 {
     /* The first plan to run meets cold caches, so they take turns at it. */
     uint64_t first = test_random_below(&trial->session->random, PLAN_COUNT);
     for (uint64_t i = 0; i < PLAN_COUNT; i++) {
         trial->plan = (enum query_plan)((first + i) % PLAN_COUNT);
         trial->rows_seen = 0;
+        trial->interruption = i + 1 == PLAN_COUNT ? interruption : NULL;
         check_page(trial, statement, (struct value){0});
     }
 }
 
 static void ask(struct examiner *examiner, struct session *session, const struct picture *picture,
-                limpet_snapshot *snapshot)
+                limpet_snapshot *snapshot, const struct habits *interruption)
 {
     uint64_t *random = &session->random;
     uint32_t columns = shape_columns(&picture->shape) & shape_columns(&session->table.shape);
@@ -179,8 +196,14 @@ static void ask(struct examiner *examiner, struct session *session, const struct
     if (*statement == NULL) {
         *statement = prepare(&trial);
     }
-    check_plans(&trial, *statement);
-    if (chance(random, 15)) {
+    check_plans(&trial, *statement, interruption);
+    if (chance(random, 20)) {
+        /* An abandoned run must leave nothing behind for the next. */
+        limpet_code code = limpet_step(*statement, NULL);
+        require(code == LIMPET_ROW || code == LIMPET_DONE);
+        limpet_reset(*statement);
+    }
+    if (interruption == NULL && chance(random, 15)) {
         check_pages(&trial);
     }
     examiner->question_count++;
@@ -189,17 +212,20 @@ static void ask(struct examiner *examiner, struct session *session, const struct
     heap_release(&trial.heap);
 }
 
-void examine(struct examiner *examiner, struct session *session, size_t question_count)
+void examine(struct examiner *examiner, struct session *session, const struct habits *habits,
+             size_t question_count)
 {
     struct picture present =
         reference_picture(&session->table, session_now_us(session) / SECOND_US);
     for (size_t i = 0; i < question_count; i++) {
         const struct held_snapshot *snapshot =
             &session->snapshots[test_random_below(&session->random, SNAPSHOTS_MAX)];
+        bool interrupts = i + 1 == question_count && chance(&session->random, 15);
         if (snapshot->handle != NULL && chance(&session->random, 30)) {
-            ask(examiner, session, &snapshot->picture, snapshot->handle);
+            ask(examiner, session, &snapshot->picture, snapshot->handle,
+                interrupts ? habits : NULL);
         } else {
-            ask(examiner, session, &present, NULL);
+            ask(examiner, session, &present, NULL, interrupts ? habits : NULL);
         }
     }
     free(present.rows);

@@ -2,6 +2,7 @@
 #ifndef LIMPET_TESTS_MODEL_EXAMINATION_H
 #define LIMPET_TESTS_MODEL_EXAMINATION_H
 
+#include "tests/model/changes.h"
 #include "tests/model/question.h"
 
 struct examiner {
@@ -10,6 +11,8 @@ struct examiner {
     uint64_t row_count;
 };
 
-void examine(struct examiner *examiner, struct session *session, size_t question_count);
+/* The last question may be interrupted by writes, which follow `habits`. */
+void examine(struct examiner *examiner, struct session *session, const struct habits *habits,
+             size_t question_count);
 
 #endif

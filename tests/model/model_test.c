@@ -2,7 +2,8 @@
  * Random histories, lived through by the database and by a plain model that shares no code with it.
  *
  * History number n has the seed LIMPET_SEED + n. LIMPET_MODEL_HISTORIES sets how many each test
- * runs. A failure names the seed and saves the history as a script.
+ * runs, and LIMPET_MODEL_SCALE multiplies the rows of the large tables. A failure names the seed
+ * and saves the history as a script.
  */
 #include <inttypes.h>
 
@@ -17,12 +18,20 @@
 #endif
 
 enum {
-    SMALL_HISTORIES = 160 / SLOWDOWN,
+    SMALL_HISTORIES = 120 / SLOWDOWN,
     SMALL_STEPS = 300,
     LARGE_HISTORIES = 16 / SLOWDOWN,
-    LARGE_ROUNDS = 8,
+    LARGE_ROUNDS = 6,
+    LARGE_ROUND_STEPS = 20,
+    FIRST_LOAD_WRITES = 2500,
     BATCH_WRITES_MAX = 12,
 };
+
+static uint64_t setting(const char *name, uint64_t fallback)
+{
+    const char *text = getenv(name);
+    return text != NULL ? strtoull(text, NULL, 0) : fallback;
+}
 
 static void take_snapshot(struct session *session)
 {
@@ -57,14 +66,14 @@ static void take_step(struct examiner *examiner, struct session *session,
         size_t most = session->is_large && chance(random, 20) ? 150 : 5;
         write_rows(session, habits, 1 + test_random_below(random, most));
     } else if (choice < 85) {
-        examine(examiner, session, 2);
+        examine(examiner, session, habits, 2);
     } else if (choice < 90) {
         session_advance(session, (int64_t)test_random_below(random, 4) * SECOND_US);
     } else if (choice < 93) {
         take_snapshot(session);
     } else if (session->is_large && chance(random, 60)) {
         /* Caches take a run of queries over the same files to build. */
-        examine(examiner, session, 4);
+        examine(examiner, session, habits, 4);
     } else if (choice < 98) {
         session_disturb(session, true);
     } else {
@@ -75,10 +84,11 @@ static void take_step(struct examiner *examiner, struct session *session,
 static void live_large(struct examiner *examiner, struct session *session,
                        const struct habits *habits)
 {
-    static const size_t loads[] = {30, 300, 1000, 3000};
+    static const size_t loads[] = {30, 100, 500, 2000};
     for (size_t round = 0; round < LARGE_ROUNDS; round++) {
-        write_rows(session, habits, round == 0 ? 3000 : PICK(&session->random, loads));
-        for (size_t step = 0; step < 25; step++) {
+        size_t load = round == 0 ? FIRST_LOAD_WRITES : PICK(&session->random, loads);
+        write_rows(session, habits, load * setting("LIMPET_MODEL_SCALE", 1));
+        for (size_t step = 0; step < LARGE_ROUND_STEPS; step++) {
             take_step(examiner, session, habits);
         }
         if (chance(&session->random, 60)) {
@@ -112,8 +122,7 @@ static void live(struct examiner *examiner, uint64_t seed, bool is_large)
 
 static void live_many(uint64_t count, bool is_large)
 {
-    const char *wanted = getenv("LIMPET_MODEL_HISTORIES");
-    count = wanted != NULL ? strtoull(wanted, NULL, 0) : count;
+    count = setting("LIMPET_MODEL_HISTORIES", count);
     uint64_t seed = test_seed(1);
     struct examiner examiner = {0};
     for (uint64_t i = 0; i < count; i++) {

@@ -65,6 +65,7 @@ struct question {
 struct answer_row {
     struct value outputs[OUTPUTS_MAX];
     struct value sorts[SORTS_MAX];
+    const struct seen_row *first; /* Of its group; NULL if that is empty. */
 };
 
 struct answer {

@@ -67,6 +67,11 @@ static void set_option(struct session *session, limpet_options *options, const c
     session_check(session, limpet_options_set(options, name, value, &error), &error);
 }
 
+static void name_directory(const struct session *session, char directory[TEST_PATH_BYTES])
+{
+    (void)snprintf(directory, TEST_PATH_BYTES, TEST_DIRECTORY "/%u", session->directory_number);
+}
+
 void session_open(struct session *session)
 {
     static const char *const small_memtables[] = {"2K", "8K", "32K", "1M"};
@@ -91,7 +96,9 @@ void session_open(struct session *session)
     set_option(session, options, "durability", PICK(random, durabilities));
     text_add(&session->transcript, "--@ reopen\n");
     limpet_error error;
-    limpet_code code = limpet_open(TEST_DIRECTORY "/model", options, &session->database, &error);
+    char directory[TEST_PATH_BYTES];
+    name_directory(session, directory);
+    limpet_code code = limpet_open(directory, options, &session->database, &error);
     limpet_options_destroy(options);
     session_check(session, code, &error);
 }
@@ -154,11 +161,25 @@ void session_bind(struct session *session, limpet_statement *statement, const st
     }
 }
 
+/* Closing flushes, whereas a backup holds the log, so opening one replays it. */
+static void move_to_backup(struct session *session)
+{
+    char directory[TEST_PATH_BYTES];
+    session->directory_number++;
+    name_directory(session, directory);
+    text_add(&session->transcript, "-- The next opening is of a backup.\n");
+    limpet_error error;
+    session_check(session, limpet_backup(session->database, directory, &error), &error);
+}
+
 void session_disturb(struct session *session, bool may_reopen)
 {
     if (chance(&session->random, 70)) {
         session_execute(session, "FLUSH");
     } else if (may_reopen && chance(&session->random, 50)) {
+        if (chance(&session->random, 50)) {
+            move_to_backup(session);
+        }
         session_close(session);
         session_open(session);
     } else {

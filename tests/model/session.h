@@ -30,6 +30,7 @@ struct session {
     bool is_large; /* Thousands of rows, not dozens. */
     struct test_env *test;
     limpet_database *database;
+    unsigned directory_number;
     struct reference table;
     struct text transcript;
     int64_t default_ttl_s;
