@@ -74,6 +74,8 @@ void history_furnish(struct history *history, struct site *site)
         history_run(history, site, ACTION_CREATE_OR_DROP_TABLE, table);
         history_run(history, site, ACTION_FILL, table);
     }
+    /* The first table keeps its tombstones, so that no compaction changes the set of files. */
+    site_execute(site, "ALTER TABLE a WITH gc_grace_seconds = 3600");
     history_run(history, site, ACTION_CREATE_OR_DROP_NUMBER_INDEX, 0);
     history_run(history, site, ACTION_CREATE_OR_DROP_TITLE_INDEX, 0);
     history_run(history, site, ACTION_FLUSH, 0);
@@ -102,7 +104,9 @@ void specimen_init(struct specimen *specimen, enum specimen_kind kind)
     site_open(&site);
     history_init(&specimen->history, NULL, test_seed(1));
     history_furnish(&specimen->history, &site);
-    if (kind != SPECIMEN_KILLED) {
+    if (kind == SPECIMEN_KILLED) {
+        site_settle(&site);
+    } else {
         site_close(&site);
     }
     if (kind == SPECIMEN_BACKLOGGED) {
