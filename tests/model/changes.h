@@ -25,6 +25,7 @@ struct habits {
     unsigned ttls;
     unsigned timestamps;
     unsigned statics;
+    unsigned lapse_period; /* One write in so many ignores the habits; 0 for none. */
 };
 
 struct habits habits_invent(uint64_t *random, bool is_large);

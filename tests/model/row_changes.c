@@ -23,6 +23,11 @@ struct habits habits_invent(uint64_t *random, bool is_large)
 {
     unsigned in_histories = is_large ? 20 : 55;
     struct habits habits = {.overwrites = sometimes(random, 90, 70)};
+    if (chance(random, is_large ? 35 : 20)) {
+        /* Whole inserts let the engine prove most, and a rare lapse must spoil the proofs. */
+        habits.lapse_period = chance(random, 30) ? 0 : is_large ? 2000 : 100;
+        return habits;
+    }
     habits.partial_writes = sometimes(random, 80, 80);
     habits.nulls = sometimes(random, 50, 15);
     habits.row_deletions = sometimes(random, 60, 15);
@@ -208,7 +213,16 @@ static void widen_extent(struct change *change)
 
 static void make_change(struct change *change)
 {
+    static const struct habits lapse = {.overwrites = 70,
+                                        .partial_writes = 60,
+                                        .nulls = 25,
+                                        .row_deletions = 15,
+                                        .wide_deletions = 15,
+                                        .ttls = 25};
     uint64_t *random = &change->session->random;
+    if (test_random_below(random, change->habits->lapse_period) == 1) {
+        change->habits = &lapse;
+    }
     const struct habits *habits = change->habits;
     choose_key(change);
     bool wide = chance(random, habits->wide_deletions);
