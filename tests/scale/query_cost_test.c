@@ -5,6 +5,8 @@ enum {
     ROWS = 200000 / SCALE_THINNING,
     /* A query may test the newest rows of a memtable one by one. */
     UNINDEXED_ROWS_MAX = 300,
+    /* The single terms at both ends of a range, which no merged list covers. */
+    RANGE_EDGE_POSTINGS = 1024,
 };
 
 static int set_up(void **state)
@@ -56,7 +58,7 @@ static void expect_cost_of_limit(struct store *store, const char *condition)
             store_analyze(store, "SELECT * FROM items WHERE %s LIMIT %d", condition, limit);
         assert_int_equal(work.rows_returned, limit);
         assert_in_range(work.rows_fetched, limit, 2 * limit);
-        assert_in_range(work.postings_read, 0, 4 * limit + 256);
+        assert_in_range(work.postings_read, 0, 4 * limit + RANGE_EDGE_POSTINGS);
     }
 }
 
