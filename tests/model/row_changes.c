@@ -12,6 +12,7 @@ struct change {
     size_t column_count;
     struct datum stamp;
     bool has_timestamp;
+    struct echo *echo; /* The one that it repeats, or NULL. */
 };
 
 static unsigned sometimes(uint64_t *random, unsigned in_histories, unsigned highest)
@@ -52,9 +53,14 @@ static void choose_key(struct change *change)
 {
     struct session *session = change->session;
     struct reference *table = &session->table;
+    struct echo *echo = &PICK(&session->random, session->echoes);
     size_t kept = 0;
-    if (chance(&session->random, change->habits->overwrites) &&
-        reference_recall_key(table, &session->random, change->extent.key)) {
+    if (echo->timestamp != 0 && chance(&session->random, session->is_large ? 10 : 35)) {
+        memcpy(change->extent.key, echo->key, sizeof echo->key);
+        change->echo = echo;
+        kept = table->shape.key_count;
+    } else if (chance(&session->random, change->habits->overwrites) &&
+               reference_recall_key(table, &session->random, change->extent.key)) {
         kept = chance(&session->random, 85) ? table->shape.key_count : table->shape.partition_count;
     }
     for (size_t i = kept; i < table->shape.key_count; i++) {
@@ -89,8 +95,14 @@ static void add_using(struct change *change, bool takes_ttl)
         joint = " AND";
     }
     change->stamp.expiry_s = ttl_s != 0 ? session_now_us(session) / SECOND_US + ttl_s : 0;
-    if (!change->has_timestamp && chance(&session->random, change->habits->timestamps)) {
-        change->stamp.timestamp = invent_timestamp(session);
+    if (!change->has_timestamp &&
+        (change->echo != NULL || chance(&session->random, change->habits->timestamps))) {
+        change->stamp.timestamp =
+            change->echo != NULL ? change->echo->timestamp : invent_timestamp(session);
+        struct echo *echo =
+            change->echo != NULL ? change->echo : &PICK(&session->random, session->echoes);
+        memcpy(echo->key, change->extent.key, sizeof echo->key);
+        echo->timestamp = change->stamp.timestamp;
         cql_add(change->cql, "%s TIMESTAMP %" PRId64, joint, change->stamp.timestamp);
     }
 }

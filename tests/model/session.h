@@ -9,6 +9,7 @@ enum {
     BINDINGS_MAX = 256,
     SNAPSHOTS_MAX = 2,
     PREPARED_MAX = 4,
+    ECHOES_MAX = 32,
 };
 
 /* One statement, spelled both with literals and with markers. A zeroed one is empty. */
@@ -24,6 +25,12 @@ struct held_snapshot {
     struct picture picture;
 };
 
+/* A recent write with USING TIMESTAMP, whose key and timestamp a later one may repeat. */
+struct echo {
+    struct value key[FIELDS_MAX];
+    int64_t timestamp; /* 0 if the place is free. */
+};
+
 struct session {
     uint64_t seed;
     uint64_t random;
@@ -34,6 +41,7 @@ struct session {
     struct reference table;
     struct text transcript;
     int64_t default_ttl_s;
+    struct echo echoes[ECHOES_MAX];
     struct held_snapshot snapshots[SNAPSHOTS_MAX];
     limpet_statement *prepared[PREPARED_MAX];
 };

@@ -56,6 +56,18 @@ SELECT a, b FROM mixed WHERE p = 0 AND a IN (-1, 2) AND b > 'x';
 --> 2 | xy
 SELECT a, b FROM mixed WHERE p = 0 ORDER BY a ASC, b DESC LIMIT 3;
 --> -1 | x; 2 | xy; 2 | x
--- Ties stay in key order.
-SELECT a, b FROM mixed WHERE p = 0 ORDER BY a LIMIT 2;
---> -1 | x; 2 | x
+
+-- Ordering against the first clustering column turns the later ones round too.
+CREATE TABLE grid (p int, a int, b int, PRIMARY KEY (p, a, b));
+INSERT INTO grid (p, a, b) VALUES (0, 1, 1);
+INSERT INTO grid (p, a, b) VALUES (0, 1, 2);
+INSERT INTO grid (p, a, b) VALUES (0, 2, 1);
+INSERT INTO grid (p, a, b) VALUES (0, 2, 2);
+SELECT a, b FROM grid WHERE p = 0 ORDER BY a DESC;
+--> 2 | 2; 2 | 1; 1 | 2; 1 | 1
+SELECT a, b FROM grid WHERE p = 0 ORDER BY a DESC LIMIT 3;
+--> 2 | 2; 2 | 1; 1 | 2
+SELECT a, b FROM grid WHERE p = 0 ORDER BY a DESC, b ASC;
+--> 2 | 1; 2 | 2; 1 | 1; 1 | 2
+SELECT a, b FROM grid WHERE p = 0 ORDER BY b DESC;
+--> 1 | 2; 2 | 2; 1 | 1; 2 | 1
