@@ -228,6 +228,19 @@ static enum status lock_index(struct memory_indexes *indexes, const struct memor
     return STATUS_OK;
 }
 
+enum status memory_indexes_check(const struct memory_indexes *indexes,
+                                 const struct memory_search *search, uint32_t entry, bool *selected,
+                                 struct error *error)
+{
+    *selected = false;
+    if (entry < search->entry_count) {
+        struct slice_list terms;
+        TRY(read_terms(indexes, search, entry, &terms, error));
+        *selected = term_query_selects(search->query, terms.items, terms.count);
+    }
+    return STATUS_OK;
+}
+
 enum status memory_indexes_search(struct memory_indexes *indexes,
                                   const struct memory_search *search, struct buffer *entries,
                                   struct error *error)
@@ -236,22 +249,18 @@ enum status memory_indexes_search(struct memory_indexes *indexes,
     if (search->entry_count == 0 || search->query->kind == TERM_QUERY_NOTHING) {
         return STATUS_OK;
     }
-    uint32_t covered = search->first_entry;
-    if (covered == 0) {
-        struct column_index *index = NULL;
-        TRY(lock_index(indexes, search, &index, error));
-        covered = atomic_load(&index->covered);
-        enum status status =
-            tree_search(&index->tree, search->query, MIN(covered, search->entry_count),
-                        &search->scratch->tree, entries, error);
-        pthread_rwlock_unlock(&index->lock);
-        TRY(status);
-    }
+    struct column_index *index = NULL;
+    TRY(lock_index(indexes, search, &index, error));
+    uint32_t covered = atomic_load(&index->covered);
+    enum status status = tree_search(&index->tree, search->query, MIN(covered, search->entry_count),
+                                     &search->scratch->tree, entries, error);
+    pthread_rwlock_unlock(&index->lock);
+    TRY(status);
 
     for (uint32_t number = covered; number < search->entry_count; number++) {
-        struct slice_list terms;
-        TRY(read_terms(indexes, search, number, &terms, error));
-        if (term_query_selects(search->query, terms.items, terms.count)) {
+        bool selected;
+        TRY(memory_indexes_check(indexes, search, number, &selected, error));
+        if (selected) {
             buffer_append(entries, &number, sizeof number);
         }
     }

@@ -34,8 +34,6 @@ struct memory_search {
     const struct term_query *query; /* Of any kind but TERM_QUERY_UNSERVED. */
     uint32_t entry_count;           /* Only log entries below this number are searched. */
     struct memory_scratch *scratch;
-    /* If not 0, earlier entries are left out and the rest are checked one by one. */
-    uint32_t first_entry;
 };
 
 /*
@@ -46,6 +44,11 @@ struct memory_search {
 MUST_CHECK enum status memory_indexes_search(struct memory_indexes *indexes,
                                              const struct memory_search *search,
                                              struct buffer *entries, struct error *error);
+
+/* Whether a search would yield one entry, told from its value and without an index. */
+MUST_CHECK enum status memory_indexes_check(const struct memory_indexes *indexes,
+                                            const struct memory_search *search, uint32_t entry,
+                                            bool *selected, struct error *error);
 
 /* Roughly how many entries the search yields; 0 only if none. It catches up like a search. */
 MUST_CHECK enum status memory_indexes_estimate(struct memory_indexes *indexes,

@@ -10,28 +10,6 @@ struct job {
 static enum status evaluate(struct search *search, struct query_node *node, struct job job,
                             struct error *error);
 
-/* A mask speaks of homes, so it says nothing about the guests whose hits go there. */
-static bool feeds_homes(const struct search *search, const struct track *track, size_t index)
-{
-    return search->fast && (track->overlap == NULL || track->overlap->cells[index].donates);
-}
-
-static enum status evaluate_terms(struct search *search, const struct query_node *leaf,
-                                  struct job job, struct error *error)
-{
-    for (size_t at = 0; at < search->live_count; at++) {
-        struct track *track = search->live[at];
-        if (segment_is_empty(&track->segment)) {
-            continue;
-        }
-        struct row_mask mask = {feeds_homes(search, track, leaf->index) ? NULL : job.mask,
-                                leaf->lookup};
-        TRY(row_iterator_fill(&leaf->iterators[track->number], &track->space, &track->segment, mask,
-                              job.result, error));
-    }
-    return STATUS_OK;
-}
-
 static enum status evaluate_column(struct search *search, struct query_node *column, struct job job,
                                    struct error *error)
 {
@@ -42,7 +20,7 @@ static enum status evaluate_column(struct search *search, struct query_node *col
     }
     TRY(evaluate(search, column->children, job, error));
     if (search->fast) {
-        reconcile_to_homes(search, column->index, column->lookup ? job.mask : NULL, job.result);
+        links_carry_hits(search, column->index, column->lookup ? job.mask : NULL, job.result);
         return STATUS_OK;
     }
     if (search->live_count == 1) {
@@ -103,7 +81,7 @@ static enum status evaluate(struct search *search, struct query_node *node, stru
     case QUERY_COLUMN:
         return evaluate_column(search, node, job, error);
     case QUERY_TERMS:
-        return evaluate_terms(search, node, job, error);
+        return leaves_fill(search, node, job.mask, job.result, error);
     }
     return STATUS_OK;
 }
@@ -125,15 +103,27 @@ static void find_doubtful(const struct search *search)
     row_set_tighten(doubtful);
 }
 
-/* Takes out of `certain` the rows that belong to one of the groups. */
+/*
+ * Takes out of `certain` the rows that belong to one of the groups. Following the links of those
+ * rows once spares carrying the hits of every group between lanes.
+ */
 static enum status count_groups(struct search *search, struct row_set *certain, struct error *error)
 {
+    size_t index = search->group_nodes[0]->index;
     struct row_set *members = search_set(search, SET_FIRST_SPARE);
+    if (search->fast) {
+        links_move_to_cells(search, index, certain, search_set(search, SET_DOUBTFUL));
+    }
     for (size_t at = 0; at < search->group_count && !row_set_is_empty(certain); at++) {
-        TRY(evaluate(search, search->group_nodes[at], (struct job){certain, members, NULL}, error));
+        const struct query_node *leaf = search->group_nodes[at]->children;
+        row_set_reset(members, search->window.block_count);
+        TRY(leaves_fill(search, leaf, certain, members, error));
         row_set_intersect(members, certain);
         search->groups[at].count += row_set_count(members);
         row_set_subtract(certain, members);
+    }
+    if (search->fast && !row_set_is_empty(certain)) {
+        links_move_back(search, index, certain);
     }
     return STATUS_OK;
 }
@@ -146,7 +136,7 @@ static enum status count_certain(struct search *search, struct error *error)
     if (search->request.mode == SEARCH_COUNT) {
         search->counted += row_set_count(result);
         row_set_reset(result, search->window.block_count);
-    } else {
+    } else if (search->group_count != 0) {
         TRY(count_groups(search, result, error));
     }
     row_set_unite(result, doubtful);
@@ -163,7 +153,7 @@ enum status evaluate_window(struct search *search, struct error *error)
     struct job job = {NULL, result, search_set(search, SET_FIRST_SPARE)};
     TRY(evaluate(search, search->tree.root, job, error));
     if (search->fast) {
-        reconcile_drop_guests(search, result);
+        links_drop_guests(search, result);
     }
     if (search->proves) {
         find_doubtful(search);

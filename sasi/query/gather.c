@@ -133,8 +133,9 @@ static void describe(const struct search *search, size_t tied_count, struct plac
     if (tied_count > 1 || track->overlap == NULL || !bitmap_has(track->overlap->linked, row)) {
         return;
     }
-    for (struct lane_row next = overlap_link(track->overlap, row)->next; next.lane != track->number;
-         next = overlap_link(search->tracks[next.lane].overlap, next.row)->next) {
+    const struct overlap *overlap = &search->layout->overlap;
+    for (struct lane_row next = overlap_next(overlap, (struct lane_row){track->number, row});
+         next.lane != track->number; next = overlap_next(overlap, next)) {
         add_place(candidate, places, &search->tracks[next.lane].lane, next.row);
     }
 }

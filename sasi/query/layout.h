@@ -5,7 +5,6 @@
 #ifndef LIMPET_SASI_QUERY_LAYOUT_H
 #define LIMPET_SASI_QUERY_LAYOUT_H
 
-#include "sasi/query/log_postings.h"
 #include "sasi/query/overlap.h"
 #include "sasi/query/search_cache.h"
 
@@ -15,7 +14,6 @@ struct layout {
     struct log_order *orders; /* By memtable, each from the first entry on. */
     struct overlap overlap;   /* Its lanes are the SSTables, then the orders. */
     bool overlap_too_large;
-    struct log_postings postings; /* Over the rows of the orders. The one part that changes. */
 };
 
 /* Returns a layout with one reference and empty orders. */
@@ -26,8 +24,6 @@ void layout_release(struct layout *layout);
 
 /* Returns a new reference to the cache's layout, or NULL. */
 struct layout *search_cache_acquire(struct search_cache *cache);
-/* Replaces the layout, taking a reference of its own. */
-void search_cache_publish(struct search_cache *cache, struct layout *layout);
 
 enum layout_part {
     LAYOUT_ORDERS,
@@ -36,10 +32,13 @@ enum layout_part {
 };
 
 /*
- * Adds what a search loses for want of a fresh part to that part's account. Once the losses reach
- * the price of building it, it empties the account and returns true, so that one search builds.
+ * Adds what a search loses for want of a fresh part to that part's account; a gain is a negative
+ * loss. Once the losses reach the price, it empties the account and returns true, unless a layout
+ * is being built. The caller then builds one and calls search_cache_publish.
  */
 bool search_cache_charge(struct search_cache *cache, enum layout_part part, double loss_ns,
                          double price_ns);
+/* Replaces the layout, taking a reference of its own. NULL tells that building one has failed. */
+void search_cache_publish(struct search_cache *cache, struct layout *layout);
 
 #endif

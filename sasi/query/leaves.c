@@ -1,14 +1,8 @@
-#include <pthread.h>
-
 #include "sasi/memory/memory_indexes.h"
 #include "sasi/query/search_state.h"
 
 enum {
-    TRACK_BUDGET_BYTES_MIN = 64 << 10,
-    KEPT_POSTINGS_MIN = 32,
-    KEPT_RANGES_MAX = 16,
-    /* Checking a log entry directly costs about as much as so many postings of a memory index. */
-    POSTINGS_PER_CHECK = 16,
+    TRACK_BUDGET_BYTES_MIN = 64 << 10
 };
 
 static enum status describe_log_search(struct search *search, const struct query_node *leaf,
@@ -53,16 +47,14 @@ enum status leaves_estimate_log(struct search *search, const struct query_node *
                                    &description, rows, error);
 }
 
-/* One search of a memtable's index serves both its lanes, or from `first_entry` on, its tail. */
-static enum status search_log(struct search *search, struct query_node *leaf, struct track *ordered,
-                              uint32_t first_entry, size_t *ordered_count, struct error *error)
+/* One search of a memtable's index serves both its lanes. */
+static enum status search_log(struct search *search, const struct query_node *leaf,
+                              const struct memory_search *description, struct track *ordered,
+                              struct error *error)
 {
     const struct sources *sources = search->request.sources;
     struct track *tail = ordered + sources->memtable_count;
-    struct memory_search description;
-    TRY(describe_log_search(search, leaf, ordered->lane.source, &description, error));
-    description.first_entry = first_entry;
-    TRY(memory_indexes_search(sources->memtables[ordered->lane.source].indexes, &description,
+    TRY(memory_indexes_search(sources->memtables[ordered->lane.source].indexes, description,
                               &search->scratch, error));
     const uint32_t *entries = BUFFER_ITEMS(&search->scratch, uint32_t);
     size_t count = BUFFER_COUNT(&search->scratch, uint32_t);
@@ -70,7 +62,6 @@ static enum status search_log(struct search *search, struct query_node *leaf, st
     while (split > 0 && entries[split - 1] >= ordered->lane.order->end_entry) {
         split--;
     }
-    *ordered_count = split;
     if (split != 0) {
         TRY(row_iterator_open_log(&leaf->iterators[ordered->number], &ordered->space,
                                   ordered->lane.order, entries, split, error));
@@ -82,54 +73,23 @@ static enum status search_log(struct search *search, struct query_node *leaf, st
     return STATUS_OK;
 }
 
-static void append_bound(struct buffer *name, struct slice term, bool inclusive)
-{
-    buffer_append_byte(name, term.data != NULL);
-    buffer_append_byte(name, inclusive);
-    buffer_append_sized(name, term.data != NULL ? term : SLICE_EMPTY);
-}
-
-/* Spells out what a leaf asks of a memtable. */
-static void name_postings(const struct query_node *leaf, size_t memtable, struct buffer *name)
-{
-    buffer_clear(name);
-    buffer_append_varint(name, memtable);
-    buffer_append_varint(name, leaf->index);
-    for (size_t at = 0; at < leaf->range_count; at++) {
-        append_bound(name, leaf->ranges[at].low, leaf->ranges[at].low_inclusive);
-        append_bound(name, leaf->ranges[at].high, leaf->ranges[at].high_inclusive);
-    }
-}
-
+/* A memory index yields all its hits at once, which is too dear for a search that ends soon. */
 static enum status open_in_log(struct search *search, struct query_node *leaf, size_t memtable,
                                struct error *error)
 {
-    struct track *ordered = &search->tracks[search->request.sources->sstable_count + memtable];
-    struct row_iterator *iterator = &leaf->iterators[ordered->number];
-    uint32_t covered = ordered->lane.order->end_entry;
-    uint32_t visible = search->visible_entries[memtable];
-    size_t count;
-    if (covered == 0 || covered > visible || leaf->range_count > KEPT_RANGES_MAX) {
-        return search_log(search, leaf, ordered, 0, &count, error);
+    const struct sources *sources = search->request.sources;
+    struct track *ordered = &search->tracks[sources->sstable_count + memtable];
+    struct memory_search *description = arena_allocate(&search->arena, sizeof *description);
+    if (description == NULL) {
+        return FAIL_NO_MEMORY(error);
     }
-    name_postings(leaf, memtable, &ordered->space.scratch);
-    TRY(buffer_check(&ordered->space.scratch, error));
-    struct slice name = buffer_slice(&ordered->space.scratch);
-    buffer_clear(&search->scratch);
-    count = log_postings_recall(&search->layout->postings, name, &search->scratch);
-    TRY(buffer_check(&search->scratch, error));
-    if (count / POSTINGS_PER_CHECK > visible - covered) {
-        ordered->space.postings_read += count;
-        TRY(row_iterator_open_copy(iterator, &ordered->space, buffer_slice(&search->scratch),
-                                   error));
-        return covered < visible ? search_log(search, leaf, ordered, covered, &count, error)
-                                 : STATUS_OK;
+    TRY(describe_log_search(search, leaf, memtable, description, error));
+    double checks = search->reach * search->visible_entries[memtable];
+    if (checks * COST_CHECK_NS >= (double)leaf->log_hits[memtable] * COST_ENTRY_NS) {
+        return search_log(search, leaf, description, ordered, error);
     }
-    TRY(search_log(search, leaf, ordered, 0, &count, error));
-    if (count >= KEPT_POSTINGS_MIN && iterator->bitmap != NULL) {
-        struct slice bitmap = slice_make(iterator->bitmap, bitmap_bytes(ordered->lane.row_count));
-        log_postings_keep(&search->layout->postings, name, bitmap, count);
-    }
+    leaf->iterators[ordered->number].check = description;
+    leaf->iterators[ordered->number + sources->memtable_count].check = description;
     return STATUS_OK;
 }
 
@@ -177,87 +137,12 @@ static enum status open_subtree(const struct search *search, struct track *track
     return control_check(search->request.control, error);
 }
 
-/* Touches nothing of other tracks, so SSTables can be opened side by side. */
-static enum status open_in_sstable(const struct search *search, struct track *track,
-                                   struct error *error)
+static enum status open_in_sstable(const void *context, struct track *track, struct error *error)
 {
+    const struct search *search = context;
     TRY(open_subtree(search, track, search->tree.root, error));
     for (size_t at = 0; at < search->group_count; at++) {
         TRY(open_subtree(search, track, search->group_nodes[at], error));
-    }
-    return STATUS_OK;
-}
-
-struct crew {
-    const struct search *search;
-    pthread_mutex_t lock;
-    pthread_cond_t idle;
-    size_t pending;      /* Under `lock`. */
-    enum status status;  /* Under `lock`. */
-    struct error *error; /* Under `lock`. */
-};
-
-struct opener {
-    struct task task;
-    struct crew *crew;
-    struct track *track;
-};
-
-static void run_opener(struct task *task)
-{
-    struct opener *opener = CONTAINER_OF(task, struct opener, task);
-    struct crew *crew = opener->crew;
-    struct error error;
-    enum status status = open_in_sstable(crew->search, opener->track, &error);
-    pthread_mutex_lock(&crew->lock);
-    if (status != STATUS_OK && crew->status == STATUS_OK) {
-        crew->status = status;
-        *crew->error = error;
-    }
-    crew->pending--;
-    pthread_cond_signal(&crew->idle);
-    pthread_mutex_unlock(&crew->lock);
-}
-
-/* The caller takes back whatever the pool has not begun, so a busy pool cannot stall it. */
-static enum status open_concurrently(struct search *search, size_t count, struct error *error)
-{
-    struct opener *openers = arena_allocate(&search->arena, count * sizeof *openers);
-    if (openers == NULL) {
-        return FAIL_NO_MEMORY(error);
-    }
-    struct crew crew = {
-        search, PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER, count, STATUS_OK, error};
-    for (size_t at = 0; at < count; at++) {
-        openers[at] = (struct opener){{.run = run_opener}, &crew, search->live[at]};
-        thread_pool_submit(search->request.pool, &openers[at].task);
-    }
-    for (size_t at = count; at-- > 0;) {
-        if (thread_pool_withdraw(search->request.pool, &openers[at].task)) {
-            run_opener(&openers[at].task);
-        }
-    }
-    pthread_mutex_lock(&crew.lock);
-    while (crew.pending != 0) {
-        pthread_cond_wait(&crew.idle, &crew.lock);
-    }
-    pthread_mutex_unlock(&crew.lock);
-    pthread_cond_destroy(&crew.idle);
-    pthread_mutex_destroy(&crew.lock);
-    return crew.status;
-}
-
-static enum status open_in_sstables(struct search *search, struct error *error)
-{
-    size_t count = 0;
-    while (count < search->live_count && search->live[count]->lane.sstable != NULL) {
-        count++;
-    }
-    if (search->request.pool != NULL && count > 1) {
-        return open_concurrently(search, count, error);
-    }
-    for (size_t at = 0; at < count; at++) {
-        TRY(open_in_sstable(search, search->live[at], error));
     }
     return STATUS_OK;
 }
@@ -278,9 +163,89 @@ enum status leaves_open(struct search *search, struct error *error)
     for (size_t at = 0; at < search->group_count; at++) {
         TRY(open_in_logs(search, search->group_nodes[at], error));
     }
-    TRY(open_in_sstables(search, error));
+    TRY(crew_run(search, (struct crew_work){open_in_sstable, search}, crew_is_available(search),
+                 error));
     for (size_t at = 0; at < search->live_count; at++) {
         search->proves &= !search->live[at]->space.inexact;
+    }
+    return STATUS_OK;
+}
+
+struct filling {
+    const struct search *search;
+    const struct query_node *leaf;
+    const struct row_set *mask;
+    struct row_set *set; /* Each track has blocks of its own in it. */
+};
+
+/* A mask speaks of homes, so it says nothing about the guests whose hits go there. */
+static bool feeds_homes(const struct search *search, const struct track *track, size_t index)
+{
+    return search->fast && (track->overlap == NULL || track->overlap->cells[index].donors != NULL);
+}
+
+/* A row with several entries is proposed unchecked. It is never certain. */
+static enum status check_log(const struct filling *filling, struct track *track,
+                             const struct memory_search *description, struct error *error)
+{
+    const struct search_request *request = &filling->search->request;
+    const struct memory_indexes *indexes = request->sources->memtables[track->lane.source].indexes;
+    for (uint32_t row = track->segment.low; row < track->segment.high; row++) {
+        bool selected = true;
+        if (!lane_is_rewritten(&track->lane, row)) {
+            TRY(memory_indexes_check(indexes, description, track->lane.order->entries[row],
+                                     &selected, error));
+        }
+        if (selected) {
+            row_set_add(filling->set, segment_bit(&track->segment, row));
+        }
+        if ((row + 1) % ROW_CHUNK == 0) {
+            TRY(control_check(request->control, error));
+        }
+    }
+    return STATUS_OK;
+}
+
+static enum status fill_track(const void *context, struct track *track, struct error *error)
+{
+    const struct filling *filling = context;
+    const struct query_node *leaf = filling->leaf;
+    struct row_iterator *iterator = &leaf->iterators[track->number];
+    if (segment_is_empty(&track->segment)) {
+        return STATUS_OK;
+    }
+    if (iterator->check != NULL) {
+        return check_log(filling, track, iterator->check, error);
+    }
+    struct row_mask mask = {feeds_homes(filling->search, track, leaf->index) ? NULL : filling->mask,
+                            leaf->lookup};
+    return row_iterator_fill(iterator, &track->space, &track->segment, mask, filling->set, error);
+}
+
+/* Threads can spare the work of all SSTables but the busiest. A forced search always uses them. */
+static bool crew_pays(const struct search *search, const struct query_node *leaf)
+{
+    uint64_t total = 0;
+    uint64_t most = 0;
+    for (size_t at = 0; at < search->live_sstable_count; at++) {
+        const struct track *track = search->live[at];
+        uint64_t postings = row_iterator_work(&leaf->iterators[track->number], &track->segment);
+        total += postings;
+        most = MAX(most, postings);
+    }
+    return search->request.intersection != SEARCH_INTERSECTION_AUTOMATIC ||
+           (!leaf->lookup && (total - most) * COST_POSTING_NS >= COST_HANDOVER_NS);
+}
+
+enum status leaves_fill(struct search *search, const struct query_node *leaf,
+                        const struct row_set *mask, struct row_set *set, struct error *error)
+{
+    struct filling filling = {search, leaf, mask, set};
+    bool concurrently = crew_is_available(search) && crew_pays(search, leaf);
+    search->counters.concurrent_reads += concurrently;
+    TRY(crew_run(search, (struct crew_work){fill_track, &filling}, concurrently, error));
+    for (size_t at = search->live_sstable_count; at < search->live_count; at++) {
+        TRY(fill_track(&filling, search->live[at], error));
     }
     return STATUS_OK;
 }

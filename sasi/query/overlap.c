@@ -145,19 +145,27 @@ static enum status mark_cells(struct builder *builder, const struct member *memb
         const struct cell *cell = find_cell(&member->decoded, schema->indexes[index].column_id);
         if (!unknown && cell != NULL && contest(builder, member, cell) == OUTCOME_LOSES) {
             TRY(mark(builder, member, &cells->stale));
-        } else if (unknown || cell != NULL) {
-            cells->donates |= is_guest;
+        } else if (is_guest && (unknown || cell != NULL)) {
+            TRY(mark(builder, member, &cells->donors));
         }
     }
     return STATUS_OK;
 }
 
-static enum status add_link(struct builder *builder, const struct member *member, struct link link)
+static uint32_t address_of(const struct builder *builder, const struct member *member)
+{
+    return member->number << builder->overlap->row_bits | member->row;
+}
+
+static enum status add_link(struct builder *builder, const struct member *member,
+                            const struct member *home, const struct member *next)
 {
     struct lane_overlap *lane = &builder->overlap->lanes[member->number];
-    buffer_append(&lane->links, &link, sizeof link);
-    builder->link_bytes += sizeof link;
-    TRY(buffer_check(&lane->links, builder->error));
+    buffer_append(&lane->homes, &(uint32_t){address_of(builder, home)}, sizeof(uint32_t));
+    buffer_append(&lane->nexts, &(uint32_t){address_of(builder, next)}, sizeof(uint32_t));
+    builder->link_bytes += 2 * sizeof(uint32_t);
+    TRY(buffer_check(&lane->homes, builder->error));
+    TRY(buffer_check(&lane->nexts, builder->error));
     return mark(builder, member, &lane->linked);
 }
 
@@ -174,7 +182,7 @@ static enum status record_group(struct builder *builder)
         }
         home = member->cells_won > home->cells_won ? member : home;
     }
-    struct link link = {{home->number, home->row}, {home->number, home->row}};
+    const struct member *next = home;
     for (size_t at = 0; at < builder->group_count; at++) {
         struct member *member = builder->group[at];
         TRY(mark_cells(builder, member, member != home));
@@ -183,12 +191,12 @@ static enum status record_group(struct builder *builder)
         }
         TRY(mark(builder, member, &builder->overlap->lanes[member->number].guests));
         if (member->needed) {
-            TRY(add_link(builder, member, link));
-            link.next = (struct lane_row){member->number, member->row};
+            TRY(add_link(builder, member, home, next));
+            next = member;
         }
     }
-    if (link.next.lane != home->number) {
-        TRY(add_link(builder, home, link));
+    if (next != home) {
+        TRY(add_link(builder, home, home, next));
     }
     return settled ? STATUS_OK
                    : mark(builder, home, &builder->overlap->lanes[home->number].unsettled);
@@ -278,7 +286,8 @@ static enum status merge(struct builder *builder, struct member *members, size_t
 {
     struct overlap *overlap = builder->overlap;
     for (size_t at = 0; at < overlap->lane_count; at++) {
-        overlap->lanes[at].links = buffer_make(overlap->arena.env);
+        overlap->lanes[at].homes = buffer_make(overlap->arena.env);
+        overlap->lanes[at].nexts = buffer_make(overlap->arena.env);
         overlap->lanes[at].cells = arena_allocate_zeroed(
             &overlap->arena, builder->schema->index_count, sizeof(struct cell_overlap));
         if (overlap->lanes[at].cells == NULL) {
@@ -303,11 +312,25 @@ static enum status merge(struct builder *builder, struct member *members, size_t
     return STATUS_OK;
 }
 
+/* Returns false if the rows are too many to have addresses. */
+static bool choose_row_bits(struct overlap *overlap, struct lane **lanes)
+{
+    for (size_t at = 0; at < overlap->lane_count; at++) {
+        while ((uint64_t)1 << overlap->row_bits < lanes[at]->row_count) {
+            overlap->row_bits++;
+        }
+    }
+    return (uint64_t)overlap->lane_count << overlap->row_bits <= UINT32_MAX;
+}
+
 enum status overlap_build(struct overlap *overlap, const struct env *env,
                           const struct schema *schema, struct lane **lanes, size_t lane_count,
                           size_t budget_bytes, const struct control *control, struct error *error)
 {
     *overlap = (struct overlap){.arena = arena_make(env), .lane_count = lane_count};
+    if (!choose_row_bits(overlap, lanes)) {
+        return STATUS_OK;
+    }
     overlap->lanes = arena_allocate_zeroed(&overlap->arena, lane_count, sizeof *overlap->lanes);
     struct member *members = env_allocate(env, lane_count * sizeof *members);
     struct member **lists = env_allocate(env, 2 * lane_count * sizeof *lists);
@@ -337,7 +360,8 @@ done:
 void overlap_release(struct overlap *overlap)
 {
     for (size_t at = 0; overlap->lanes != NULL && at < overlap->lane_count; at++) {
-        buffer_release(&overlap->lanes[at].links);
+        buffer_release(&overlap->lanes[at].homes);
+        buffer_release(&overlap->lanes[at].nexts);
     }
     arena_release(&overlap->arena);
     overlap->lanes = NULL;

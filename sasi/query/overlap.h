@@ -14,15 +14,9 @@ struct lane_row {
     uint32_t row;
 };
 
-/* The home and the guests that matter to the merged row form a ring. */
-struct link {
-    struct lane_row home;
-    struct lane_row next;
-};
-
 struct cell_overlap {
-    uint8_t *stale; /* The rows whose cell loses to another lane's. */
-    bool donates;   /* Whether any guest has a cell that does not. */
+    uint8_t *stale;  /* The rows whose cell loses to another lane's. */
+    uint8_t *donors; /* The guests with a cell that does not. They are linked. */
 };
 
 /* Immutable once built. Bitmaps are NULL while empty. */
@@ -30,9 +24,11 @@ struct lane_overlap {
     uint8_t *guests;
     /* Homes whose row may be dead, or whose winners depend on the time or on a tie. */
     uint8_t *unsettled;
+    /* The home and the guests that matter to the merged row are linked in a ring. */
     uint8_t *linked;
     uint32_t *links_before;     /* By word of `linked`. */
-    struct buffer links;        /* Of the linked rows, in their order. */
+    struct buffer homes;        /* By link, as addresses. */
+    struct buffer nexts;        /* Likewise. */
     struct cell_overlap *cells; /* By index. Empty for key and static columns. */
 };
 
@@ -40,6 +36,8 @@ struct overlap {
     struct arena arena;
     struct lane_overlap *lanes; /* NULL if it is not known. */
     size_t lane_count;
+    /* An address is a uint32_t with a lane's number above so many bits of a row. */
+    unsigned row_bits;
 };
 
 /* Merges the lanes' tokens and reads the shared rows. Stays unknown if it outgrows the budget. */
@@ -50,13 +48,26 @@ MUST_CHECK enum status overlap_build(struct overlap *overlap, const struct env *
 /* Leaves it unknown. Accepts a zeroed one. */
 void overlap_release(struct overlap *overlap);
 
-/* The row is linked. */
-static inline const struct link *overlap_link(const struct lane_overlap *lane, uint32_t row)
+/* The number of a linked row among those of its lane. */
+static inline uint32_t overlap_link(const struct lane_overlap *lane, uint32_t row)
 {
-    size_t word = row / WORD_BITS;
-    uint64_t earlier = load_le64(lane->linked + word * sizeof(uint64_t)) &
-                       (((uint64_t)1 << (row % WORD_BITS)) - 1);
-    return BUFFER_ITEMS(&lane->links, struct link) + lane->links_before[word] + count_bits(earlier);
+    uint64_t linked = load_le64(lane->linked + row / WORD_BITS * sizeof(uint64_t));
+    uint64_t earlier = linked & (((uint64_t)1 << (row % WORD_BITS)) - 1);
+    return lane->links_before[row / WORD_BITS] + count_bits(earlier);
+}
+
+static inline struct lane_row overlap_resolve(const struct overlap *overlap, uint32_t address)
+{
+    return (struct lane_row){address >> overlap->row_bits,
+                             address & ((UINT32_C(1) << overlap->row_bits) - 1)};
+}
+
+/* The row after a linked one in its ring. */
+static inline struct lane_row overlap_next(const struct overlap *overlap, struct lane_row from)
+{
+    const struct lane_overlap *lane = &overlap->lanes[from.lane];
+    return overlap_resolve(overlap,
+                           BUFFER_ITEMS(&lane->nexts, uint32_t)[overlap_link(lane, from.row)]);
 }
 
 #endif

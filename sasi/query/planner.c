@@ -49,17 +49,18 @@ static enum status estimate_leaf(struct search *search, struct query_node *leaf,
     leaf->has_static = sources->configs[leaf->index].column_kind == COLUMN_STATIC;
     leaf->lists = 1;
     leaf->spans = arena_allocate(&search->arena, sources->sstable_count * sizeof *leaf->spans);
-    if (leaf->spans == NULL) {
+    leaf->log_hits =
+        arena_allocate(&search->arena, sources->memtable_count * sizeof *leaf->log_hits);
+    if (leaf->spans == NULL || leaf->log_hits == NULL) {
         return FAIL_NO_MEMORY(error);
     }
     for (size_t at = 0; at < sources->sstable_count; at++) {
         TRY(estimate_file(search, leaf, at, error));
     }
     for (size_t at = 0; at < sources->memtable_count; at++) {
-        uint64_t rows;
-        TRY(leaves_estimate_log(search, leaf, at, &rows, error));
-        leaf->rows += (double)rows;
-        leaf->open_ns += (double)rows;
+        TRY(leaves_estimate_log(search, leaf, at, &leaf->log_hits[at], error));
+        leaf->rows += (double)leaf->log_hits[at];
+        leaf->open_ns += (double)leaf->log_hits[at];
     }
     leaf->rows = MIN(leaf->rows, search->table_rows);
     return STATUS_OK;

@@ -35,6 +35,7 @@ struct query_node {
     bool lookup;             /* Whether it starts from the rows that its elder siblings left. */
     bool has_static;         /* Whether a static column is searched here or below. */
     struct term_span *spans; /* For a leaf, by SSTable: of its last range. */
+    uint64_t *log_hits;      /* For a leaf, by memtable: roughly how many entries it selects. */
 
     /* Set as the search runs. */
     struct row_iterator *iterators; /* For a leaf, by lane. */

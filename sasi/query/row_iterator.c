@@ -179,16 +179,6 @@ enum status row_iterator_open_log(struct row_iterator *iterator, struct iterator
     return STATUS_OK;
 }
 
-enum status row_iterator_open_copy(struct row_iterator *iterator, struct iterator_space *space,
-                                   struct slice bitmap, struct error *error)
-{
-    if (!spend(iterator, space, bitmap.size)) {
-        return STATUS_OK;
-    }
-    *iterator = (struct row_iterator){.bitmap = arena_copy(&space->arena, bitmap)};
-    return iterator->bitmap != NULL ? STATUS_OK : FAIL_NO_MEMORY(error);
-}
-
 /* Sorting the pool would cost more than going over what is left of it in each window. */
 static void drain_pool(struct row_iterator *iterator, const struct segment *segment,
                        struct row_set *set)
@@ -249,6 +239,20 @@ static enum status leapfrog(struct postings_cursor *cursor, struct iterator_spac
     return STATUS_OK;
 }
 
+static uint64_t share_of(const struct postings_list *list, const struct segment *segment)
+{
+    return (uint64_t)list->count * (segment->high - segment->low) / list->row_count;
+}
+
+uint64_t row_iterator_work(const struct row_iterator *iterator, const struct segment *segment)
+{
+    uint64_t postings = iterator->pool_count;
+    for (const struct postings_list *list = iterator->lists; list != NULL; list = list->next) {
+        postings += list->cursor.bitmap == NULL ? share_of(list, segment) : 0;
+    }
+    return postings;
+}
+
 static enum status fill_from_list(struct postings_list *list, struct iterator_space *space,
                                   const struct segment *segment, struct row_mask mask,
                                   struct row_set *set, struct error *error)
@@ -257,7 +261,7 @@ static enum status fill_from_list(struct postings_list *list, struct iterator_sp
     if (cursor->row >= segment->high) {
         return STATUS_OK;
     }
-    uint64_t share = (uint64_t)list->count * (segment->high - segment->low) / list->row_count;
+    uint64_t share = share_of(list, segment);
     if (cursor->bitmap != NULL) {
         space->postings_read += share;
         row_set_add_bitmap(set, segment, cursor->bitmap, mask.rows);

@@ -14,6 +14,7 @@ enum {
     ROW_ITERATOR_LISTS_MAX = 256
 };
 
+struct memory_search;
 struct postings_list;
 
 /* The union of its parts. A zeroed one is empty. */
@@ -23,6 +24,8 @@ struct row_iterator {
     const uint8_t *bitmap;
     uint32_t *pool; /* The rows of short lists that are yet to come, in no order. */
     size_t pool_count;
+    /* If set, the lane is a log whose entries are checked as they come, and this is empty. */
+    const struct memory_search *check;
 };
 
 /* Where the iterators of one lane live, and their account. For one thread at a time. */
@@ -45,10 +48,6 @@ MUST_CHECK enum status row_iterator_open_log(struct row_iterator *iterator,
                                              struct iterator_space *space,
                                              const struct log_order *order, const uint32_t *entries,
                                              size_t count, struct error *error);
-/* Over a copy of a bitmap. */
-MUST_CHECK enum status row_iterator_open_copy(struct row_iterator *iterator,
-                                              struct iterator_space *space, struct slice bitmap,
-                                              struct error *error);
 void row_iterator_open_everything(struct row_iterator *iterator, struct iterator_space *space);
 
 /* Tells which rows are worth adding. An iterator may add its other rows as well. */
@@ -56,6 +55,9 @@ struct row_mask {
     const struct row_set *rows; /* NULL for all. */
     bool lookup;                /* Whether to look each up instead of leapfrogging with them. */
 };
+
+/* About how many postings have to be unpacked for the segment. */
+uint64_t row_iterator_work(const struct row_iterator *iterator, const struct segment *segment);
 
 /* Adds its rows in the segment, which lies after all earlier ones. */
 MUST_CHECK enum status row_iterator_fill(struct row_iterator *iterator,

@@ -57,6 +57,12 @@ static inline bool bitmap_has(const uint8_t *bitmap, uint32_t row)
     return bitmap != NULL && (bitmap[row / 8] >> (row % 8) & 1) != 0;
 }
 
+/* The word that holds `row`. */
+static inline uint64_t bitmap_word_of(const uint8_t *bitmap, uint32_t row)
+{
+    return bitmap != NULL ? load_le64(bitmap + row / WORD_BITS * sizeof(uint64_t)) : 0;
+}
+
 struct segment segment_make(uint32_t low, uint32_t high, size_t first_block);
 
 static inline bool segment_is_empty(const struct segment *segment)
@@ -91,6 +97,16 @@ static inline void row_set_add(struct row_set *set, size_t bit)
 {
     set->words[bit / WORD_BITS] |= (uint64_t)1 << (bit % WORD_BITS);
     set->summary[bit / ROW_BLOCK_BITS] |= (uint64_t)1 << (bit / WORD_BITS % ROW_BLOCK_WORDS);
+}
+
+/* The same, faster for a set that may be dense: stores to one summary wait for each other. */
+static inline void row_set_add_among_many(struct row_set *set, size_t bit)
+{
+    if (set->summary[bit / ROW_BLOCK_BITS] == UINT64_MAX) {
+        set->words[bit / WORD_BITS] |= (uint64_t)1 << (bit % WORD_BITS);
+    } else {
+        row_set_add(set, bit);
+    }
 }
 
 static inline void row_set_remove(struct row_set *set, size_t bit)
@@ -130,5 +146,40 @@ uint64_t row_set_count(const struct row_set *set);
 /* Copies out up to `capacity` rows from `*from` on and moves `*from` past them. */
 size_t row_set_read(const struct row_set *set, const struct segment *segment, uint32_t *from,
                     uint32_t *rows, size_t capacity);
+
+/* Goes over the words of a set that are in use in one segment. Their bits may change meanwhile. */
+struct word_walk {
+    size_t word;   /* Into the set's words. */
+    uint32_t base; /* The row of its first bit. */
+
+    /* The rest is private. */
+    const uint64_t *summary;
+    struct segment segment;
+    size_t next_block;
+    uint64_t unvisited;
+};
+
+static inline struct word_walk word_walk_make(const struct row_set *set,
+                                              const struct segment *segment)
+{
+    return (struct word_walk){
+        .summary = set->summary, .segment = *segment, .next_block = segment->first_block};
+}
+
+static inline bool word_walk_next(struct word_walk *walk)
+{
+    while (walk->unvisited == 0) {
+        if (walk->next_block == walk->segment.end_block) {
+            return false;
+        }
+        walk->unvisited = walk->summary[walk->next_block++];
+    }
+    size_t first_word = walk->segment.first_block * ROW_BLOCK_WORDS;
+    walk->word =
+        (walk->next_block - 1) * ROW_BLOCK_WORDS + (size_t)__builtin_ctzll(walk->unvisited);
+    walk->base = segment_base(&walk->segment) + (uint32_t)(walk->word - first_word) * WORD_BITS;
+    walk->unvisited &= walk->unvisited - 1;
+    return true;
+}
 
 #endif

@@ -93,6 +93,7 @@ static void reset(struct search *search, const struct search_request *request)
     }
     search->counters = (struct search_counters){0};
     search->live_count = 0;
+    search->live_sstable_count = 0;
     search->arranged = false;
     search->running = false;
     search->finished = true;

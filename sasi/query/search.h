@@ -86,7 +86,7 @@ struct candidate {
     uint32_t flags;
 };
 
-/* Borrowed until the next call on the search. */
+/* Borrowed until the next call on the search. The places of all candidates form one array. */
 struct candidate_batch {
     const struct candidate *candidates;
     size_t count; /* 0 at the end. */

@@ -4,11 +4,17 @@
 
 #include "sasi/query/layout.h"
 
+enum {
+    NULL_PROOF_SLOTS = 8
+};
+
 struct search_cache {
     const struct env *env;
     pthread_mutex_t lock;
-    struct layout *layout;          /* Under `lock`. */
-    double losses_ns[LAYOUT_PARTS]; /* Under `lock`. */
+    struct layout *layout;                      /* Under `lock`. */
+    double losses_ns[LAYOUT_PARTS];             /* Under `lock`. */
+    bool building;                              /* Under `lock`. */
+    struct null_proof proofs[NULL_PROOF_SLOTS]; /* Under `lock`. */
 };
 
 enum status layout_create(const struct env *env, size_t memtable_count, struct layout **layout,
@@ -24,7 +30,6 @@ enum status layout_create(const struct env *env, size_t memtable_count, struct l
     atomic_init(&made->references, 1);
     made->arena = arena;
     made->orders = orders;
-    log_postings_init(&made->postings, env);
     *layout = made;
     return STATUS_OK;
 }
@@ -34,7 +39,6 @@ void layout_release(struct layout *layout)
     if (layout == NULL || atomic_fetch_sub(&layout->references, 1) != 1) {
         return;
     }
-    log_postings_release(&layout->postings);
     overlap_release(&layout->overlap);
     struct arena arena = layout->arena; /* It holds the layout itself. */
     arena_release(&arena);
@@ -74,10 +78,17 @@ struct layout *search_cache_acquire(struct search_cache *cache)
 
 void search_cache_publish(struct search_cache *cache, struct layout *layout)
 {
-    atomic_fetch_add(&layout->references, 1);
+    struct layout *old = NULL;
     pthread_mutex_lock(&cache->lock);
-    struct layout *old = cache->layout;
-    cache->layout = layout;
+    cache->building = false;
+    if (layout != NULL) {
+        atomic_fetch_add(&layout->references, 1);
+        old = cache->layout;
+        cache->layout = layout;
+        /* The faster layouts age, the less an overlap would have spared, so its losses fade. */
+        cache->losses_ns[LAYOUT_ORDERS] = 0;
+        cache->losses_ns[LAYOUT_OVERLAP] /= 2;
+    }
     pthread_mutex_unlock(&cache->lock);
     layout_release(old);
 }
@@ -86,9 +97,25 @@ bool search_cache_charge(struct search_cache *cache, enum layout_part part, doub
                          double price_ns)
 {
     pthread_mutex_lock(&cache->lock);
-    double losses_ns = cache->losses_ns[part] + loss_ns;
-    bool due = losses_ns >= price_ns;
+    double losses_ns = MAX(cache->losses_ns[part] + loss_ns, 0);
+    bool due = losses_ns >= price_ns && !cache->building;
     cache->losses_ns[part] = due ? 0 : losses_ns;
+    cache->building |= due;
     pthread_mutex_unlock(&cache->lock);
     return due;
+}
+
+struct null_proof search_cache_null_proof(struct search_cache *cache, uint32_t column_id)
+{
+    pthread_mutex_lock(&cache->lock);
+    struct null_proof proof = cache->proofs[column_id % NULL_PROOF_SLOTS];
+    pthread_mutex_unlock(&cache->lock);
+    return proof.column_id == column_id ? proof : (struct null_proof){.column_id = column_id};
+}
+
+void search_cache_keep_null_proof(struct search_cache *cache, const struct null_proof *proof)
+{
+    pthread_mutex_lock(&cache->lock);
+    cache->proofs[proof->column_id % NULL_PROOF_SLOTS] = *proof;
+    pthread_mutex_unlock(&cache->lock);
 }

@@ -14,14 +14,18 @@ enum {
 
 /* Rough costs, which are only ever weighed against each other. */
 enum {
-    COST_FETCH_NS = 220,  /* To fetch and check a scattered row. */
-    COST_SCAN_NS = 130,   /* To read and check the next row of one source. */
-    COST_TERM_NS = 12,    /* To step to the next term. */
-    COST_LIST_NS = 50,    /* To open a postings list. */
-    COST_LOOKUP_NS = 30,  /* To look a row up in one. */
-    COST_PROBE_NS = 60,   /* To look for a key in another lane. */
-    COST_SORT_NS = 40,    /* To put a log entry in order. */
-    COST_SETTLE_NS = 400, /* To find the winning cells of a shared row. */
+    COST_FETCH_NS = 220,      /* To fetch and check a scattered row. */
+    COST_SCAN_NS = 130,       /* To read and check the next row of one source. */
+    COST_TERM_NS = 12,        /* To step to the next term. */
+    COST_LIST_NS = 50,        /* To open a postings list. */
+    COST_LOOKUP_NS = 30,      /* To look a row up in one. */
+    COST_PROBE_NS = 60,       /* To look for a key in another lane. */
+    COST_SORT_NS = 40,        /* To put a log entry in order. */
+    COST_SETTLE_NS = 400,     /* To find the winning cells of a shared row. */
+    COST_POSTING_NS = 1,      /* To put a posting into a set. */
+    COST_ENTRY_NS = 4,        /* The same for a hit of a memory index. */
+    COST_CHECK_NS = 100,      /* To find the terms of a log entry. */
+    COST_HANDOVER_NS = 30000, /* To wake a thread of the pool and to wait for it. */
     COST_NEGLIGIBLE_NS = 2000,
 };
 
@@ -36,6 +40,8 @@ struct track {
     const uint8_t *unsure;              /* The rows that a hit does not prove to be live. */
     struct iterator_space space;
     uint32_t probe_row; /* Where to go on looking for rising tokens. */
+    struct task task;
+    struct crew *crew;
 
     /* The next rows of the window's result. */
     uint32_t ahead_rows[TRACK_AHEAD_ROWS];
@@ -88,6 +94,7 @@ struct search {
     size_t track_count;
     struct track **live; /* Those that matter between the bounds. */
     size_t live_count;
+    size_t live_sstable_count;
     struct layout *layout;
     bool arranged; /* Whether the logs have their tracks. */
     bool fast;
@@ -137,11 +144,27 @@ MUST_CHECK enum status planner_estimate(struct search *search, struct query_node
 /* groups.c: lists the values that can be counted from postings, if that pays. */
 MUST_CHECK enum status groups_list(struct search *search, struct error *error);
 
+/* What is to be done for an SSTable's track. It touches nothing of the others. */
+struct crew_work {
+    enum status (*run)(const void *context, struct track *track, struct error *error);
+    const void *context;
+};
+
+/* crew.c: whether there is a pool, and more than one SSTable to give to it. */
+bool crew_is_available(const struct search *search);
+/* Does the work for each live SSTable; `concurrently` only if a crew is available. */
+MUST_CHECK enum status crew_run(const struct search *search, struct crew_work work,
+                                bool concurrently, struct error *error);
+
 /* leaves.c: roughly how many log entries a leaf selects. */
 MUST_CHECK enum status leaves_estimate_log(struct search *search, const struct query_node *leaf,
                                            size_t memtable, uint64_t *rows, struct error *error);
 /* Opens the iterators of the tree and of the groups. */
 MUST_CHECK enum status leaves_open(struct search *search, struct error *error);
+/* Adds a leaf's rows in the window, or at least those in the mask if there is one. */
+MUST_CHECK enum status leaves_fill(struct search *search, const struct query_node *leaf,
+                                   const struct row_set *mask, struct row_set *set,
+                                   struct error *error);
 
 /* window.c: sizes the first window and the sets. */
 MUST_CHECK enum status window_start(struct search *search, struct error *error);
@@ -157,14 +180,6 @@ MUST_CHECK enum status evaluate_window(struct search *search, struct error *erro
 /* reconcile.c: in the fast plan, finds the homes of the tails' rows in the window. */
 MUST_CHECK enum status reconcile_find_visits(struct search *search, struct error *error);
 /*
- * The fast plan: drops the hits on cells that lose, and carries those of guests to their homes. If
- * there are `askers`, only the homes among them need theirs.
- */
-void reconcile_to_homes(const struct search *search, size_t index, const struct row_set *askers,
-                        struct row_set *hits);
-/* Removes all guests. */
-void reconcile_drop_guests(const struct search *search, struct row_set *hits);
-/*
  * The general plan: adds the rows of other lanes that have a hit's key. If the hits have been
  * `probed` before, only the touched ones have any.
  */
@@ -174,6 +189,22 @@ MUST_CHECK enum status reconcile_spread(struct search *search, struct row_set *h
 MUST_CHECK enum status reconcile_partitions(struct search *search, struct query_node *column,
                                             const struct row_set *hits, struct row_set *rows,
                                             struct error *error);
+
+/*
+ * links.c: drops the hits on cells that lose, and carries those of guests to their homes. If there
+ * are `askers`, only the homes among them need theirs.
+ */
+void links_carry_hits(const struct search *search, size_t index, const struct row_set *askers,
+                      struct row_set *hits);
+void links_drop_guests(const struct search *search, struct row_set *hits);
+/*
+ * Replaces each of some certain rows by the one whose postings tell its value of a column, which
+ * may be a guest. A row whose cell is deleted from another lane moves to `unplaced`.
+ */
+void links_move_to_cells(const struct search *search, size_t index, struct row_set *rows,
+                         struct row_set *unplaced);
+/* Replaces the guests that this has brought in by their homes again. */
+void links_move_back(const struct search *search, size_t index, struct row_set *rows);
 
 /* gather.c: merges the window's result into candidates in key order. */
 MUST_CHECK enum status gather_start(struct search *search, struct error *error);

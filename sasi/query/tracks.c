@@ -5,6 +5,10 @@ enum {
     LOSS_WEIGHT = 4,
     LAYOUT_PRICE_MIN_NS = 20000,
     OVERLAP_BYTES_MAX = 64 << 20,
+    /* An overlap that is given up counts for its price divided by this. */
+    OVERLAP_WRITE_OFF = 8,
+    /* So many times the expected time of a build have to be left before a deadline. */
+    TIME_MARGIN = 4,
 };
 
 static const struct log_order no_order;
@@ -141,7 +145,7 @@ static enum status build_overlap(struct search *search, struct error *error)
     return STATUS_OK;
 }
 
-static enum status rebuild_layout(struct search *search, bool with_overlap, struct error *error)
+static enum status build_layout(struct search *search, bool with_overlap, struct error *error)
 {
     const struct sources *sources = search->request.sources;
     struct layout *layout;
@@ -158,11 +162,16 @@ static enum status rebuild_layout(struct search *search, bool with_overlap, stru
     }
     buffer_release(&scratch);
     TRY(status);
-    if (with_overlap) {
-        TRY(build_overlap(search, error));
-    }
-    search_cache_publish(sources->cache, layout);
-    return STATUS_OK;
+    return with_overlap ? build_overlap(search, error) : STATUS_OK;
+}
+
+/* No lock is held meanwhile. Other searches go on with the layout that there is. */
+static enum status rebuild_layout(struct search *search, bool with_overlap, struct error *error)
+{
+    enum status status = build_layout(search, with_overlap, error);
+    search_cache_publish(search->request.sources->cache,
+                         status == STATUS_OK ? search->layout : NULL);
+    return status;
 }
 
 /* How many hits the general plan has to look for in the other lanes. */
@@ -181,6 +190,14 @@ static double count_probed_rows(const struct query_node *node)
     return rows;
 }
 
+/* A search leaves the building to others rather than run out of time over it. */
+static bool has_time_for(const struct search *search, double price_ns)
+{
+    const struct control *control = search->request.control;
+    return control == NULL || control->deadline_ns == 0 ||
+           (double)(control->deadline_ns - env_monotonic_ns(search->env)) > TIME_MARGIN * price_ns;
+}
+
 /*
  * Rent or buy: a part of the layout is built once searches have lost about as much without it as
  * it costs. So a lone search with a LIMIT builds nothing, and a steady load soon has it all.
@@ -197,23 +214,28 @@ static enum status refresh_layout(struct search *search, const struct census *ce
     double order_price_ns = LAYOUT_PRICE_MIN_NS + census->log_rows * COST_SORT_NS;
     double overlap_price_ns =
         order_price_ns + (search->table_rows - census->largest_rows) * COST_SETTLE_NS;
+    double general_loss_ns = count_probed_rows(search->tree.root) * search->reach * probe_ns;
 
+    double overlap_loss_ns = 0;
     if (has_overlap) {
-        double loss_ns = tail_loss_ns + census->tail_rows * search->reach * probe_ns;
-        bool due =
-            loss_ns > 0 && search_cache_charge(cache, LAYOUT_OVERLAP, loss_ns, overlap_price_ns);
-        return due ? rebuild_layout(search, true, error) : STATUS_OK;
+        overlap_loss_ns = tail_loss_ns + census->tail_rows * search->reach * probe_ns;
+        /* Fresh orders alone give the overlap up, which pays if tails cost more than it spares. */
+        tail_loss_ns = overlap_loss_ns > 0 ? overlap_loss_ns - general_loss_ns : 0;
+        order_price_ns += overlap_price_ns / OVERLAP_WRITE_OFF;
+    } else if (can_overlap && search->request.plan == SEARCH_PLAN_FAST) {
+        return rebuild_layout(search, true, error);
+    } else if (can_overlap && search->request.plan != SEARCH_PLAN_GENERAL) {
+        overlap_loss_ns = general_loss_ns;
     }
-    if (can_overlap && search->request.plan != SEARCH_PLAN_GENERAL) {
-        double loss_ns = count_probed_rows(search->tree.root) * search->reach * probe_ns;
-        if (search->request.plan == SEARCH_PLAN_FAST ||
-            search_cache_charge(cache, LAYOUT_OVERLAP, loss_ns, overlap_price_ns)) {
-            return rebuild_layout(search, true, error);
-        }
+    if (overlap_loss_ns > 0 && has_time_for(search, overlap_price_ns) &&
+        search_cache_charge(cache, LAYOUT_OVERLAP, overlap_loss_ns, overlap_price_ns)) {
+        return rebuild_layout(search, true, error);
     }
-    bool due =
-        tail_loss_ns > 0 && search_cache_charge(cache, LAYOUT_ORDERS, tail_loss_ns, order_price_ns);
-    return due ? rebuild_layout(search, false, error) : STATUS_OK;
+    bool due = tail_loss_ns != 0 &&
+               search_cache_charge(cache, LAYOUT_ORDERS, tail_loss_ns, order_price_ns);
+    return due ? rebuild_layout(search, has_overlap && search->request.plan == SEARCH_PLAN_FAST,
+                                error)
+               : STATUS_OK;
 }
 
 /* A tail is what was written since the layout. Each search sorts it for itself. */
@@ -306,6 +328,7 @@ static enum status assess_tracks(struct search *search, const struct census *cen
         if (search->tree.root->has_static ? track->lane.row_count != 0
                                           : track->first_row < track->end_row) {
             search->live[search->live_count++] = track;
+            search->live_sstable_count += track->lane.sstable != NULL;
             TRY(find_unsure(track, hit_is_cell, error));
         }
     }

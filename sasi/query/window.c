@@ -4,6 +4,8 @@ enum {
     WINDOW_ROWS_MIN = 16,
     /* A set of so many rows takes 32 KiB, so a few of them stay in the processor's caches. */
     WINDOW_ROWS_MAX = 256 << 10,
+    /* Threads need larger pieces of work to be worth waking. */
+    CREW_WINDOW_ROWS_MAX = 2 << 20,
     BUDGET_BYTES_PER_WINDOW_ROW = 16,
     TRACK_ROWS_MIN = 8,
     /* A segment starts and ends anywhere, and may be larger than its share. */
@@ -35,8 +37,8 @@ static uint64_t count_bounded_rows(const struct search *search)
 enum status window_start(struct search *search, struct error *error)
 {
     struct window *window = &search->window;
-    uint64_t rows_max =
-        MIN(search->request.budget_bytes / BUDGET_BYTES_PER_WINDOW_ROW, (size_t)WINDOW_ROWS_MAX);
+    uint64_t rows_max = crew_is_available(search) ? CREW_WINDOW_ROWS_MAX : WINDOW_ROWS_MAX;
+    rows_max = MIN(rows_max, search->request.budget_bytes / BUDGET_BYTES_PER_WINDOW_ROW);
     uint64_t bounded_rows = count_bounded_rows(search);
     uint64_t wanted = (uint64_t)(search->reach * search->table_rows * LIMIT_MARGIN);
     window->rows_max = MAX(MIN(rows_max, bounded_rows), WINDOW_ROWS_MIN);

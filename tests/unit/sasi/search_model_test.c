@@ -25,6 +25,7 @@ struct coverage {
     uint64_t assembled;
     uint64_t counted;
     uint64_t grouped;
+    uint64_t concurrent;
 };
 
 static bool in_bounds(const struct search_request *request, const struct key *key)
@@ -202,6 +203,7 @@ static void run_trials(struct world *world, struct search *search, struct thread
             request.budget_bytes = world_below(world, 2) * (1 + world_below(world, 4096));
             request.pool = world_below(world, 4) == 0 ? pool : NULL;
             run_trial(world, search, request, coverage);
+            coverage->concurrent += search_counters(search).concurrent_reads;
         }
         /* Once more after a write, when what the search has left in the cache is out of date. */
         if (sequence == world->sequence && round % 4 == 0) {
@@ -268,6 +270,7 @@ static void explore_shapes(void **state, struct world_shape shape, unsigned worl
     if (!shape.heads && worlds > 2) {
         assert_true(coverage.certain != 0 && coverage.assembled != 0);
         assert_true(coverage.counted != 0 && coverage.grouped != 0);
+        assert_true(coverage.concurrent != 0);
     }
 }
 
