@@ -2,10 +2,12 @@
 
 #include "engine/read/span.h"
 
-/* How many candidates ahead each stage of a fetch runs, so that cache misses overlap. */
+/*
+ * Candidates are loaded ahead in bursts. A prefetch waits for its page to be found in the page
+ * tables, and only those that follow each other closely wait together.
+ */
 enum {
-    RECORD_LEAD = 8,
-    OFFSET_LEAD = 2 * RECORD_LEAD,
+    BURST_CANDIDATES = 32
 };
 
 void fetcher_init(struct fetcher *fetcher, const struct env *env, struct assembly *assembly,
@@ -186,33 +188,53 @@ enum status fetcher_read_key(struct fetcher *fetcher, const struct key *key, enu
     return assembly_build_row(fetcher->assembly, key, &stored, step, error);
 }
 
-static inline void prefetch(const struct sources *sources, const struct candidate_batch *batch,
-                            size_t at, void (*stage)(const struct sstable *, uint32_t))
+/* The places of the burst that starts at candidate `first`, which lie side by side. */
+static size_t burst_places(const struct candidate_batch *batch, size_t first,
+                           const struct place **places)
 {
-    if (at < batch->count) {
-        const struct candidate *candidate = &batch->candidates[at];
-        for (uint32_t i = 0; i < candidate->place_count; i++) {
-            const struct place *place = &candidate->places[i];
-            if (!place->in_memtable) {
-                stage(sources->sstables[place->source].sstable, place->number);
-            }
+    if (first >= batch->count) {
+        return 0;
+    }
+    const struct candidate *last =
+        &batch->candidates[MIN(first + BURST_CANDIDATES, batch->count) - 1];
+    *places = batch->candidates[first].places;
+    return (size_t)(last->places - *places) + last->place_count;
+}
+
+static void prefetch_offsets(const struct sources *sources, const struct candidate_batch *batch,
+                             size_t first)
+{
+    const struct place *place = NULL;
+    for (size_t left = burst_places(batch, first, &place); left != 0; left--, place++) {
+        if (!place->in_memtable) {
+            sstable_prefetch_offset(sources->sstables[place->source].sstable, place->number);
         }
     }
 }
 
-static inline void prefetch_ahead(const struct sources *sources,
-                                  const struct candidate_batch *batch, size_t at)
+static void prefetch_records(const struct sources *sources, const struct candidate_batch *batch,
+                             size_t first)
 {
-    if (UNLIKELY(at == 0)) {
-        for (size_t i = 0; i < OFFSET_LEAD; i++) {
-            prefetch(sources, batch, i, sstable_prefetch_offset);
-        }
-        for (size_t i = 0; i < RECORD_LEAD; i++) {
-            prefetch(sources, batch, i, sstable_prefetch_record);
+    const struct place *place = NULL;
+    for (size_t left = burst_places(batch, first, &place); left != 0; left--, place++) {
+        if (place->in_memtable) {
+            const struct memtable *memtable = sources->memtables[place->source].memtable;
+            PREFETCH(memtable_entry_at(memtable, place->number).body.data);
+        } else {
+            sstable_prefetch_record(sources->sstables[place->source].sstable, place->number);
         }
     }
-    prefetch(sources, batch, at + OFFSET_LEAD, sstable_prefetch_offset);
-    prefetch(sources, batch, at + RECORD_LEAD, sstable_prefetch_record);
+}
+
+/* At the start of a burst. Its records need their offsets, which are loaded a burst earlier. */
+static void prefetch_ahead(const struct sources *sources, const struct candidate_batch *batch,
+                           size_t at)
+{
+    if (at == 0) {
+        prefetch_offsets(sources, batch, 0);
+    }
+    prefetch_offsets(sources, batch, at + BURST_CANDIDATES);
+    prefetch_records(sources, batch, at);
 }
 
 /* The record is borrowed until the place's source is read again. */
@@ -243,7 +265,9 @@ enum status fetcher_read_candidate(struct fetcher *fetcher, const struct candida
                                    struct error *error)
 {
     const struct candidate *candidate = &batch->candidates[at];
-    prefetch_ahead(fetcher->cursors.sources, batch, at);
+    if (at % BURST_CANDIDATES == 0) {
+        prefetch_ahead(fetcher->cursors.sources, batch, at);
+    }
     const struct record *record;
     const char *path;
     TRY(visit_place(fetcher, candidate->places, &record, &path, error));

@@ -8,6 +8,7 @@
 #include "engine/read/ordering.h"
 
 #include "engine/read/grouping.h"
+#include "engine/read/nulls.h"
 #include "engine/read/page_cursor.h"
 #include "engine/read/tuple.h"
 
@@ -15,62 +16,7 @@ enum {
     SHORTCUT_SPARE_ROWS = 8,
     SHORTCUT_GROWTH = 8,
     SHORTCUT_ROWS_MAX = 1 << 28,
-    LOG_ENTRIES_PER_FETCH = 4, /* Looking at so many costs as much as fetching one row. */
 };
-
-static bool rejects_null(const struct predicate *predicate, size_t position)
-{
-    if (predicate_is_condition(predicate)) {
-        return predicate->position == position;
-    }
-    bool one_is_enough = predicate->kind == PREDICATE_AND;
-    for (size_t i = 0; i < predicate->child_count; i++) {
-        if (rejects_null(&predicate->children[i], position) == one_is_enough) {
-            return one_is_enough;
-        }
-    }
-    return !one_is_enough;
-}
-
-/* True if each write in the memtable gives the column a lasting value. */
-static bool memtable_always_sets(const struct memtable *memtable, uint32_t column_id)
-{
-    size_t count = memtable_count(memtable);
-    for (size_t i = 0; i < count; i++) {
-        struct slice body = memtable_entry_at(memtable, i).body;
-        struct slice value;
-        if (!body_is_plain(body) || !body_value(body, column_id, &value) || value.data == NULL) {
-            return false;
-        }
-    }
-    return true;
-}
-
-/*
- * An index knows nothing of nulls, which come first when ascending. The answer is true if ruling
- * them out costs more than fetching all `matches` does.
- */
-static bool may_match_null(const struct search_request *search, size_t position, uint64_t matches)
-{
-    const struct sources *sources = search->sources;
-    const struct column *column = &sources->schema->columns[position];
-    if (column->kind == COLUMN_PARTITION ||
-        (column->kind == COLUMN_CLUSTERING && sources->schema->static_count == 0) ||
-        (search->predicate != NULL && rejects_null(search->predicate, position))) {
-        return false;
-    }
-    bool may = column->kind != COLUMN_REGULAR;
-    for (size_t i = 0; i < sources->sstable_count && !may; i++) {
-        const struct sstable_facts *facts = &sources->sstables[i].sstable->facts;
-        may = facts->partial_count != 0 || column->id >= facts->next_column_id;
-    }
-    for (size_t i = 0; i < sources->memtable_count && !may; i++) {
-        const struct memtable *memtable = sources->memtables[i].memtable;
-        may = memtable_count(memtable) / LOG_ENTRIES_PER_FETCH > matches ||
-              !memtable_always_sets(memtable, column->id);
-    }
-    return may;
-}
 
 static enum shortcut choose_shortcut(const struct results *results)
 {
@@ -99,9 +45,10 @@ static enum status narrow_by_term_order(struct results *results, struct read_req
     struct ordering ordering = results->spec->orderings[0];
     TRY(reader_find_order_cut(&results->reader, read, ordering, results->shortcut_rows,
                               &results->cut, error));
-    *narrowed = results->cut.data != NULL &&
-                (ordering.descending || !may_match_null(&read->search, ordering.selector.position,
-                                                        results->reader.estimate.rows));
+    *narrowed = results->cut.data != NULL;
+    if (*narrowed && !ordering.descending) {
+        TRY(nulls_rule_out(&results->reader, ordering.selector.position, narrowed, error));
+    }
     if (!*narrowed) {
         return STATUS_OK;
     }
@@ -198,7 +145,7 @@ static enum status add_keyed(struct results *results, const struct key *key, str
     if (!begin_item(results)) {
         return STATUS_OK;
     }
-    sort_key_append_key(key, &results->item);
+    sort_key_append_key(key, results->reverses_clustering, &results->item);
     return add_item(results, error);
 }
 

@@ -90,13 +90,20 @@ static enum status plan_search(struct reader *reader, struct error *error)
     return search_start(reader->search, request, &reader->estimate, error);
 }
 
+/* The clustering bytes of the only row that a span can hold, or null. */
+static struct slice only_row(const struct reader *reader)
+{
+    return reader->assembly.schema->clustering_count == 0 ? SLICE_EMPTY
+                                                          : reader->request.restrictions->row;
+}
+
 static enum status choose_access(struct reader *reader, enum access *access, struct error *error)
 {
     const struct read_request *request = &reader->request;
     bool counts = request->search.mode != SEARCH_ROWS;
     *access = ACCESS_SCAN;
     reader->searched = false;
-    if (reader->span.in_one_partition && reader->assembly.schema->clustering_count == 0) {
+    if (reader->span.in_one_partition && only_row(reader).data != NULL) {
         *access = ACCESS_POINT;
     } else if (request->plan != QUERY_PLAN_SCAN && (request->has_indexed_condition || counts)) {
         TRY(plan_search(reader, error));
@@ -194,6 +201,19 @@ static inline enum status step_search(struct reader *reader, enum step *step, bo
     return UNLIKELY(head != NULL) ? read_static_row(reader, head, step, error) : STATUS_OK;
 }
 
+/* Reads the span's row, unless the span begins after it, and leaves the span empty. */
+static inline enum status step_point(struct reader *reader, enum step *step, struct error *error)
+{
+    struct span *span = &reader->span;
+    struct key key = {span->first.token, span->first.partition, only_row(reader)};
+    if (slice_compare(span->first.clustering, key.clustering) > 0) {
+        *step = STEP_END;
+        return STATUS_OK;
+    }
+    span->first = span->end;
+    return fetcher_read_key(&reader->fetcher, &key, step, error);
+}
+
 enum status reader_next(struct reader *reader, const struct table_row **row, struct error *error)
 {
     const struct predicate *predicate = reader->request.search.predicate;
@@ -206,9 +226,8 @@ enum status reader_next(struct reader *reader, const struct table_row **row, str
             TRY(step_search(reader, &step, &matches, error));
         } else if (reader->access == ACCESS_SCAN) {
             TRY(scanner_step(&reader->scanner, &step, error));
-        } else if (reader->span.first.clustering.size == 0) {
-            TRY(fetcher_read_key(&reader->fetcher, &reader->span.first, &step, error));
-            reader->span.first = reader->span.end;
+        } else {
+            TRY(step_point(reader, &step, error));
         }
         if (step == STEP_END) {
             reader_stop(reader);
@@ -243,6 +262,18 @@ enum status reader_find_order_cut(struct reader *reader, const struct read_reque
     TRY(plan_search(reader, error));
     return search_order_cut(reader->search, ordering.selector.position, ordering.descending, rows,
                             cut, error);
+}
+
+enum status reader_fetch(struct reader *reader, const struct key *key, const struct table_row **row,
+                         struct error *error)
+{
+    const struct search_request *request = &reader->request.search;
+    enum step step;
+    TRY(pace(reader, error));
+    TRY(fetcher_start(&reader->fetcher, request->sources, request->sequence, error));
+    TRY(fetcher_read_key(&reader->fetcher, key, &step, error));
+    *row = step == STEP_ROW ? &reader->assembly.row : NULL;
+    return STATUS_OK;
 }
 
 /* Leaves the cursor at the record `rows` before the span's end, or not valid if there is none. */

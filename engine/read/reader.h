@@ -89,4 +89,8 @@ MUST_CHECK enum status reader_find_order_cut(struct reader *reader,
 MUST_CHECK enum status reader_find_tail(struct reader *reader, const struct read_request *request,
                                         uint64_t rows, struct buffer *bound, struct error *error);
 
+/* After one of those: reads a row whether it matches or not. `row` is NULL unless it is live. */
+MUST_CHECK enum status reader_fetch(struct reader *reader, const struct key *key,
+                                    const struct table_row **row, struct error *error);
+
 #endif

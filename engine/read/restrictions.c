@@ -30,6 +30,7 @@ void restrictions_init(struct restrictions *restrictions, const struct env *env)
         .partition_list = buffer_make(env),
         .range_bytes = buffer_make(env),
         .range_list = buffer_make(env),
+        .row_bytes = buffer_make(env),
     };
 }
 
@@ -40,6 +41,7 @@ void restrictions_release(struct restrictions *restrictions)
     buffer_release(&restrictions->partition_list);
     buffer_release(&restrictions->range_bytes);
     buffer_release(&restrictions->range_list);
+    buffer_release(&restrictions->row_bytes);
 }
 
 /* An analyzer gives a condition another meaning than the order of keys has. */
@@ -360,6 +362,22 @@ static enum status list_ranges(struct restrictions *restrictions, const struct s
     return STATUS_OK;
 }
 
+/* The one range lies around a row. An oversize value leaves the row unnamed. */
+static enum status name_row(struct restrictions *restrictions, const struct schema *schema,
+                            const struct combinations *rows, struct error *error)
+{
+    struct buffer *bytes = &restrictions->row_bytes;
+    struct slice chosen[LIMIT_KEY_COLUMNS];
+    struct error refusal;
+    combinations_get(rows, 0, chosen);
+    buffer_clear(bytes);
+    if (key_append_clustering(schema, chosen, rows->column_count, CLUSTERING_ROW, bytes,
+                              &refusal) == STATUS_OK) {
+        restrictions->row = buffer_slice(bytes);
+    }
+    return buffer_check(bytes, error);
+}
+
 static enum status derive_ranges(struct restrictions *restrictions, const struct schema *schema,
                                  const struct predicate *predicate, struct error *error)
 {
@@ -382,6 +400,9 @@ static enum status derive_ranges(struct restrictions *restrictions, const struct
         interval.high.value.data == NULL) {
         return STATUS_OK;
     }
+    if (position == schema_key_count(schema) && prefixes.count == 1) {
+        TRY(name_row(restrictions, schema, &prefixes, error));
+    }
     return list_ranges(restrictions, schema, &prefixes, interval, error);
 }
 
@@ -393,6 +414,7 @@ enum status restrictions_derive(struct restrictions *restrictions, const struct 
     restrictions->last_token = INT64_MAX;
     restrictions->partition_count = 0;
     restrictions->range_count = 0;
+    restrictions->row = SLICE_NULL;
     if (predicate == NULL) {
         return STATUS_OK;
     }

@@ -24,6 +24,8 @@ struct restrictions {
     /* In order and disjoint. None stands for whole partitions. */
     const struct clustering_range *ranges;
     size_t range_count;
+    /* The clustering bytes of the one row that the ranges admit; null if there may be more. */
+    struct slice row;
 
     /* Kept, so that later runs do not allocate. */
     struct buffer values;
@@ -31,6 +33,7 @@ struct restrictions {
     struct buffer partition_list;
     struct buffer range_bytes;
     struct buffer range_list;
+    struct buffer row_bytes;
 };
 
 void restrictions_init(struct restrictions *restrictions, const struct env *env);

@@ -39,6 +39,24 @@ static enum status init_reader(struct results *results, struct arena *arena, str
     return reader_init(&results->reader, spec->schema, wanted, wants_times, arena, error);
 }
 
+/* True if the ORDER BY list is the first clustering columns, all `reversed` or none. */
+static bool orders_by_clustering(const struct query_spec *spec, bool reversed)
+{
+    const struct schema *schema = spec->schema;
+    if (spec->ordering_count > schema->clustering_count) {
+        return false;
+    }
+    for (size_t i = 0; i < spec->ordering_count; i++) {
+        struct ordering ordering = spec->orderings[i];
+        size_t position = schema->partition_count + i;
+        if (ordering.selector.kind != SELECTOR_COLUMN || ordering.selector.position != position ||
+            (ordering.descending != schema->columns[position].descending) != reversed) {
+            return false;
+        }
+    }
+    return true;
+}
+
 enum status results_init(struct results *results, const struct query_spec *spec,
                          struct arena *arena, struct error *error)
 {
@@ -47,6 +65,7 @@ enum status results_init(struct results *results, const struct query_spec *spec,
     struct selector *selectors = arena_allocate_zeroed(arena, count, sizeof *selectors);
     *results = (struct results){
         .spec = spec,
+        .reverses_clustering = spec->ordering_count != 0 && orders_by_clustering(spec, true),
         .projection = {spec->schema, selectors, count},
         .values = arena_allocate_zeroed(arena, count, sizeof(struct slice)),
         .numbers = arena_allocate_zeroed(arena, count, sizeof(uint64_t)),
@@ -87,31 +106,13 @@ void results_release(struct results *results)
     buffer_release(&results->tail);
 }
 
-/* True if the ORDER BY list is the first clustering columns, each in its own direction. */
-static bool orders_by_clustering(const struct query_spec *spec)
-{
-    const struct schema *schema = spec->schema;
-    if (spec->ordering_count > schema->clustering_count) {
-        return false;
-    }
-    for (size_t i = 0; i < spec->ordering_count; i++) {
-        struct ordering ordering = spec->orderings[i];
-        size_t position = schema->partition_count + i;
-        if (ordering.selector.kind != SELECTOR_COLUMN || ordering.selector.position != position ||
-            ordering.descending != schema->columns[position].descending) {
-            return false;
-        }
-    }
-    return true;
-}
-
 bool results_need_sorting(const struct results *results, const struct restrictions *restrictions)
 {
     if (results->grouping == GROUPING_HASHED) {
         return true;
     }
     return results->spec->ordering_count != 0 && results->grouping != GROUPING_ALL &&
-           !(restrictions->partition_count == 1 && orders_by_clustering(results->spec));
+           !(restrictions->partition_count == 1 && orders_by_clustering(results->spec, false));
 }
 
 enum status results_start(struct results *results, struct error *error)

@@ -51,6 +51,7 @@ struct results {
     struct buffer group_position;
     struct buffer scratch;
 
+    bool reverses_clustering; /* Whether ties in a partition come last row first. */
     bool sorter_filled;
     uint64_t sorter_rows;
     struct buffer item;

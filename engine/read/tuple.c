@@ -47,6 +47,13 @@ static void append_terminated(struct slice bytes, struct buffer *out)
     out->size += (size_t)(to - start);
 }
 
+static void invert_from(size_t start, struct buffer *out)
+{
+    for (size_t i = start; i < out->size; i++) {
+        out->data[i] = (uint8_t)~out->data[i];
+    }
+}
+
 void sort_key_append_value(enum type type, struct slice value, bool descending, struct buffer *out)
 {
     size_t start = out->size;
@@ -56,15 +63,19 @@ void sort_key_append_value(enum type type, struct slice value, bool descending, 
     } else if (value.data != NULL) {
         append_terminated(value, out);
     }
-    for (size_t i = start; descending && i < out->size; i++) {
-        out->data[i] = (uint8_t)~out->data[i];
+    if (descending) {
+        invert_from(start, out);
     }
 }
 
-void sort_key_append_key(const struct key *key, struct buffer *out)
+void sort_key_append_key(const struct key *key, bool reversed, struct buffer *out)
 {
     uint64_t token = htobe64((uint64_t)key->token ^ (uint64_t)INT64_MIN);
     buffer_append(out, &token, sizeof token);
     append_terminated(key->partition, out);
+    size_t start = out->size;
     buffer_append_slice(out, key->clustering);
+    if (reversed) {
+        invert_from(start, out);
+    }
 }

@@ -10,7 +10,10 @@ void tuple_unpack(struct slice packed, struct slice *values, size_t count);
 
 /* No value's bytes are a prefix of another's, so values can follow each other. Null is lowest. */
 void sort_key_append_value(enum type type, struct slice value, bool descending, struct buffer *out);
-/* Sorts as key_compare does. Nothing may follow it. */
-void sort_key_append_key(const struct key *key, struct buffer *out);
+/*
+ * Sorts as key_compare does, or with each partition's rows `reversed`. The latter needs keys whose
+ * clustering bytes are no prefixes of each other. Nothing may follow it.
+ */
+void sort_key_append_key(const struct key *key, bool reversed, struct buffer *out);
 
 #endif

@@ -15,6 +15,8 @@ CREATE TABLE flat (k int PRIMARY KEY);
 EXPLAIN SELECT * FROM flat WHERE k = 1;
 --= plan
 --~ access: point read
+EXPLAIN SELECT * FROM t WHERE p = 1 AND c = 5;
+--~ access: point read
 EXPLAIN SELECT * FROM t WHERE p IN (1, 2) AND c > 5;
 --~ access: scan of 2 partitions, in 1 clustering range
 EXPLAIN SELECT * FROM t WHERE n = 1 ALLOW FILTERING;
