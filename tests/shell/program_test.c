@@ -85,11 +85,9 @@ static void copies_through_pipes(void **state)
 {
     struct fixture *fixture = *state;
     fixture->input = "1,a\n";
-    assert_int_equal(run_shell(fixture, "-e",
-                               "CREATE TABLE t (k int PRIMARY KEY, v text);"
-                               "COPY t FROM STDIN; COPY t TO STDOUT WITH HEADER = true",
-                               "db"),
-                     0);
+    const char *statements = "CREATE TABLE t (k int PRIMARY KEY, v text);"
+                             "COPY t FROM STDIN; COPY t TO STDOUT WITH HEADER = true";
+    assert_int_equal(run_shell(fixture, "-e", statements, "db"), 0);
     assert_string_equal(fixture->out.data, "k,v\n1,a\n");
     assert_contains(fixture->err.data, "1 row imported");
     fixture->input = "COPY t FROM STDIN;";

@@ -58,7 +58,8 @@ static void point_at(const char *text, size_t size, unsigned line, unsigned colu
 static void print_error(const struct shell *shell, const limpet_error *error, const char *text,
                         size_t size, struct place place)
 {
-    fputs("error: ", stderr);
+    /* Writes over the ^C that the terminal has echoed. */
+    fputs(shell->interactive && interrupt_pending() ? "\rerror: " : "error: ", stderr);
     if (place.file != NULL) {
         fprintf(stderr, "%s, ", place.file);
     }
