@@ -36,6 +36,8 @@ struct recorder {
 struct campaign {
     uint64_t random;
     uint64_t crash_count;
+    /* Every first crash is the death of the process, and its recovery is crashed in turn. */
+    bool pairs_crashes;
 };
 
 static void record(void *context, struct simulated_disk *clone)
@@ -100,13 +102,14 @@ static void recover(struct campaign *campaign, struct crash crash, unsigned dept
 {
     campaign->crash_count++;
     /* Otherwise only the process dies, and the power may fail while the next one recovers. */
-    if (!one_in(campaign, 4)) {
+    bool paired = campaign->pairs_crashes && depth == 1 && one_in(campaign, CRASH_TEST_THINNING);
+    if (!paired && !one_in(campaign, 4)) {
         lose_power(campaign, &crash);
     }
     struct site site;
     site_init(&site, crash.disk);
     struct recorder recorder = {&site, NULL, crash, buffer_make(env_default()), depth};
-    bool nests = depth < DEPTH_MAX && one_in(campaign, NESTING_ODDS * depth);
+    bool nests = paired || (depth < DEPTH_MAX && one_in(campaign, NESTING_ODDS * depth));
     if (nests) {
         start_recording(&recorder);
     }
@@ -262,6 +265,27 @@ static void several_logs_recover_as_a_prefix(void **state)
     run_backlog(*state);
 }
 
+/* The dead process may have left a new manifest that is visible but not yet durable. */
+static void power_may_fail_while_a_killed_flush_is_recovered(void **state)
+{
+    struct campaign *campaign = *state;
+    struct site site;
+    struct history history;
+    site_init(&site, NULL);
+    history_init(&history, NULL, test_random(&campaign->random));
+    struct recorder recorder = {&site, &history, .crashes = buffer_make(env_default())};
+    site_open(&site);
+    history_furnish(&history, &site);
+    start_recording(&recorder);
+    history_run(&history, &site, ACTION_COMPACT, 0);
+    site_settle(&site);
+    campaign->pairs_crashes = true;
+    recover_from_all(campaign, &recorder);
+    campaign->pairs_crashes = false;
+    history_release(&history);
+    site_release(&site);
+}
+
 static void further_histories_make_up_the_requested_crashes(void **state)
 {
     struct campaign *campaign = *state;
@@ -283,6 +307,7 @@ int main(void)
         cmocka_unit_test_prestate(periodic_writes_recover_as_a_prefix, &campaign),
         cmocka_unit_test_prestate(writes_through_the_mapped_window_recover_as_a_prefix, &campaign),
         cmocka_unit_test_prestate(several_logs_recover_as_a_prefix, &campaign),
+        cmocka_unit_test_prestate(power_may_fail_while_a_killed_flush_is_recovered, &campaign),
         cmocka_unit_test_prestate(further_histories_make_up_the_requested_crashes, &campaign),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
