@@ -20,18 +20,39 @@ struct like_pattern like_pattern_parse(struct slice pattern)
     return parsed;
 }
 
+/* Whether `text` starts at any of eight places. Its first and last bytes rule out most at once. */
+static inline bool starts_within_eight(const uint8_t *at, struct slice text)
+{
+    const uint64_t ones = UINT64_MAX / UINT8_MAX;
+    uint64_t unlike = (load_le64(at) ^ ones * text.data[0]) |
+                      (load_le64(at + text.size - 1) ^ ones * text.data[text.size - 1]);
+    /* Flags each zero byte by its top bit, and perhaps some that follow one. */
+    for (uint64_t flags = (unlike - ones) & ~unlike & ones << 7; flags != 0; flags &= flags - 1) {
+        if (memcmp(at + __builtin_ctzll(flags) / 8, text.data, text.size) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* `text` is not empty, and not longer than `value`. */
 static bool contains(struct slice value, struct slice text)
 {
     if (value.size > SHORT_VALUE_BYTES) {
         return memmem(value.data, value.size, text.data, text.size) != NULL;
     }
-    const uint8_t *end = value.data + (value.size - text.size) + 1;
-    for (const uint8_t *at = value.data; at < end; at++) {
-        at = memchr(at, text.data[0], (size_t)(end - at));
-        if (at == NULL || (at[text.size - 1] == text.data[text.size - 1] &&
-                           memcmp(at, text.data, text.size) == 0)) {
-            return at != NULL;
+    size_t places = value.size - text.size + 1;
+    if (places >= sizeof(uint64_t)) {
+        for (size_t at = 0; at < places; at += sizeof(uint64_t)) {
+            if (starts_within_eight(value.data + MIN(at, places - sizeof(uint64_t)), text)) {
+                return true;
+            }
+        }
+        return false;
+    }
+    for (size_t at = 0; at < places; at++) {
+        if (value.data[at] == text.data[0] && memcmp(value.data + at, text.data, text.size) == 0) {
+            return true;
         }
     }
     return false;

@@ -2,7 +2,9 @@
 #include "sasi/query/search_state.h"
 
 enum {
-    LISTED_HOMES = 512
+    LISTED_HOMES = 512,
+    /* So many rows of a word are listed without a branch, for the end of a loop is mispredicted. */
+    STRIDE_ROWS = 12,
 };
 
 /* Sets the bit of a row, unless it lies outside the window. */
@@ -13,54 +15,98 @@ static bool find_bit(const struct track *tracks, struct lane_row at, size_t *bit
     return segment_holds(segment, at.row);
 }
 
-/* Lists the addresses of the homes of some linked rows of one word. */
-static size_t list_homes(const struct lane_overlap *lane, uint32_t base, uint64_t rows,
-                         uint32_t *restrict out)
+/* Lists the addresses of the homes of some linked rows of a word, and may write a stride more. */
+static inline __attribute__((always_inline)) size_t
+list_homes(const struct lane_overlap *lane, uint32_t base, uint64_t rows, uint32_t *restrict out)
 {
     const uint32_t *homes = BUFFER_ITEMS(&lane->homes, uint32_t);
-    size_t count = 0;
-    if (bitmap_word_of(lane->linked, base) == UINT64_MAX) {
-        /* As in a lane of updates. The word's links then follow each other. */
-        for (homes += lane->links_before[base / WORD_BITS]; rows != 0; rows &= rows - 1) {
-            out[count++] = homes[__builtin_ctzll(rows)];
+    size_t count = (size_t)__builtin_popcountll(rows);
+    if (bitmap_word_of(lane->linked, base) != UINT64_MAX) {
+        for (; rows != 0; rows &= rows - 1) {
+            *out++ = homes[overlap_link(lane, base + (uint32_t)__builtin_ctzll(rows))];
         }
     }
-    for (; rows != 0; rows &= rows - 1) {
-        out[count++] = homes[overlap_link(lane, base + (uint32_t)__builtin_ctzll(rows))];
+    /* In a lane of updates all rows are linked, so a row's place in its word leads to its link. */
+    for (homes += lane->links_before[base / WORD_BITS]; rows != 0; out += STRIDE_ROWS) {
+        for (size_t at = 0; at < STRIDE_ROWS; at++, rows &= rows - 1) {
+            out[at] = homes[__builtin_ctzll(rows | UINT64_C(1) << (WORD_BITS - 1))];
+        }
     }
     return count;
 }
 
-static void add_addresses(const struct search *search, const uint32_t *addresses, size_t count,
-                          struct row_set *set)
+static inline void add_row(struct row_set *set, const struct segment *segment, uint32_t row)
+{
+    if (LIKELY(segment_holds(segment, row))) {
+        row_set_add_among_many(set, segment_bit(segment, row));
+    }
+}
+
+static inline __attribute__((always_inline)) void add_addresses(const struct search *search,
+                                                                const uint32_t *addresses,
+                                                                size_t count, struct row_set *set)
 {
     /* Copies, which the stores cannot alias. */
     const struct overlap overlap = search->layout->overlap;
     const struct track *tracks = search->tracks;
     struct row_set rows = *set;
+    uint32_t differences = 0;
     for (size_t at = 0; at < count; at++) {
-        size_t bit;
-        if (LIKELY(find_bit(tracks, overlap_resolve(&overlap, addresses[at]), &bit))) {
-            row_set_add_among_many(&rows, bit);
+        differences |= addresses[at] ^ addresses[0];
+    }
+    if (count != 0 && overlap_resolve(&overlap, differences).lane == 0) {
+        /* All lie in one lane. */
+        const struct segment segment = tracks[overlap_resolve(&overlap, addresses[0]).lane].segment;
+        for (size_t at = 0; at < count; at++) {
+            add_row(&rows, &segment, overlap_resolve(&overlap, addresses[at]).row);
         }
+        return;
+    }
+    for (size_t at = 0; at < count; at++) {
+        struct lane_row home = overlap_resolve(&overlap, addresses[at]);
+        add_row(&rows, &tracks[home.lane].segment, home.row);
     }
 }
 
 /* Adds the homes of the track's donors in the set. Listing them first lets cache misses overlap. */
-static void push_to_homes(const struct search *search, const struct track *track,
-                          const uint8_t *donors, struct row_set *set)
+static inline __attribute__((always_inline)) void push_inlined(const struct search *search,
+                                                               const struct track *track,
+                                                               const uint8_t *donors,
+                                                               struct row_set *set)
 {
-    uint32_t homes[LISTED_HOMES + WORD_BITS];
+    uint32_t homes[LISTED_HOMES + WORD_BITS + STRIDE_ROWS];
     size_t count = 0;
     for (struct word_walk walk = word_walk_make(set, &track->segment); word_walk_next(&walk);) {
         uint64_t rows = set->words[walk.word] & bitmap_word_of(donors, walk.base);
-        count += list_homes(track->overlap, walk.base, rows, homes + count);
+        count += rows != 0 ? list_homes(track->overlap, walk.base, rows, homes + count) : 0;
         if (count >= LISTED_HOMES) {
             add_addresses(search, homes, count, set);
             count = 0;
         }
     }
     add_addresses(search, homes, count, set);
+}
+
+#ifdef __x86_64__
+__attribute__((target("bmi,bmi2,popcnt"))) static void push_with_bmi(const struct search *search,
+                                                                     const struct track *track,
+                                                                     const uint8_t *donors,
+                                                                     struct row_set *set)
+{
+    push_inlined(search, track, donors, set);
+}
+#endif
+
+static void push_to_homes(const struct search *search, const struct track *track,
+                          const uint8_t *donors, struct row_set *set)
+{
+#ifdef __x86_64__
+    if (__builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2")) {
+        push_with_bmi(search, track, donors, set);
+        return;
+    }
+#endif
+    push_inlined(search, track, donors, set);
 }
 
 static void push_all_to_homes(const struct search *search, size_t index, struct row_set *set)

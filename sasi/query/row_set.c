@@ -87,7 +87,8 @@ static uint64_t full_summary(const struct segment *segment, size_t block)
 
 struct segment segment_make(uint32_t low, uint32_t high, size_t first_block)
 {
-    struct segment segment = {low, high, first_block, first_block};
+    struct segment segment = {low, high, first_block, first_block, 0};
+    segment.origin = first_block * ROW_BLOCK_BITS - segment_base(&segment);
     if (low < high) {
         segment.end_block = segment_bit(&segment, high - 1) / ROW_BLOCK_BITS + 1;
     }
@@ -225,13 +226,17 @@ void row_set_subtract(struct row_set *set, const struct row_set *other)
     }
 }
 
-static bool is_zero(const uint64_t words[ROW_BLOCK_WORDS])
+static uint64_t summarize(const uint64_t words[ROW_BLOCK_WORDS])
 {
     uint64_t any = 0;
     for (size_t at = 0; at < ROW_BLOCK_WORDS; at++) {
         any |= words[at];
     }
-    return any == 0;
+    uint64_t summary = 0;
+    for (size_t at = any != 0 ? ROW_BLOCK_WORDS : 0; at != 0; at--) {
+        summary = 2 * summary + (words[at - 1] != 0);
+    }
+    return summary;
 }
 
 void row_set_tighten(struct row_set *set)
@@ -239,9 +244,12 @@ void row_set_tighten(struct row_set *set)
     for (size_t block = 0; block < set->block_count; block++) {
         const uint64_t *words = block_words(set, block);
         uint64_t visit = set->summary[block];
+        if (is_dense(visit)) {
+            set->summary[block] = summarize(words);
+            continue;
+        }
         uint64_t summary = 0;
-        for (visit = is_dense(visit) && is_zero(words) ? 0 : visit; visit != 0;
-             visit &= visit - 1) {
+        for (; visit != 0; visit &= visit - 1) {
             summary |= words[__builtin_ctzll(visit)] != 0 ? visit & (0 - visit) : 0;
         }
         set->summary[block] = summary;
@@ -287,7 +295,6 @@ size_t row_set_read(const struct row_set *set, const struct segment *segment, ui
     }
     size_t count = 0;
     size_t first = segment_bit(segment, *from);
-    size_t row_of_bit_zero = *from - first; /* Wraps around, and back when a bit is added. */
     uint64_t wanted_words = UINT64_MAX << (first / WORD_BITS % ROW_BLOCK_WORDS);
     for (size_t block = first / ROW_BLOCK_BITS; block < segment->end_block; block++) {
         for (uint64_t visit = set->summary[block] & wanted_words; visit != 0; visit &= visit - 1) {
@@ -296,7 +303,7 @@ size_t row_set_read(const struct row_set *set, const struct segment *segment, ui
             word &= at == first / WORD_BITS ? UINT64_MAX << (first % WORD_BITS) : UINT64_MAX;
             for (; word != 0; word &= word - 1) {
                 size_t bit = at * WORD_BITS + (size_t)__builtin_ctzll(word);
-                rows[count++] = (uint32_t)(row_of_bit_zero + bit);
+                rows[count++] = (uint32_t)(bit - segment->origin);
                 if (count == capacity) {
                     *from = rows[count - 1] + 1;
                     return count;

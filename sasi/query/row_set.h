@@ -20,6 +20,8 @@ struct segment {
     uint32_t high;
     size_t first_block;
     size_t end_block;
+    size_t
+        origin; /* The bit that row 0 would have. It wraps around, and back when a row is added. */
 };
 
 struct row_set {
@@ -83,7 +85,7 @@ static inline uint32_t segment_base(const struct segment *segment)
 
 static inline size_t segment_bit(const struct segment *segment, uint32_t row)
 {
-    return segment->first_block * ROW_BLOCK_BITS + (row - segment_base(segment));
+    return segment->origin + row;
 }
 
 /* A zeroed set is empty and has no capacity. Growing empties it. */
@@ -102,7 +104,7 @@ static inline void row_set_add(struct row_set *set, size_t bit)
 /* The same, faster for a set that may be dense: stores to one summary wait for each other. */
 static inline void row_set_add_among_many(struct row_set *set, size_t bit)
 {
-    if (set->summary[bit / ROW_BLOCK_BITS] == UINT64_MAX) {
+    if (LIKELY(set->summary[bit / ROW_BLOCK_BITS] == UINT64_MAX)) {
         set->words[bit / WORD_BITS] |= (uint64_t)1 << (bit % WORD_BITS);
     } else {
         row_set_add(set, bit);
@@ -174,10 +176,9 @@ static inline bool word_walk_next(struct word_walk *walk)
         }
         walk->unvisited = walk->summary[walk->next_block++];
     }
-    size_t first_word = walk->segment.first_block * ROW_BLOCK_WORDS;
     walk->word =
         (walk->next_block - 1) * ROW_BLOCK_WORDS + (size_t)__builtin_ctzll(walk->unvisited);
-    walk->base = segment_base(&walk->segment) + (uint32_t)(walk->word - first_word) * WORD_BITS;
+    walk->base = (uint32_t)(walk->word * WORD_BITS - walk->segment.origin);
     walk->unvisited &= walk->unvisited - 1;
     return true;
 }

@@ -218,6 +218,86 @@ static void repeated_searches_earn_the_fast_plan_and_stop_allocating(void **stat
     scene_release(&scene);
 }
 
+/* The homes lie in one lane at first, and then in two. */
+static void whole_lanes_of_updates_are_counted_and_grouped(void **state)
+{
+    struct scene scene;
+    struct world *world = &scene.world;
+    scene_init_numbered(&scene, state, false);
+    struct predicate both = AND(IS("a", EQUAL, 1), IS("b", GREATER_EQUAL, 0));
+    struct predicate all = IS("b", GREATER_EQUAL, 0);
+    for (uint32_t rows = ROWS; rows <= 2 * ROWS; rows += ROWS) {
+        for (uint32_t row = ROWS; row < rows; row++) {
+            world_update(world, world_key(world, row, 0), "a", 0);
+            world_update(world, world_key(world, row, 0), "b", row);
+        }
+        if (rows > ROWS) {
+            world_flush(world);
+        }
+        for (uint32_t row = 0; row < rows; row++) {
+            world_update(world, world_key(world, row, 0), "a", row % 3);
+        }
+        world_flush(world);
+        struct search_request request = {
+            .predicate = &both, .mode = SEARCH_COUNT, .plan = SEARCH_PLAN_FAST};
+        assert_int_equal(run(&scene, request).candidates, 0);
+        assert_int_equal(search_counted(scene.search), rows / 3);
+        request.predicate = &all;
+        request.mode = SEARCH_COUNT_GROUPS;
+        request.group_position = world_position(world, "a");
+        assert_int_equal(run(&scene, request).candidates, 0);
+        size_t count;
+        const struct search_group *groups = search_groups(scene.search, &count);
+        assert_int_equal(count, 4);
+        for (size_t at = 0; at < count; at++) {
+            assert_int_equal(groups[at].count, load_be32(groups[at].value.data) < 3 ? rows / 3 : 0);
+        }
+    }
+    scene_release(&scene);
+}
+
+static bool has_fast_plan(struct scene *scene, struct predicate predicate)
+{
+    return strstr(explain(scene, predicate), "fast plan") != NULL;
+}
+
+static void small_searches_give_the_overlap_up_under_constant_writes(void **state)
+{
+    struct scene scene;
+    scene_init_numbered(&scene, state, false);
+    world_write_randomly(&scene.world, 3000);
+    struct predicate rare = IS("b", EQUAL, RARE_ROW);
+    run(&scene, (struct search_request){.predicate = &rare, .plan = SEARCH_PLAN_FAST});
+    assert_true(has_fast_plan(&scene, rare));
+    for (unsigned round = 0; round < 200; round++) {
+        world_write_randomly(&scene.world, 5);
+        run(&scene, (struct search_request){.predicate = &rare});
+    }
+    assert_false(has_fast_plan(&scene, rare));
+    scene_release(&scene);
+}
+
+static void a_cancelled_build_of_the_overlap_is_left_to_the_next_search(void **state)
+{
+    struct error error;
+    struct scene scene;
+    scene_init_numbered(&scene, state, false);
+    world_write_randomly(&scene.world, 3000);
+    struct control control = {.env = scene.world.env, .cancelled = true};
+    struct search_request count = {.mode = SEARCH_COUNT, .control = &control};
+    enum status status = STATUS_OK;
+    for (unsigned round = 0; round < 50 && status == STATUS_OK; round++) {
+        status = start(&scene, count, &error);
+    }
+    assert_int_equal(status, STATUS_CANCELLED);
+    count.control = NULL;
+    for (unsigned round = 0; round < 50; round++) {
+        run(&scene, count);
+    }
+    assert_true(has_fast_plan(&scene, IS("b", EQUAL, RARE_ROW)));
+    scene_release(&scene);
+}
+
 static void a_hit_in_a_wide_partition_leads_to_that_row(void **state)
 {
     struct scene scene;
@@ -331,6 +411,9 @@ int main(void)
         ENV_TEST(the_cost_of_a_limit_follows_the_limit),
         ENV_TEST(rows_spread_over_sources_are_counted_without_a_fetch),
         ENV_TEST(repeated_searches_earn_the_fast_plan_and_stop_allocating),
+        ENV_TEST(whole_lanes_of_updates_are_counted_and_grouped),
+        ENV_TEST(small_searches_give_the_overlap_up_under_constant_writes),
+        ENV_TEST(a_cancelled_build_of_the_overlap_is_left_to_the_next_search),
         ENV_TEST(a_hit_in_a_wide_partition_leads_to_that_row),
         ENV_TEST(a_dropped_column_proves_no_row),
         ENV_TEST(an_order_is_cut_a_little_after_the_limit),
