@@ -85,6 +85,8 @@ static int posix_open_scratch(const struct file_system *self, const char *direct
 static void posix_close(const struct file_system *self, int descriptor)
 {
     (void)self;
+    /* Closing alone would leave a lock with any forked child that still has the descriptor. */
+    (void)flock(descriptor, LOCK_UN);
     close(descriptor);
 }
 

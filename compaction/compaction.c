@@ -13,6 +13,7 @@ struct compaction {
     struct merge_cursor merge;
     struct purger purger;
     uint64_t records_read;
+    int64_t last_token;
     /*
      * A record without a body is only worth writing where the range deletion changes, which the
      * record after it tells. Until then it waits here.
@@ -47,6 +48,10 @@ static enum status settle_empty(struct compaction *compaction, const struct reco
 static enum status compact_record(struct compaction *compaction, struct error *error)
 {
     struct record record = compaction->merge.cursor.record;
+    if (UNLIKELY(record.key.token < compaction->last_token)) {
+        return FAIL(error, STATUS_CORRUPT, "a record is out of order");
+    }
+    compaction->last_token = record.key.token;
     TRY(purger_clean(&compaction->purger, &record, error));
     if (compaction->waiting) {
         TRY(settle_empty(compaction, &record, error));
@@ -107,6 +112,7 @@ enum status compaction_run(const struct compaction_job *job, struct compaction_r
     struct compaction compaction = {
         .job = job,
         .result = result,
+        .last_token = INT64_MIN,
         .empty_storage = buffer_make(job->env),
     };
     merge_cursor_init(&compaction.merge, job->env);

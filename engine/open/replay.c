@@ -3,12 +3,14 @@
 
 #include "engine/open/recovery.h"
 #include "engine/write/insertion.h"
+#include "engine/write_batch.h"
 #include "wal/wal_reader.h"
 
 struct replay {
     struct engine *engine;
     struct version *draft;
     const struct log_file *unsealed; /* An earlier log that has no end mark. */
+    int64_t last_sequence;
     bool gave_up; /* A salvage has met damage, and what follows would leave a gap. */
 };
 
@@ -19,6 +21,9 @@ static enum status insert_payload(struct replay *replay, struct log_file *log, s
         return FAIL_CORRUPT(error, replay->unsealed->file.path,
                             "its end is missing, since a later log was written to");
     }
+    if (write_batch_read(payload).sequence < replay->last_sequence) {
+        return FAIL_CORRUPT(error, log->file.path, "a batch is out of order");
+    }
     struct insertion insertion = {.version = replay->draft, .log = log, .replaying = true};
     enum status status = insertion_stage(&insertion, payload, error);
     if (status != STATUS_OK) {
@@ -26,6 +31,7 @@ static enum status insert_payload(struct replay *replay, struct log_file *log, s
         return status;
     }
     insertion_commit(&insertion);
+    replay->last_sequence = insertion.last_sequence;
     replay->engine->last_sequence = MAX(replay->engine->last_sequence, insertion.last_sequence);
     return STATUS_OK;
 }

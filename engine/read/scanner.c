@@ -8,6 +8,7 @@ enum {
 void scanner_init(struct scanner *scanner, const struct env *env, struct assembly *assembly)
 {
     *scanner = (struct scanner){.assembly = assembly, .head_storage = buffer_make(env)};
+    scanner->target_storage = buffer_make(env);
     source_cursors_init(&scanner->cursors, env);
     merge_cursor_init(&scanner->merge, env);
 }
@@ -17,6 +18,7 @@ void scanner_release(struct scanner *scanner)
     merge_cursor_release(&scanner->merge);
     source_cursors_release(&scanner->cursors);
     buffer_release(&scanner->head_storage);
+    buffer_release(&scanner->target_storage);
 }
 
 enum status scanner_attach(struct scanner *scanner, const struct sources *sources, int64_t sequence,
@@ -69,6 +71,7 @@ enum status scanner_start(struct scanner *scanner, const struct span *span,
     scanner->range_count = range_count;
     scanner->record_used = false;
     scanner->in_partition = false;
+    scanner->target = (struct key){INT64_MIN, SLICE_EMPTY, SLICE_EMPTY};
     scanner->owes_static_row = false;
     TRY(add_sources(scanner, error));
     /* Static cells lie in the head, wherever in the partition the span begins. */
@@ -133,6 +136,12 @@ static enum status skip_towards(struct scanner *scanner, struct slice clustering
         return STATUS_OK;
     }
     struct key target = {scanner->head.token, scanner->head.partition, clustering};
+    /* Among records that are out of order a seek can lead back, and the scan would never end. */
+    if (UNLIKELY(key_compare(&target, &scanner->target) <= 0)) {
+        const char *path = current_stored_row(scanner).path;
+        return FAIL_CORRUPT(error, path != NULL ? path : "a table", "its records are out of order");
+    }
+    TRY(key_copy(&target, &scanner->target_storage, &scanner->target, error));
     scanner->skipped_records = 0;
     scanner->record_used = false;
     return cursor_seek(&scanner->merge.cursor, &target, error);

@@ -27,7 +27,9 @@ struct scanner {
     const char *head_path;
     size_t range_at;
     unsigned skipped_records; /* In a row. */
-    bool owes_static_row;     /* It has static cells and, so far, no live row. */
+    struct key target;        /* Of the last seek. */
+    struct buffer target_storage;
+    bool owes_static_row; /* It has static cells and, so far, no live row. */
 };
 
 void scanner_init(struct scanner *scanner, const struct env *env, struct assembly *assembly);

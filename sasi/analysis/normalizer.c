@@ -12,6 +12,7 @@ enum {
     ACCENT_LAST = 0x36F,
     FINAL_SIGMA = 0x3C2,
     SIGMA = 0x3C3,
+    HANGUL_O_YAE = 0x11A7,
     CURLY_APOSTROPHE = 0x2019,
 };
 
@@ -124,14 +125,26 @@ static void map_points(const struct normalization *rules, const struct buffer *f
     }
 }
 
-static void append_composed(struct buffer *points, struct buffer *out)
+static void append_composed_run(int32_t *items, size_t size, struct buffer *out)
 {
-    int32_t *items = BUFFER_ITEMS(points, int32_t);
-    utf8proc_ssize_t count = utf8proc_normalize_utf32(
-        items, (utf8proc_ssize_t)BUFFER_COUNT(points, int32_t), UTF8PROC_COMPOSE | UTF8PROC_STABLE);
+    utf8proc_ssize_t count =
+        utf8proc_normalize_utf32(items, (utf8proc_ssize_t)size, UTF8PROC_COMPOSE | UTF8PROC_STABLE);
     uint8_t *to = buffer_reserve(out, (size_t)count * CHARACTER_BYTES_MAX);
     for (utf8proc_ssize_t i = 0; to != NULL && i < count; i++) {
         out->size += (size_t)utf8proc_encode_char(items[i], out->data + out->size);
+    }
+}
+
+/* utf8proc 2.8 lets a syllable swallow HANGUL_O_YAE, which composes with nothing. */
+static void append_composed(struct buffer *points, struct buffer *out)
+{
+    int32_t *items = BUFFER_ITEMS(points, int32_t);
+    size_t count = BUFFER_COUNT(points, int32_t);
+    for (size_t start = 0, end = 1; end <= count; end++) {
+        if (end == count || items[end] == HANGUL_O_YAE) {
+            append_composed_run(items + start, end - start, out);
+            start = end;
+        }
     }
 }
 

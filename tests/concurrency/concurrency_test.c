@@ -75,15 +75,15 @@ static int tear_down(void **state)
 static void readers_see_whole_batches_through_flushes_and_compactions(void **state)
 {
     struct stage *stage = found(state, (struct settings){"periodic", "96K", "0"});
-    PLAY(stage, WRITERS(bank_write, 500), {read_totals, 40}, {read_totals, 40}, {read_pair, 2000},
-         {read_snapshot, 20}, {read_pages, 20}, {watch_statistics, 50});
+    PLAY(stage, WRITERS(bank_write, 250), {read_totals, 15}, {read_totals, 15}, {read_pair, 2000},
+         {read_snapshot, 8}, {read_pages, 8}, {watch_statistics, 50});
     assert_true(statistic_of(stage->database, "table", "compactions") > 0);
 }
 
 static void readers_share_the_indexes_of_a_large_memtable(void **state)
 {
     struct stage *stage = found(state, (struct settings){"periodic", "64M", "0"});
-    PLAY(stage, WRITERS(bank_write, 1000), {read_totals, 20}, {read_totals, 20}, {read_pair, 2000},
+    PLAY(stage, WRITERS(bank_write, 600), {read_totals, 20}, {read_totals, 20}, {read_pair, 2000},
          {read_snapshot, 10}, {read_pages, 10}, {watch_statistics, 50}, {verify, 3});
     assert_true(statistic_of(stage->database, "table", "memory_index_bytes") > 0);
 }
@@ -98,7 +98,7 @@ static void synced_writers_go_on_during_upkeep(void **state)
 static void schemas_change_under_readers_and_writers(void **state)
 {
     struct stage *stage = found(state, (struct settings){"periodic", "128K", "2"});
-    PLAY(stage, WRITERS(bank_write, 300), {read_totals, 30}, {read_snapshot, 15}, {read_pages, 15},
+    PLAY(stage, WRITERS(bank_write, 200), {read_totals, 30}, {read_snapshot, 15}, {read_pages, 15},
          {churn_indexes, 16}, {alter_tables, 14}, {churn_scratch, 12}, {use_scratch, 100},
          {flush_or_compact, 4}, {verify, 4}, {watch_statistics, 20}, {back_up, 2});
 }

@@ -26,3 +26,7 @@ endforeach()
 if(TARGET limpet_shell_parts)
   limpet_fuzzer(csv limpet_shell_parts)
 endif()
+
+# This seed puts a partition's records out of order, so that a scan's seeks lead backwards.
+add_test(NAME fuzz_sstable_disorder_test COMMAND fuzz_sstable_test)
+set_tests_properties(fuzz_sstable_disorder_test PROPERTIES ENVIRONMENT LIMPET_SEED=19)

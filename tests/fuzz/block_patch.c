@@ -3,7 +3,7 @@
 #include "base/block_file.h"
 #include "tests/support/test.h"
 
-/* An edit is a byte of flags, an operand, and four bytes that choose the place. */
+/* An edit is a byte of flags, a byte of its operand, and four bytes that choose the place. */
 enum {
     CHOICE_BYTES = 2,
     EDIT_FLAGS = 0,
@@ -23,6 +23,16 @@ enum {
     END_BYTES = 512,
 };
 
+/* Depends on every byte, so that any mutation of a seed changes the file. */
+static uint8_t operand_of(const uint8_t edit[EDIT_BYTES])
+{
+    uint8_t operand = 0;
+    for (size_t at = 0; at < EDIT_BYTES; at++) {
+        operand ^= edit[at];
+    }
+    return operand;
+}
+
 void block_patch_seeds(size_t file_count, seed_visitor *visit)
 {
     uint64_t random = 1;
@@ -34,6 +44,7 @@ void block_patch_seeds(size_t file_count, seed_visitor *visit)
                 uint8_t *edit = seed + CHOICE_BYTES + at * EDIT_BYTES;
                 edit[EDIT_FLAGS] = at == 0 ? OPERATION_ADD | NEAR_THE_END : OPERATION_XOR;
                 store_le32(edit + EDIT_PLACE, (uint32_t)test_random(&random));
+                edit[EDIT_OPERAND] = operand_of(edit);
             }
             visit(slice_make(seed, sizeof seed));
         }
@@ -47,16 +58,16 @@ static void apply(const uint8_t edit[EDIT_BYTES], struct buffer *payload)
     uint8_t *byte = payload->data + payload->size - remaining;
     switch (edit[EDIT_FLAGS] & OPERATION_MASK) {
     case OPERATION_XOR:
-        *byte ^= edit[EDIT_OPERAND];
+        *byte ^= operand_of(edit);
         break;
     case OPERATION_ADD:
-        *byte += edit[EDIT_OPERAND];
+        *byte += operand_of(edit);
         break;
     case OPERATION_SET:
-        *byte = edit[EDIT_OPERAND];
+        *byte = operand_of(edit);
         break;
     default:
-        memset(byte, edit[EDIT_OPERAND], MIN(remaining, FILL_BYTES));
+        memset(byte, operand_of(edit), MIN(remaining, FILL_BYTES));
     }
 }
 

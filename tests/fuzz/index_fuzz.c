@@ -1,7 +1,7 @@
 /* Index files of every mode, behind their checksums. */
 #include "tests/fuzz/block_patch.h"
 
-const unsigned fuzz_mutation_count = 200;
+const unsigned fuzz_mutation_count = 400;
 
 void fuzz_seeds(seed_visitor *visit)
 {

@@ -9,7 +9,7 @@
 #include "wal/wal_reader.h"
 #include "wal/wal_writer.h"
 
-const unsigned fuzz_mutation_count = 600;
+const unsigned fuzz_mutation_count = 1000;
 
 void fuzz_seeds(seed_visitor *visit)
 {

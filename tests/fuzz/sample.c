@@ -21,12 +21,12 @@ struct recipe {
 };
 
 static const struct recipe recipes[SAMPLE_COUNT] = {
-    [SAMPLE_NARROW_SYMBOLS] = {false, "symbols", 200, 1},
-    [SAMPLE_WIDE_SYMBOLS] = {true, "symbols", 150, 2},
+    /* A merged list needs many terms, and a symbol table or a dictionary a large sample. */
+    [SAMPLE_NARROW_SYMBOLS] = {false, "symbols", 520, 0},
+    [SAMPLE_WIDE_SYMBOLS] = {true, "symbols", 40, 14},
     [SAMPLE_WIDE_PLAIN] = {true, "none", 40, 0},
-    [SAMPLE_WIDE_ZSTD] = {true, "zstd", 60, 0},
-    /* A dictionary needs a large sample, and a merged list many terms. */
-    [SAMPLE_NARROW_DICTIONARY] = {false, "zstd", 600, 16},
+    [SAMPLE_WIDE_ZSTD] = {true, "zstd", 40, 0},
+    [SAMPLE_NARROW_DICTIONARY] = {false, "zstd", 30, 340},
     [SAMPLE_LOGGED] = {true, "none", 12, 0},
 };
 
@@ -64,7 +64,7 @@ static const char *const statements[] = {
     "REBUILD INDEX t_words",
     "UPDATE t SET n = 1 WHERE k = 'k1' AND c = 10",
     "COMPACT",
-    "SELECT * FROM t WHERE n < 50",
+    "SELECT * FROM t WHERE n < 9",
 };
 
 static void execute(limpet_database *database, const char *cql)
@@ -133,6 +133,8 @@ static struct simulated_disk *build(enum sample sample)
         change(database, recipe);
         execute(database, "FLUSH");
     }
+    /* Training a codec for every compaction would take most of a fuzzer's time. */
+    execute(database, "ALTER TABLE t WITH compression = 'none'");
     if (sample == SAMPLE_LOGGED) {
         change(database, recipe);
     }

@@ -5,7 +5,7 @@ enum {
     SSTABLE_COUNT = 2
 };
 
-const unsigned fuzz_mutation_count = 200;
+const unsigned fuzz_mutation_count = 400;
 
 void fuzz_seeds(seed_visitor *visit)
 {

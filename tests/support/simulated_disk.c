@@ -49,9 +49,11 @@ static struct simulated_disk *clone_locked(struct simulated_disk *disk)
     for (size_t i = 0; i < BUFFER_COUNT(&disk->nodes, struct node); i++) {
         const struct node *node = node_at(disk, i);
         struct node copy = {.is_directory = node->is_directory, .in_use = node->in_use};
-        bytes_assign(&copy.visible, &node->visible);
-        bytes_assign(&copy.durable, &node->durable);
-        bytes_assign(&copy.dirty, &node->dirty);
+        if (node->in_use) {
+            bytes_assign(&copy.visible, &node->visible);
+            bytes_assign(&copy.durable, &node->durable);
+            bytes_assign(&copy.dirty, &node->dirty);
+        }
         bytes_push(&clone->nodes, &copy, sizeof copy);
     }
     return clone;

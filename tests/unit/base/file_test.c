@@ -1,5 +1,6 @@
 /* Tests that run on both file systems also keep the simulated one honest. */
 #include <errno.h>
+#include <unistd.h>
 
 #include "tests/unit/base/file_fixture.h"
 
@@ -95,6 +96,21 @@ static void a_lock_refuses_a_second_handle(void **state)
     file_close(&second);
 }
 
+static void a_lock_ends_although_a_child_has_inherited_it(void **state)
+{
+    struct place *place = *state;
+    struct error error;
+    struct file file;
+    assert_ok(file_lock(place->env, place->path, &file, &error));
+    /* A duplicate shares the lock, as the descriptor in the child of a fork does. */
+    int inherited = dup(file.descriptor);
+    require(inherited >= 0);
+    file_close(&file);
+    assert_ok(file_lock(place->env, place->path, &file, &error));
+    file_close(&file);
+    close(inherited);
+}
+
 static void a_full_disk_is_told_apart(void **state)
 {
     struct place *place = *state;
@@ -160,6 +176,7 @@ int main(void)
         REAL_TEST(directories_are_made_with_their_parents),
         SIMULATED_TEST(a_lock_refuses_a_second_handle),
         REAL_TEST(a_lock_refuses_a_second_handle),
+        REAL_TEST(a_lock_ends_although_a_child_has_inherited_it),
         SIMULATED_TEST(a_full_disk_is_told_apart),
         SIMULATED_TEST(a_rename_is_atomic_but_durable_only_after_a_sync),
         SIMULATED_TEST(a_retried_sync_saves_nothing),

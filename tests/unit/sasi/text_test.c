@@ -99,6 +99,18 @@ static void composing_and_folding_equal_utf8proc(void **state)
     arena_release(&arena);
 }
 
+static void a_syllable_keeps_the_old_vowel_after_it(void **state)
+{
+    (void)state;
+    struct normalizer normalizer = normalizer_make(env_default());
+    struct buffer composed = buffer_make(env_default());
+    normalizer_append(&normalizer, &(struct normalization){.compose = true},
+                      slice_from_string("\u1100\u1161\u11a7e\u0301"), &composed);
+    assert_true(slice_equal(buffer_slice(&composed), slice_from_string("\uac00\u11a7\u00e9")));
+    buffer_release(&composed);
+    normalizer_release(&normalizer);
+}
+
 static void any_bytes_can_be_analysed(void **state)
 {
     (void)state;
@@ -149,6 +161,7 @@ int main(void)
         cmocka_unit_test(ascii_words_are_unicode_words),
         cmocka_unit_test(ascii_normalizes_like_unicode),
         cmocka_unit_test(composing_and_folding_equal_utf8proc),
+        cmocka_unit_test(a_syllable_keeps_the_old_vowel_after_it),
         cmocka_unit_test(any_bytes_can_be_analysed),
         cmocka_unit_test(packed_grams_sort_like_their_terms),
     };
