@@ -38,6 +38,7 @@ static void keep_seed(struct slice seed)
 /* The copy has no spare bytes, so that the address sanitizer sees a read past its end. */
 static bool run_copy(const struct buffer *input)
 {
+    require(input->size > 0);
     uint8_t *copy = malloc(input->size);
     require(copy != NULL);
     memcpy(copy, input->data, input->size);

@@ -181,8 +181,8 @@ static enum status compare(struct reader *reader, size_t query_number, size_t en
     struct error error;
     struct history *history = reader->history;
     const struct term_query *query = &reader->queries[query_number % COUNT_OF(reader->queries)];
-    struct memory_search search = {history->schema,       reader->analyzer, query,
-                                   (uint32_t)entry_count, reader->scratch,  0};
+    struct memory_search search = {history->schema, reader->analyzer, query, (uint32_t)entry_count,
+                                   reader->scratch};
     uint64_t estimate;
     TRY(memory_indexes_search(history->indexes, &search, &reader->entries, &error));
     TRY(memory_indexes_estimate(history->indexes, &search, &estimate, &error));
