@@ -74,7 +74,7 @@ static inline __attribute__((always_inline)) void push_inlined(const struct sear
                                                                const uint8_t *donors,
                                                                struct row_set *set)
 {
-    uint32_t homes[LISTED_HOMES + WORD_BITS + STRIDE_ROWS];
+    uint32_t homes[LISTED_HOMES + WORD_BITS + STRIDE_ROWS] = {0};
     size_t count = 0;
     for (struct word_walk walk = word_walk_make(set, &track->segment); word_walk_next(&walk);) {
         uint64_t rows = set->words[walk.word] & bitmap_word_of(donors, walk.base);

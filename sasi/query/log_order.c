@@ -105,9 +105,9 @@ static void number_rows(const struct memtable *memtable, const struct item *sort
     }
 }
 
-enum status log_order_build(const struct memtable *memtable, uint32_t first_entry,
-                            uint32_t end_entry, struct arena *arena, struct buffer *scratch,
-                            struct log_order *order, struct error *error)
+/* Makes an order without rows. Returns false if memory runs out. */
+static bool allocate_order(struct log_order *order, uint32_t first_entry, uint32_t end_entry,
+                           struct arena *arena)
 {
     uint32_t count = end_entry - first_entry;
     *order = (struct log_order){
@@ -119,10 +119,18 @@ enum status log_order_build(const struct memtable *memtable, uint32_t first_entr
         .rewritten = arena_allocate_zeroed(arena, 1, bitmap_bytes(count)),
         .irregular = arena_allocate_zeroed(arena, 1, bitmap_bytes(count)),
     };
+    return order->tokens != NULL && order->entries != NULL && order->rows != NULL &&
+           order->rewritten != NULL && order->irregular != NULL;
+}
+
+enum status log_order_build(const struct memtable *memtable, uint32_t first_entry,
+                            uint32_t end_entry, struct arena *arena, struct buffer *scratch,
+                            struct log_order *order, struct error *error)
+{
+    uint32_t count = end_entry - first_entry;
     buffer_clear(scratch);
     struct item *items = buffer_extend(scratch, (size_t)count * 2 * sizeof *items);
-    if (order->tokens == NULL || order->entries == NULL || order->rows == NULL ||
-        order->rewritten == NULL || order->irregular == NULL || items == NULL) {
+    if (items == NULL || !allocate_order(order, first_entry, end_entry, arena)) {
         return FAIL_NO_MEMORY(error);
     }
     for (uint32_t at = 0; at < count; at++) {
@@ -134,4 +142,91 @@ enum status log_order_build(const struct memtable *memtable, uint32_t first_entr
     sort_items(memtable, items, count, order->rows, items + count);
     number_rows(memtable, items + count, count, order);
     return STATUS_OK;
+}
+
+/* One of two orders that are being merged. */
+struct part {
+    const struct log_order *order;
+    uint32_t row;
+    uint32_t *merged_rows; /* By row. */
+};
+
+/* An order that has no row left comes last. */
+static int compare_parts(const struct memtable *memtable, const struct part *a,
+                         const struct part *b)
+{
+    if (a->row == a->order->row_count || b->row == b->order->row_count) {
+        return a->row == a->order->row_count ? 1 : -1;
+    }
+    struct item left = {.token = a->order->tokens[a->row], .entry = a->order->entries[a->row]};
+    struct item right = {.token = b->order->tokens[b->row], .entry = b->order->entries[b->row]};
+    return compare_items(&left, &right, (void *)memtable);
+}
+
+static inline void take_row(struct part *part, bool repeats, struct log_order *order)
+{
+    uint32_t row = order->row_count;
+    order->tokens[row] = part->order->tokens[part->row];
+    order->entries[row] = part->order->entries[part->row];
+    if (repeats || bitmap_has(part->order->rewritten, part->row)) {
+        bitmap_add(order->rewritten, row);
+    }
+    if (repeats || bitmap_has(part->order->irregular, part->row)) {
+        bitmap_add(order->irregular, row);
+    }
+    part->merged_rows[part->row++] = row;
+}
+
+static void take_entries(const struct part *part, struct log_order *order)
+{
+    const struct log_order *from = part->order;
+    uint32_t *rows = order->rows + (from->first_entry - order->first_entry);
+    for (uint32_t at = 0; at < from->end_entry - from->first_entry; at++) {
+        rows[at] = part->merged_rows[from->rows[at]];
+    }
+    order->has_heads |= from->has_heads;
+    order->has_ranges |= from->has_ranges;
+}
+
+static enum status merge_orders(const struct memtable *memtable, const struct log_order *earlier,
+                                const struct log_order *later, struct arena *scratch,
+                                struct log_order *order, struct error *error)
+{
+    struct part a = {earlier, 0, arena_allocate(scratch, earlier->row_count * sizeof(uint32_t))};
+    struct part b = {later, 0, arena_allocate(scratch, later->row_count * sizeof(uint32_t))};
+    if (a.merged_rows == NULL || b.merged_rows == NULL) {
+        return FAIL_NO_MEMORY(error);
+    }
+    for (; a.row < earlier->row_count || b.row < later->row_count; order->row_count++) {
+        int comparison = compare_parts(memtable, &a, &b);
+        if (comparison <= 0) {
+            take_row(&a, comparison == 0, order);
+        }
+        if (comparison >= 0) {
+            take_row(&b, comparison == 0, order);
+        }
+    }
+    take_entries(&a, order);
+    take_entries(&b, order);
+    return STATUS_OK;
+}
+
+enum status log_order_extend(const struct memtable *memtable, const struct log_order *earlier,
+                             uint32_t end_entry, struct arena *arena, struct log_order *order,
+                             struct error *error)
+{
+    if (!allocate_order(order, earlier->first_entry, end_entry, arena)) {
+        return FAIL_NO_MEMORY(error);
+    }
+    struct arena scratch = arena_make(arena->env);
+    struct buffer items = buffer_make(arena->env);
+    struct log_order later;
+    enum status status =
+        log_order_build(memtable, earlier->end_entry, end_entry, &scratch, &items, &later, error);
+    buffer_release(&items);
+    if (status == STATUS_OK) {
+        status = merge_orders(memtable, earlier, &later, &scratch, order, error);
+    }
+    arena_release(&scratch);
+    return status;
 }

@@ -26,5 +26,10 @@ MUST_CHECK enum status log_order_build(const struct memtable *memtable, uint32_t
                                        uint32_t end_entry, struct arena *arena,
                                        struct buffer *scratch, struct log_order *order,
                                        struct error *error);
+/* The same for the entries of `earlier` and those after it, which alone have to be sorted. */
+MUST_CHECK enum status log_order_extend(const struct memtable *memtable,
+                                        const struct log_order *earlier, uint32_t end_entry,
+                                        struct arena *arena, struct log_order *order,
+                                        struct error *error);
 
 #endif

@@ -21,6 +21,7 @@ enum {
     COST_LOOKUP_NS = 30,      /* To look a row up in one. */
     COST_PROBE_NS = 60,       /* To look for a key in another lane. */
     COST_SORT_NS = 40,        /* To put a log entry in order. */
+    COST_MERGE_NS = 16,       /* To copy one that is into a longer order. */
     COST_SETTLE_NS = 400,     /* To find the winning cells of a shared row. */
     COST_POSTING_NS = 1,      /* To put a posting into a set. */
     COST_ENTRY_NS = 4,        /* The same for a hit of a memory index. */

@@ -89,6 +89,11 @@ enum status tracks_start(struct search *search, struct error *error)
     return STATUS_OK;
 }
 
+static const struct log_order *kept_order(const struct search *search, size_t memtable)
+{
+    return search->layout != NULL ? &search->layout->orders[memtable] : &no_order;
+}
+
 /* How the sources stand against the search's layout. */
 struct census {
     size_t source_count; /* That hold anything. */
@@ -107,7 +112,7 @@ static struct census take_census(const struct search *search)
     }
     for (size_t at = 0; at < sources->memtable_count; at++) {
         uint32_t visible = search->visible_entries[at];
-        uint32_t covered = search->layout != NULL ? search->layout->orders[at].end_entry : 0;
+        uint32_t covered = kept_order(search, at)->end_entry;
         census.source_count += visible != 0;
         census.largest_rows = MAX(census.largest_rows, visible);
         census.log_rows += visible;
@@ -122,8 +127,7 @@ static void attach_orders(struct search *search)
     const struct sources *sources = search->request.sources;
     for (uint32_t at = 0; at < sources->memtable_count; at++) {
         lane_attach_log(&search->tracks[sources->sstable_count + at].lane, at,
-                        sources->memtables[at].memtable,
-                        search->layout != NULL ? &search->layout->orders[at] : &no_order);
+                        sources->memtables[at].memtable, kept_order(search, at));
     }
 }
 
@@ -151,16 +155,14 @@ static enum status build_layout(struct search *search, bool with_overlap, struct
     struct layout *layout;
     TRY(layout_create(search->env, sources->memtable_count, &layout, error));
     layout->overlap_too_large = search->layout != NULL && search->layout->overlap_too_large;
-    layout_release(search->layout);
-    search->layout = layout;
-
-    struct buffer scratch = buffer_make(search->env); /* Too large for a search to keep. */
     enum status status = STATUS_OK;
     for (size_t at = 0; at < sources->memtable_count && status == STATUS_OK; at++) {
-        status = log_order_build(sources->memtables[at].memtable, 0, search->visible_entries[at],
-                                 &layout->arena, &scratch, &layout->orders[at], error);
+        status = log_order_extend(sources->memtables[at].memtable, kept_order(search, at),
+                                  search->visible_entries[at], &layout->arena, &layout->orders[at],
+                                  error);
     }
-    buffer_release(&scratch);
+    layout_release(search->layout);
+    search->layout = layout;
     TRY(status);
     return with_overlap ? build_overlap(search, error) : STATUS_OK;
 }
@@ -211,7 +213,8 @@ static enum status refresh_layout(struct search *search, const struct census *ce
     bool can_overlap = census->source_count > 1 && (layout == NULL || !layout->overlap_too_large);
     double probe_ns = LOSS_WEIGHT * COST_PROBE_NS * (double)(census->source_count - 1);
     double tail_loss_ns = census->tail_rows * LOSS_WEIGHT * COST_SORT_NS;
-    double order_price_ns = LAYOUT_PRICE_MIN_NS + census->log_rows * COST_SORT_NS;
+    double order_price_ns =
+        LAYOUT_PRICE_MIN_NS + census->tail_rows * COST_SORT_NS + census->log_rows * COST_MERGE_NS;
     double overlap_price_ns =
         order_price_ns + (search->table_rows - census->largest_rows) * COST_SETTLE_NS;
     double general_loss_ns = count_probed_rows(search->tree.root) * search->reach * probe_ns;
