@@ -44,9 +44,7 @@ void entry_writer_release(struct entry_writer *writer)
     offset_writer_release(&writer->offsets);
     release_sample(writer);
     zstd_compressor_release(&writer->zstd);
-    if (writer->symbols != NULL) {
-        env_release(writer->env, writer->symbols);
-    }
+    env_release(writer->env, writer->symbols);
     buffer_release(&writer->dictionary);
     buffer_release(&writer->packed);
     buffer_release(&writer->frame);
@@ -147,7 +145,7 @@ static enum status train_zstd(struct entry_writer *writer, struct error *error)
     struct slice sample = buffer_slice(&writer->sample);
     struct slice trial = slice_make(sample.data, MIN(sample.size, ZSTD_TRIAL_BYTES));
     struct slice stored;
-    TRY(zstd_compressor_init(&writer->zstd, writer->env, level, error));
+    TRY(zstd_compressor_init(&writer->zstd, level, error));
     TRY(zstd_compress(&writer->zstd, trial, &writer->packed, &stored, error));
     if (stored.size * 100 >= trial.size * ZSTD_STORED_PERCENT_MAX) {
         return STATUS_OK;
@@ -163,8 +161,7 @@ static enum status train_zstd(struct entry_writer *writer, struct error *error)
     if (writer->dictionary.size == 0) {
         return STATUS_OK;
     }
-    return zstd_compressor_use(&writer->zstd, buffer_slice(&writer->dictionary), level,
-                               writer->options->frame_bytes, error);
+    return zstd_compressor_use(&writer->zstd, buffer_slice(&writer->dictionary), level, error);
 }
 
 static enum status end_sampling(struct entry_writer *writer, struct error *error)

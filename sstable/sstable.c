@@ -19,7 +19,7 @@ static enum status load_dictionary(struct sstable *sstable, struct error *error)
     struct slice stored = {.size = section.size};
     TRY(block_file_read(file, section.offset, section.size, &stored.data, error));
     if (sstable->facts.compression == COMPRESSION_ZSTD && stored.size != 0) {
-        return zstd_dictionary_create(file->env, file->path, stored, &sstable->dictionary, error);
+        return zstd_dictionary_create(file->path, stored, &sstable->dictionary, error);
     }
     if (sstable->facts.compression == COMPRESSION_SYMBOLS) {
         sstable->symbols = env_allocate(file->env, sizeof *sstable->symbols);
@@ -66,7 +66,7 @@ void sstable_close(struct sstable *sstable)
     }
     const struct env *env = sstable->file.env;
     env_release(env, sstable->symbols);
-    env_release(env, sstable->dictionary);
+    zstd_dictionary_destroy(sstable->dictionary);
     block_file_close(&sstable->file);
     env_release(env, sstable);
 }

@@ -1,6 +1,6 @@
 #include "sstable/zstd_codec.h"
 
-#define ZSTD_STATIC_LINKING_ONLY /* For the constructors that take an allocator or memory. */
+#include <errno.h>
 #include <zdict.h>
 #include <zstd.h>
 #include <zstd_errors.h>
@@ -11,21 +11,6 @@
 enum {
     SAMPLE_BYTES_PER_DICTIONARY_BYTE = 16
 };
-
-static void *allocate(void *env, size_t size_bytes)
-{
-    return env_allocate(env, size_bytes);
-}
-
-static void release(void *env, void *memory)
-{
-    env_release(env, memory);
-}
-
-static ZSTD_customMem allocator_of(const struct env *env)
-{
-    return (ZSTD_customMem){allocate, release, (void *)env};
-}
 
 void zstd_codec_train(struct slice sample, const size_t *sizes, size_t count, struct buffer *out)
 {
@@ -51,11 +36,10 @@ static enum status check_compression(size_t result, struct error *error)
     return FAIL(error, STATUS_INVALID, "zstd cannot compress: %s", ZSTD_getErrorName(result));
 }
 
-enum status zstd_compressor_init(struct zstd_compressor *compressor, const struct env *env,
-                                 int level, struct error *error)
+enum status zstd_compressor_init(struct zstd_compressor *compressor, int level, struct error *error)
 {
-    ZSTD_CCtx *context = ZSTD_createCCtx_advanced(allocator_of(env));
-    *compressor = (struct zstd_compressor){env, context, NULL};
+    ZSTD_CCtx *context = ZSTD_createCCtx();
+    *compressor = (struct zstd_compressor){context, NULL};
     if (context == NULL) {
         return FAIL_NO_MEMORY(error);
     }
@@ -66,30 +50,19 @@ enum status zstd_compressor_init(struct zstd_compressor *compressor, const struc
 
 void zstd_compressor_release(struct zstd_compressor *compressor)
 {
-    if (compressor->context != NULL) {
-        ZSTD_freeCCtx(compressor->context);
-        env_release(compressor->env, compressor->dictionary);
-    }
+    ZSTD_freeCCtx(compressor->context);
+    ZSTD_freeCDict(compressor->dictionary);
 }
 
 enum status zstd_compressor_use(struct zstd_compressor *compressor, struct slice dictionary,
-                                int level, size_t frame_bytes, struct error *error)
+                                int level, struct error *error)
 {
-    /* The memory is ours because zstd 1.5.4 crashes when it cannot allocate it by itself. */
-    ZSTD_compressionParameters parameters = ZSTD_getCParams(level, frame_bytes, dictionary.size);
-    size_t size_bytes =
-        ZSTD_estimateCDictSize_advanced(dictionary.size, parameters, ZSTD_dlm_byRef);
-    compressor->dictionary = env_allocate(compressor->env, size_bytes);
+    compressor->dictionary = ZSTD_createCDict(dictionary.data, dictionary.size, level);
     if (compressor->dictionary == NULL) {
         return FAIL_NO_MEMORY(error);
     }
-    const ZSTD_CDict *digested =
-        ZSTD_initStaticCDict(compressor->dictionary, size_bytes, dictionary.data, dictionary.size,
-                             ZSTD_dlm_byRef, ZSTD_dct_fullDict, parameters);
-    if (digested == NULL) {
-        return FAIL(error, STATUS_INVALID, "zstd refuses the dictionary that it trained");
-    }
-    return check_compression(ZSTD_CCtx_refCDict(compressor->context, digested), error);
+    return check_compression(ZSTD_CCtx_refCDict(compressor->context, compressor->dictionary),
+                             error);
 }
 
 enum status zstd_compress(struct zstd_compressor *compressor, struct slice raw,
@@ -113,22 +86,26 @@ enum status zstd_compress(struct zstd_compressor *compressor, struct slice raw,
     return STATUS_OK;
 }
 
-enum status zstd_dictionary_create(const struct env *env, const char *path, struct slice stored,
-                                   ZSTD_DDict **dictionary, struct error *error)
+enum status zstd_dictionary_create(const char *path, struct slice stored, ZSTD_DDict **dictionary,
+                                   struct error *error)
 {
-    /* With the memory given to it, the constructor can only fail on the dictionary's bytes. */
-    size_t size_bytes = ZSTD_estimateDDictSize(stored.size, ZSTD_dlm_byRef);
-    void *memory = env_allocate(env, size_bytes);
-    if (memory == NULL) {
-        return FAIL_NO_MEMORY(error);
+    *dictionary = NULL;
+    /* zstd takes bytes without a dictionary's header for mere content. A trained one has an id. */
+    if (ZSTD_getDictID_fromDict(stored.data, stored.size) != 0) {
+        /* The constructor gives no reason for a failure, but malloc leaves one. */
+        errno = 0;
+        *dictionary = ZSTD_createDDict(stored.data, stored.size);
+        if (*dictionary == NULL && errno == ENOMEM) {
+            return FAIL_NO_MEMORY(error);
+        }
     }
-    if (ZSTD_initStaticDDict(memory, size_bytes, stored.data, stored.size, ZSTD_dlm_byRef,
-                             ZSTD_dct_fullDict) != memory) {
-        env_release(env, memory);
-        return FAIL_CORRUPT(error, path, "its dictionary is malformed");
-    }
-    *dictionary = memory;
-    return STATUS_OK;
+    return *dictionary != NULL ? STATUS_OK
+                               : FAIL_CORRUPT(error, path, "its dictionary is malformed");
+}
+
+void zstd_dictionary_destroy(ZSTD_DDict *dictionary)
+{
+    ZSTD_freeDDict(dictionary);
 }
 
 enum status zstd_decompress(ZSTD_DCtx **decompressor, const ZSTD_DDict *dictionary,
@@ -139,7 +116,7 @@ enum status zstd_decompress(ZSTD_DCtx **decompressor, const ZSTD_DDict *dictiona
         return FAIL_CORRUPT(error, path, "a frame claims too many bytes");
     }
     if (*decompressor == NULL) {
-        *decompressor = ZSTD_createDCtx_advanced(allocator_of(out->env));
+        *decompressor = ZSTD_createDCtx();
     }
     buffer_clear(out);
     void *to = buffer_extend(out, raw_bytes);

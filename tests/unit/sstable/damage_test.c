@@ -1,5 +1,8 @@
 /* A damaged file gives the right records or a corruption error, and a forged one does no harm. */
+#include <errno.h>
+
 #include "sstable/sstable_root.h"
+#include "sstable/zstd_codec.h"
 #include "tests/unit/sstable/sample.h"
 
 static const struct shape SHAPE = {6, 10, .key_bytes = 20, .value_bytes = 100, .irregular = true};
@@ -127,12 +130,31 @@ static void verification_checks_the_structures(void **state)
     sample_destroy(&sample);
 }
 
+static void a_malformed_dictionary_is_not_taken_for_a_lack_of_memory(void **state)
+{
+    (void)state;
+    static const char *const dictionaries[] = {
+        "no header at all",
+        "\x37\xa4\x30\xec"
+        "a header, but no tables",
+    };
+    for (size_t i = 0; i < COUNT_OF(dictionaries); i++) {
+        struct error error;
+        struct ZSTD_DDict_s *dictionary;
+        errno = ENOMEM;
+        assert_int_equal(zstd_dictionary_create(SAMPLE_PATH, slice_from_string(dictionaries[i]),
+                                                &dictionary, &error),
+                         STATUS_CORRUPT);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(flipped_bytes_are_noticed),
         cmocka_unit_test(forged_bytes_do_no_harm),
         cmocka_unit_test(verification_checks_the_structures),
+        cmocka_unit_test(a_malformed_dictionary_is_not_taken_for_a_lack_of_memory),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
