@@ -2,9 +2,7 @@
 
 #include "base/block_format.h"
 
-enum {
-    WORD_BITS = 64
-};
+#include "base/bitmap.h"
 
 struct footer {
     struct block_file_label label;

@@ -157,13 +157,6 @@ enum status file_size(const struct file *file, uint64_t *size_bytes, struct erro
     return file_status(code, "measure", file->path, error);
 }
 
-enum status file_truncate(const struct file *file, uint64_t size_bytes, struct error *error)
-{
-    const struct file_system *system = file->env->file_system;
-    int code = system->truncate(system, file->descriptor, size_bytes);
-    return file_status(code, "resize", file->path, error);
-}
-
 enum status file_map(const struct file *file, size_t size, struct slice *map, struct error *error)
 {
     const struct file_system *system = file->env->file_system;

@@ -61,9 +61,6 @@ MUST_CHECK enum status file_read(const struct file *file, uint64_t offset, void 
 MUST_CHECK enum status file_sync(const struct file *file, struct error *error);
 MUST_CHECK enum status file_size(const struct file *file, uint64_t *size_bytes,
                                  struct error *error);
-/* Cuts the file, or extends it with zeros. */
-MUST_CHECK enum status file_truncate(const struct file *file, uint64_t size_bytes,
-                                     struct error *error);
 /* Maps the first `size` bytes, at least one, for reading. The map outlives the handle. */
 MUST_CHECK enum status file_map(const struct file *file, size_t size, struct slice *map,
                                 struct error *error);

@@ -49,7 +49,6 @@ struct file_system {
                       uint64_t size);
     int (*sync)(const struct file_system *self, int descriptor);
     int (*size)(const struct file_system *self, int descriptor, uint64_t *size_bytes);
-    int (*truncate)(const struct file_system *self, int descriptor, uint64_t size_bytes);
     int (*map)(const struct file_system *self, int descriptor, size_t size, struct slice *map);
     /*
      * Maps a range that has been written, with every page ready for stores. Any failure means that

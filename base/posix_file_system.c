@@ -154,12 +154,6 @@ static int posix_size(const struct file_system *self, int descriptor, uint64_t *
     return S_ISDIR(facts.st_mode) ? EISDIR : 0;
 }
 
-static int posix_truncate(const struct file_system *self, int descriptor, uint64_t size_bytes)
-{
-    (void)self;
-    return CODE_OF(ftruncate(descriptor, (off_t)size_bytes));
-}
-
 static int posix_map(const struct file_system *self, int descriptor, size_t size, struct slice *map)
 {
     (void)self;
@@ -274,7 +268,6 @@ const struct file_system posix_file_system = {
     .write_back = posix_write_back,
     .sync = posix_sync,
     .size = posix_size,
-    .truncate = posix_truncate,
     .map = posix_map,
     .map_writable = posix_map_writable,
     .unmap = posix_unmap,

@@ -5,17 +5,6 @@ enum {
     PREAMBLE_BYTES_MAX = 1 + 2 * VARINT_BYTES_MAX + DETAIL_BYTES_MAX,
 };
 
-/* Differences wrap, so any two timestamps have one. */
-static uint8_t *store_timestamp(uint8_t *to, int64_t timestamp, int64_t base)
-{
-    return store_varint(to, zigzag_encode((int64_t)((uint64_t)timestamp - (uint64_t)base)));
-}
-
-static int64_t decode_timestamp(struct decoder *decoder, int64_t base)
-{
-    return (int64_t)((uint64_t)base + (uint64_t)zigzag_decode(decode_varint(decoder)));
-}
-
 static bool needs_detail(const struct cell *cell, int64_t base)
 {
     return cell->state != CELL_LIVE || cell->timestamp != base;
@@ -24,7 +13,7 @@ static bool needs_detail(const struct cell *cell, int64_t base)
 static uint8_t *store_detail(uint8_t *to, const struct cell *cell, int64_t base)
 {
     *to++ = (uint8_t)cell->state;
-    to = store_timestamp(to, cell->timestamp, base);
+    to = store_varint(to, timestamp_distance(cell->timestamp, base));
     return cell->state != CELL_LIVE ? store_varint(to, zigzag_encode(cell->time_s)) : to;
 }
 
@@ -63,7 +52,7 @@ struct body_writer body_writer_begin(struct buffer *out, int64_t timestamp,
     uint8_t *to = start + 1;
     if (deletion.timestamp != TIMESTAMP_NONE) {
         writer.flags |= BODY_DELETION;
-        to = store_timestamp(to, deletion.timestamp, timestamp);
+        to = store_varint(to, timestamp_distance(deletion.timestamp, timestamp));
         to = store_varint(to, zigzag_encode(deletion.deleted_at_s));
     }
     if (marker != NULL && marker->timestamp != TIMESTAMP_NONE) {

@@ -52,6 +52,13 @@ static inline int64_t key_token(const struct schema *schema, struct slice partit
     return (int64_t)((uint64_t)token_murmur3(partition) & schema->token_mask);
 }
 
+/* Which of `count` equal shares of the token range holds `token`. It rises with the token. */
+static inline uint32_t token_share(int64_t token, uint32_t count)
+{
+    uint64_t position = ((uint64_t)token ^ (UINT64_C(1) << 63)) >> 32;
+    return (uint32_t)(position * count >> 32);
+}
+
 /* Appends the partition key made of the schema's partition columns. Refuses null and oversize. */
 MUST_CHECK enum status key_append_partition(const struct schema *schema, const struct slice *values,
                                             struct buffer *out, struct error *error);

@@ -9,6 +9,17 @@
 
 #define TIMESTAMP_NONE INT64_MIN
 
+/* A timestamp is stored as its distance from a base. That wraps, so any two have one. */
+static inline uint64_t timestamp_distance(int64_t timestamp, int64_t base)
+{
+    return zigzag_encode((int64_t)((uint64_t)timestamp - (uint64_t)base));
+}
+
+static inline int64_t decode_timestamp(struct decoder *decoder, int64_t base)
+{
+    return (int64_t)((uint64_t)base + (uint64_t)zigzag_decode(decode_varint(decoder)));
+}
+
 /* Hides timestamps up to and including its own. */
 struct deletion {
     int64_t timestamp;

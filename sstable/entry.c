@@ -1,11 +1,5 @@
 #include "sstable/entry.h"
 
-/* The subtraction wraps, so any two timestamps have a distance. */
-static void append_timestamp(struct buffer *out, int64_t timestamp, int64_t base)
-{
-    buffer_append_varint(out, zigzag_encode((int64_t)((uint64_t)timestamp - (uint64_t)base)));
-}
-
 void entry_append_header(const struct record *record, int64_t base_timestamp, uint32_t rank,
                          struct buffer *out)
 {
@@ -23,9 +17,9 @@ void entry_append_header(const struct record *record, int64_t base_timestamp, ui
     if (clustered) {
         buffer_append_sized(out, key->clustering);
     }
-    append_timestamp(out, record->timestamp, base_timestamp);
+    buffer_append_varint(out, timestamp_distance(record->timestamp, base_timestamp));
     if (covered) {
-        append_timestamp(out, record->covering.timestamp, base_timestamp);
+        buffer_append_varint(out, timestamp_distance(record->covering.timestamp, base_timestamp));
         buffer_append_varint(out, zigzag_encode(record->covering.deleted_at_s));
     }
 }

@@ -43,12 +43,10 @@ MUST_CHECK static inline bool entry_decode(struct slice bytes, int64_t base_time
         decoder.failed |= entry->key_distance == 0;
     }
     record->key.clustering = (tag & ENTRY_CLUSTERED) != 0 ? decode_sized(&decoder) : SLICE_EMPTY;
-    uint64_t distance = (uint64_t)zigzag_decode(decode_varint(&decoder));
-    record->timestamp = (int64_t)((uint64_t)base_timestamp + distance);
+    record->timestamp = decode_timestamp(&decoder, base_timestamp);
     record->covering = DELETION_NONE;
     if (UNLIKELY((tag & ENTRY_COVERED) != 0)) {
-        distance = (uint64_t)zigzag_decode(decode_varint(&decoder));
-        record->covering.timestamp = (int64_t)((uint64_t)base_timestamp + distance);
+        record->covering.timestamp = decode_timestamp(&decoder, base_timestamp);
         record->covering.deleted_at_s = zigzag_decode(decode_varint(&decoder));
     }
     record->body = slice_make(decoder.at, decoder_remaining(&decoder));

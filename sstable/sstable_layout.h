@@ -4,6 +4,9 @@
 
 #include "base/compiler.h"
 
+/* Sections, offset groups and filter lines are laid out in these units, on every machine. */
+static_assert(CACHE_LINE_BYTES == 64, "the size of a line is part of the format");
+
 struct sstable_section {
     uint64_t offset;
     uint64_t size;

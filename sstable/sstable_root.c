@@ -1,5 +1,6 @@
 #include "sstable/sstable_root.h"
 
+#include "base/bitmap.h"
 #include "sstable/filter.h"
 #include "sstable/offsets.h"
 #include "sstable/token_tree.h"
@@ -96,12 +97,12 @@ void sstable_root_encode(const struct sstable_facts *facts, const struct sstable
 static bool sizes_agree(const struct sstable_facts *facts, const struct sstable_layout *layout)
 {
     uint64_t rows = facts->row_count;
-    uint64_t partial_words = facts->partial_count != 0 ? (rows + 63) / 64 : 0;
+    uint64_t partial_bytes = facts->partial_count != 0 ? bitmap_bytes(facts->row_count) : 0;
     return layout->records.offset == 0 && layout->tokens.size == rows * sizeof(int64_t) &&
            layout->offsets.size == offsets_size(facts->row_count) &&
            layout->directory.size == token_directory_size(facts->partition_count) &&
            layout->filter.size == filter_size(facts->partition_count) &&
-           layout->partial.size == partial_words * sizeof(uint64_t);
+           layout->partial.size == partial_bytes;
 }
 
 enum status sstable_root_decode(const struct block_file *file, struct sstable_facts *facts,

@@ -1,5 +1,6 @@
 #include <inttypes.h>
 
+#include "base/bitmap.h"
 #include "sstable/sstable.h"
 #include "sstable/sstable_root.h"
 #include "sstable/tally.h"
@@ -33,8 +34,7 @@ static enum status verify_record(struct verifier *verifier, struct error *error)
     if (status != STATUS_OK) {
         return status == STATUS_CORRUPT ? fail_at(verifier, "has a malformed body", error) : status;
     }
-    bool partial = verifier->partial.size != 0 &&
-                   (verifier->partial.data[row_number / 8] >> row_number % 8 & 1) != 0;
+    bool partial = verifier->partial.size != 0 && bitmap_has(verifier->partial.data, row_number);
     verifier->tally.facts.partial_count += partial;
     if (!partial && !verifier->tally.plain_row) {
         return fail_at(verifier, "is not listed as partial", error);

@@ -6,18 +6,12 @@
 #define LIMPET_SSTABLE_TOKEN_TREE_H
 
 #include "base/block_file.h"
+#include "model/key.h"
 
 enum {
     /* So the tokens of an average bucket fill one cache line. */
     TOKEN_BUCKET_PARTITIONS = 8
 };
-
-/* Which of `count` equal shares of the token range holds `token`. It rises with the token. */
-static inline uint32_t token_share(int64_t token, uint32_t count)
-{
-    uint64_t position = ((uint64_t)token ^ (UINT64_C(1) << 63)) >> 32;
-    return (uint32_t)(position * count >> 32);
-}
 
 static inline uint32_t token_bucket_count(uint32_t partition_count)
 {

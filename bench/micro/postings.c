@@ -1,4 +1,5 @@
 /* Decodes and intersects posting lists in an index file. An item is a row of the first list. */
+#include "base/bitmap.h"
 #include "bench/common/dice.h"
 #include "bench/common/folder.h"
 #include "bench/micro/sample.h"
@@ -6,8 +7,7 @@
 #include "sasi/disk/index_writer.h"
 
 enum {
-    ROWS = 1000000,
-    WORD_BITS = 64
+    ROWS = 1000000
 };
 
 /* The terms of the file, and the variants. */

@@ -52,9 +52,6 @@ static inline bool term_range_contains(const struct term_range *range, struct sl
     return !term_is_below(term, range) && !term_is_above(term, range);
 }
 
-/* Narrows `range` to what also lies in `other`. Returns false if the bounds then cross. */
-MUST_CHECK bool term_range_intersect(struct term_range *range, const struct term_range *other);
-
 enum term_query_kind {
     TERM_QUERY_NOTHING,  /* No value matches. Only at the root. */
     TERM_QUERY_UNSERVED, /* The index cannot narrow the search. Only at the root. */
@@ -71,8 +68,5 @@ struct term_query {
     const struct term_query *children; /* Two or more, for AND and OR. */
     size_t child_count;
 };
-
-/* Whether the query selects a value that has these terms. */
-bool term_query_selects(const struct term_query *query, const struct slice *terms, size_t count);
 
 #endif

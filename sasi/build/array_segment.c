@@ -3,13 +3,13 @@
 #include "sasi/disk/radix_sort.h"
 
 struct array_segment {
-    struct segment base;
+    struct term_segment base;
     struct analyzer *analyzer;
     size_t term_size;
     struct buffer entries; /* Each is a term, padded, and its row. */
 };
 
-static enum status add_value(struct segment *base, uint32_t row, struct slice value,
+static enum status add_value(struct term_segment *base, uint32_t row, struct slice value,
                              struct error *error)
 {
     struct array_segment *segment = CONTAINER_OF(base, struct array_segment, base);
@@ -45,7 +45,7 @@ static enum status emit_term(const struct sort_entry *entries, size_t count, siz
     return STATUS_OK;
 }
 
-static enum status drain(struct segment *base, struct term_sink *sink, struct error *error)
+static enum status drain(struct term_segment *base, struct term_sink *sink, struct error *error)
 {
     struct array_segment *segment = CONTAINER_OF(base, struct array_segment, base);
     struct sort_entry *entries = BUFFER_ITEMS(&segment->entries, struct sort_entry);
@@ -65,16 +65,16 @@ static enum status drain(struct segment *base, struct term_sink *sink, struct er
     return STATUS_OK;
 }
 
-static void destroy(struct segment *base)
+static void destroy(struct term_segment *base)
 {
     struct array_segment *segment = CONTAINER_OF(base, struct array_segment, base);
     buffer_release(&segment->entries);
     env_release(segment->entries.env, segment);
 }
 
-struct segment *array_segment_create(const struct env *env, struct analyzer *analyzer)
+struct term_segment *array_segment_create(const struct env *env, struct analyzer *analyzer)
 {
-    static const struct segment_methods methods = {add_value, drain, destroy};
+    static const struct term_segment_methods methods = {add_value, drain, destroy};
     struct array_segment *segment = env_allocate(env, sizeof *segment);
     if (segment == NULL) {
         return NULL;

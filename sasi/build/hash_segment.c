@@ -20,7 +20,7 @@ struct queued_term {
 };
 
 struct hash_segment {
-    struct segment base;
+    struct term_segment base;
     struct analyzer *analyzer;
     struct term_table terms; /* From a term, or a packed gram, to the number of its list. */
     struct term_table words; /* Likewise from a word, which is thus stemmed only once. */
@@ -106,7 +106,7 @@ static enum status enqueue(struct hash_segment *segment, uint32_t row, struct te
     return segment->queue_count == QUEUE_TERMS ? post_queue(segment, error) : STATUS_OK;
 }
 
-static enum status add_term(struct segment *base, uint32_t row, struct slice value,
+static enum status add_term(struct term_segment *base, uint32_t row, struct slice value,
                             struct error *error)
 {
     struct hash_segment *segment = CONTAINER_OF(base, struct hash_segment, base);
@@ -125,7 +125,7 @@ static enum status add_term(struct segment *base, uint32_t row, struct slice val
     return STATUS_OK;
 }
 
-static enum status add_grams(struct segment *base, uint32_t row, struct slice value,
+static enum status add_grams(struct term_segment *base, uint32_t row, struct slice value,
                              struct error *error)
 {
     struct hash_segment *segment = CONTAINER_OF(base, struct hash_segment, base);
@@ -160,7 +160,7 @@ static enum status learn_word(struct hash_segment *segment, struct slice word, u
     return term_table_insert(&segment->words, term_key_from_bytes(word), *number, error);
 }
 
-static enum status add_words(struct segment *base, uint32_t row, struct slice value,
+static enum status add_words(struct term_segment *base, uint32_t row, struct slice value,
                              struct error *error)
 {
     struct hash_segment *segment = CONTAINER_OF(base, struct hash_segment, base);
@@ -214,7 +214,7 @@ static void empty(struct hash_segment *segment)
     segment->base.memory_bytes = 0;
 }
 
-static enum status drain(struct segment *base, struct term_sink *sink, struct error *error)
+static enum status drain(struct term_segment *base, struct term_sink *sink, struct error *error)
 {
     struct hash_segment *segment = CONTAINER_OF(base, struct hash_segment, base);
     TRY(post_queue(segment, error));
@@ -243,25 +243,25 @@ static enum status drain(struct segment *base, struct term_sink *sink, struct er
     return status;
 }
 
-static void destroy(struct segment *base)
+static void destroy(struct term_segment *base)
 {
     struct hash_segment *segment = CONTAINER_OF(base, struct hash_segment, base);
     empty(segment);
     env_release(segment->arena.env, segment);
 }
 
-static const struct segment_methods *methods_for(const struct index_config *config)
+static const struct term_segment_methods *methods_for(const struct index_config *config)
 {
-    static const struct segment_methods for_grams = {add_grams, drain, destroy};
-    static const struct segment_methods for_words = {add_words, drain, destroy};
-    static const struct segment_methods for_terms = {add_term, drain, destroy};
+    static const struct term_segment_methods for_grams = {add_grams, drain, destroy};
+    static const struct term_segment_methods for_words = {add_words, drain, destroy};
+    static const struct term_segment_methods for_terms = {add_term, drain, destroy};
     if (config->mode == INDEX_CONTAINS) {
         return &for_grams;
     }
     return index_config_tokenizes(config) ? &for_words : &for_terms;
 }
 
-struct segment *hash_segment_create(const struct env *env, struct analyzer *analyzer)
+struct term_segment *hash_segment_create(const struct env *env, struct analyzer *analyzer)
 {
     struct hash_segment *segment = env_allocate(env, sizeof *segment);
     if (segment == NULL) {

@@ -54,7 +54,7 @@ static size_t writer_bytes(const struct index_builder *builder)
 enum status index_builder_add(struct index_builder *builder, uint32_t row, struct slice value,
                               struct error *error)
 {
-    struct segment *segment = builder->segment;
+    struct term_segment *segment = builder->segment;
     if (UNLIKELY(segment->memory_bytes > builder->budget_bytes - writer_bytes(builder))) {
         TRY(spill_segment(builder, error));
     }

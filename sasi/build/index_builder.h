@@ -13,7 +13,7 @@ struct index_builder {
     const struct index_build_options *options;
     size_t budget_bytes;
     struct analyzer *analyzer;
-    struct segment *segment;
+    struct term_segment *segment;
     struct spill spill;
 };
 

@@ -2,6 +2,7 @@
 #ifndef LIMPET_SASI_DISK_INDEX_FORMAT_H
 #define LIMPET_SASI_DISK_INDEX_FORMAT_H
 
+#include "base/bitmap.h"
 #include "base/encoding.h"
 #include "sasi/disk/index_reader.h"
 
@@ -20,7 +21,6 @@ enum {
     SKIP_BYTES = 8,
     /* A list is a bitmap if it holds at least one row in so many. */
     BITMAP_SPARSITY_MAX = 16,
-    WORD_BITS = 64,
 };
 
 /* Stands for a run of terms. At level 0 it locates their leaf; above, their merged list, if any. */
@@ -85,16 +85,6 @@ static inline enum postings_kind postings_kind_for(uint32_t count, uint32_t row_
         return POSTINGS_INLINE;
     }
     return (uint64_t)count * BITMAP_SPARSITY_MAX >= row_count ? POSTINGS_BITMAP : POSTINGS_PACKED;
-}
-
-static inline size_t bitmap_word_count(uint32_t row_count)
-{
-    return (size_t)(((uint64_t)row_count + WORD_BITS - 1) / WORD_BITS);
-}
-
-static inline void bitmap_set_row(uint64_t *words, uint32_t row)
-{
-    words[row / WORD_BITS] |= (uint64_t)1 << (row % WORD_BITS);
 }
 
 /* `number` is below the level's pointer count. */

@@ -51,7 +51,7 @@ MUST_CHECK static inline enum status index_reader_postings(const struct index_re
     return postings_open(cursor, &reader->file, reader->facts.row_count, postings, error);
 }
 
-/* Walks terms in either direction. Holds no resources and may be copied. */
+/* Walks terms in order. Holds no resources and may be copied. */
 struct term_cursor {
     bool valid;
     uint64_t ordinal; /* The number of terms before this one; the term count when not valid. */
@@ -79,9 +79,8 @@ MUST_CHECK enum status term_cursor_seek(struct term_cursor *cursor,
 MUST_CHECK enum status term_cursor_seek_ordinal(struct term_cursor *cursor,
                                                 const struct index_reader *reader, uint64_t ordinal,
                                                 struct error *error);
-/* These need a valid cursor. */
+/* Needs a valid cursor. */
 MUST_CHECK enum status term_cursor_next(struct term_cursor *cursor, struct error *error);
-MUST_CHECK enum status term_cursor_previous(struct term_cursor *cursor, struct error *error);
 
 /* The terms with ordinals in [first, end). A row counts once for each of them that it has. */
 struct term_span {

@@ -127,13 +127,6 @@ enum status term_cursor_seek_ordinal(struct term_cursor *cursor, const struct in
     return STATUS_OK;
 }
 
-enum status term_cursor_previous(struct term_cursor *cursor, struct error *error)
-{
-    assert(cursor->valid);
-    /* Before the first term the ordinal wraps, which ends the walk. */
-    return term_cursor_seek_ordinal(cursor, cursor->reader, cursor->ordinal - 1, error);
-}
-
 /* Whether a run of terms starts after `term`. Only a tie of prefixes needs the leaf. */
 static enum status run_starts_after(struct term_cursor *cursor, unsigned level, uint64_t run,
                                     struct slice term, uint64_t prefix, bool *after,

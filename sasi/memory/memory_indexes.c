@@ -36,7 +36,7 @@ struct memory_scratch {
     const struct env *env;
     struct row row;
     struct buffer key_bytes;
-    struct tree_search_scratch tree;
+    struct buffer bitmap;
 };
 
 enum status memory_indexes_create(const struct env *env, const struct memtable *memtable,
@@ -87,7 +87,7 @@ enum status memory_scratch_create(const struct env *env, struct memory_scratch *
     made->env = env;
     made->key_bytes = buffer_make(env);
     row_init(&made->row, env);
-    tree_search_scratch_init(&made->tree, env);
+    made->bitmap = buffer_make(env);
     *scratch = made;
     return STATUS_OK;
 }
@@ -99,7 +99,7 @@ void memory_scratch_destroy(struct memory_scratch *scratch)
     }
     row_release(&scratch->row);
     buffer_release(&scratch->key_bytes);
-    tree_search_scratch_release(&scratch->tree);
+    buffer_release(&scratch->bitmap);
     env_release(scratch->env, scratch);
 }
 
@@ -221,11 +221,22 @@ static enum status catch_up(struct memory_indexes *indexes, struct column_index 
 static enum status lock_index(struct memory_indexes *indexes, const struct memory_search *search,
                               struct column_index **index, struct error *error)
 {
-    assert(search->query->kind != TERM_QUERY_UNSERVED);
     TRY(find_or_add_index(indexes, analyzer_config(search->analyzer)->index_id, index, error));
     TRY(catch_up(indexes, *index, search, error));
     pthread_rwlock_rdlock(&(*index)->lock);
     return STATUS_OK;
+}
+
+static bool has_term_in_ranges(const struct memory_search *search, struct slice_list terms)
+{
+    for (size_t range = 0; range < search->range_count; range++) {
+        for (size_t i = 0; i < terms.count; i++) {
+            if (term_range_contains(&search->ranges[range], terms.items[i])) {
+                return true;
+            }
+        }
+    }
+    return false;
 }
 
 enum status memory_indexes_check(const struct memory_indexes *indexes,
@@ -236,7 +247,7 @@ enum status memory_indexes_check(const struct memory_indexes *indexes,
     if (entry < search->entry_count) {
         struct slice_list terms;
         TRY(read_terms(indexes, search, entry, &terms, error));
-        *selected = term_query_selects(search->query, terms.items, terms.count);
+        *selected = has_term_in_ranges(search, terms);
     }
     return STATUS_OK;
 }
@@ -246,14 +257,15 @@ enum status memory_indexes_search(struct memory_indexes *indexes,
                                   struct error *error)
 {
     buffer_clear(entries);
-    if (search->entry_count == 0 || search->query->kind == TERM_QUERY_NOTHING) {
+    if (search->entry_count == 0) {
         return STATUS_OK;
     }
     struct column_index *index = NULL;
     TRY(lock_index(indexes, search, &index, error));
     uint32_t covered = atomic_load(&index->covered);
-    enum status status = tree_search(&index->tree, search->query, MIN(covered, search->entry_count),
-                                     &search->scratch->tree, entries, error);
+    enum status status =
+        tree_search(&index->tree, search->ranges, search->range_count,
+                    MIN(covered, search->entry_count), &search->scratch->bitmap, entries, error);
     pthread_rwlock_unlock(&index->lock);
     TRY(status);
 
@@ -272,13 +284,13 @@ enum status memory_indexes_estimate(struct memory_indexes *indexes,
                                     struct error *error)
 {
     *estimate = 0;
-    if (search->entry_count == 0 || search->query->kind == TERM_QUERY_NOTHING) {
+    if (search->entry_count == 0) {
         return STATUS_OK;
     }
     struct column_index *index = NULL;
     TRY(lock_index(indexes, search, &index, error));
     uint64_t covered = atomic_load(&index->covered);
-    uint64_t found = tree_search_estimate(&index->tree, search->query);
+    uint64_t found = tree_search_estimate(&index->tree, search->ranges, search->range_count);
     pthread_rwlock_unlock(&index->lock);
 
     /* A tail is taken to resemble the rest. Rounding up keeps 0 for a search that finds nothing. */

@@ -30,16 +30,18 @@ void memory_scratch_destroy(struct memory_scratch *scratch);
 
 struct memory_search {
     const struct schema *schema;
-    struct analyzer *analyzer;      /* The caller's own. Its config names the index. */
-    const struct term_query *query; /* Of any kind but TERM_QUERY_UNSERVED. */
-    uint32_t entry_count;           /* Only log entries below this number are searched. */
+    struct analyzer *analyzer;       /* The caller's own. Its config names the index. */
+    const struct term_range *ranges; /* In any order. */
+    size_t range_count;
+    uint32_t entry_count; /* Only log entries below this number are searched. */
     struct memory_scratch *scratch;
 };
 
 /*
  * Replaces the contents of `entries` by the numbers, as rising uint32_t, of exactly those log
- * entries whose own value of the column the query selects. An entry has a value if it holds a cell
- * that is not a tombstone or, for a key column, if it is a row or head whose key has that column.
+ * entries whose own value of the column has a term in one of the ranges. An entry has a value if it
+ * holds a cell that is not a tombstone or, for a key column, if it is a row or head whose key has
+ * that column.
  */
 MUST_CHECK enum status memory_indexes_search(struct memory_indexes *indexes,
                                              const struct memory_search *search,

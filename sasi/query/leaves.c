@@ -14,20 +14,11 @@ static enum status describe_log_search(struct search *search, const struct query
     if (search->memory_scratch == NULL) {
         TRY(memory_scratch_create(search->env, &search->memory_scratch, error));
     }
-    size_t count = leaf->range_count;
-    struct term_query *queries = arena_allocate(&search->arena, (count + 1) * sizeof *queries);
-    if (queries == NULL) {
-        return FAIL_NO_MEMORY(error);
-    }
-    for (size_t at = 0; at < count; at++) {
-        queries[at] = (struct term_query){.kind = TERM_QUERY_RANGE, .range = leaf->ranges[at]};
-    }
-    queries[count] =
-        (struct term_query){.kind = TERM_QUERY_OR, .children = queries, .child_count = count};
     *description = (struct memory_search){
         .schema = context.schema,
         .analyzer = context.analyzers[leaf->index],
-        .query = count == 1 ? queries : &queries[count],
+        .ranges = leaf->ranges,
+        .range_count = leaf->range_count,
         .entry_count = search->visible_entries[memtable],
         .scratch = search->memory_scratch,
     };

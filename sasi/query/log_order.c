@@ -60,25 +60,19 @@ static void sort_bucket(const struct memtable *memtable, struct item *items, siz
     }
 }
 
-static size_t bucket_of(int64_t token, uint32_t bucket_count)
-{
-    uint64_t top_bits = ((uint64_t)token ^ (uint64_t)INT64_MIN) >> 32;
-    return (size_t)(top_bits * bucket_count >> 32);
-}
-
 /* Tokens are uniform, so dealing them into as many buckets leaves next to nothing to sort. */
 static void sort_items(const struct memtable *memtable, const struct item *items, uint32_t count,
                        uint32_t *bucket_starts, struct item *sorted)
 {
     memset(bucket_starts, 0, count * sizeof *bucket_starts);
     for (uint32_t at = 0; at < count; at++) {
-        bucket_starts[bucket_of(items[at].token, count)]++;
+        bucket_starts[token_share(items[at].token, count)]++;
     }
     for (uint32_t bucket = 1; bucket < count; bucket++) {
         bucket_starts[bucket] += bucket_starts[bucket - 1];
     }
     for (uint32_t at = count; at-- > 0;) {
-        sorted[--bucket_starts[bucket_of(items[at].token, count)]] = items[at];
+        sorted[--bucket_starts[token_share(items[at].token, count)]] = items[at];
     }
     for (uint32_t bucket = 0; bucket < count; bucket++) {
         uint32_t end = bucket + 1 < count ? bucket_starts[bucket + 1] : count;

@@ -268,7 +268,7 @@ static enum status count_links(struct builder *builder, const struct member *mem
     if (lane->linked == NULL) {
         return STATUS_OK;
     }
-    size_t word_count = bitmap_bytes(member->lane->row_count) / sizeof(uint64_t);
+    size_t word_count = bitmap_word_count(member->lane->row_count);
     lane->links_before = arena_allocate(&builder->overlap->arena, word_count * sizeof(uint32_t));
     if (lane->links_before == NULL) {
         return FAIL_NO_MEMORY(builder->error);

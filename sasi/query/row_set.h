@@ -5,10 +5,10 @@
 #ifndef LIMPET_SASI_QUERY_ROW_SET_H
 #define LIMPET_SASI_QUERY_ROW_SET_H
 
+#include "base/bitmap.h"
 #include "base/buffer.h"
 
 enum {
-    WORD_BITS = 64,
     ROW_BLOCK_WORDS = 64, /* One summary word describes a block. */
     ROW_BLOCK_BITS = ROW_BLOCK_WORDS * WORD_BITS,
     ROW_CHUNK = 128, /* How many rows callers of row_set_read take at a time. */
@@ -30,40 +30,6 @@ struct row_set {
     size_t block_count;
     size_t block_capacity;
 };
-
-static inline unsigned count_bits(uint64_t word)
-{
-    word -= (word >> 1) & 0x5555555555555555;
-    word = (word & 0x3333333333333333) + ((word >> 2) & 0x3333333333333333);
-    word = (word + (word >> 4)) & 0x0f0f0f0f0f0f0f0f;
-    word += word >> 8;
-    word += word >> 16;
-    return (unsigned)(word + (word >> 32)) & 0x7f;
-}
-
-/* A bitmap covers a whole lane as in the files: row r is bit r % 8 of byte r / 8, in whole words.
- */
-static inline size_t bitmap_bytes(uint32_t row_count)
-{
-    return ((size_t)row_count + WORD_BITS - 1) / WORD_BITS * sizeof(uint64_t);
-}
-
-static inline void bitmap_add(uint8_t *bitmap, uint32_t row)
-{
-    bitmap[row / 8] |= (uint8_t)(1U << (row % 8));
-}
-
-/* NULL is the empty bitmap. */
-static inline bool bitmap_has(const uint8_t *bitmap, uint32_t row)
-{
-    return bitmap != NULL && (bitmap[row / 8] >> (row % 8) & 1) != 0;
-}
-
-/* The word that holds `row`. */
-static inline uint64_t bitmap_word_of(const uint8_t *bitmap, uint32_t row)
-{
-    return bitmap != NULL ? load_le64(bitmap + row / WORD_BITS * sizeof(uint64_t)) : 0;
-}
 
 struct segment segment_make(uint32_t low, uint32_t high, size_t first_block);
 

@@ -198,16 +198,6 @@ static int simulated_size(const struct file_system *self, int descriptor, uint64
     return leave(disk, code);
 }
 
-static int simulated_truncate(const struct file_system *self, int descriptor, uint64_t size_bytes)
-{
-    struct simulated_disk *disk = enter(self);
-    int code = disk_begin(disk, DISK_WRITE);
-    if (code == 0) {
-        node_resize(node_of(disk, descriptor), size_bytes);
-    }
-    return leave(disk, code);
-}
-
 static int add_mapping(const struct file_system *self, int descriptor, struct mapping *mapping,
                        bool writable)
 {
@@ -370,7 +360,6 @@ const struct file_system simulated_file_system = {
     .write_back = simulated_write_back,
     .sync = simulated_sync,
     .size = simulated_size,
-    .truncate = simulated_truncate,
     .map = simulated_map,
     .map_writable = simulated_map_writable,
     .unmap = simulated_unmap,

@@ -22,8 +22,7 @@ static void contents_are_written_read_and_mapped(void **state)
     simulated_disk_limit_transfers(place->test->disk, 2);
     simulated_disk_fail(place->test->disk, DISK_WRITE, 2, EINTR, false);
     assert_ok(file_open(place->env, place->path, FILE_CREATE, &file, &error));
-    assert_ok(file_write(&file, 2, slice_from_string("limpets"), &error));
-    assert_ok(file_truncate(&file, 8, &error));
+    assert_ok(file_write(&file, 2, slice_from_string("limpet"), &error));
     assert_ok(file_sync(&file, &error));
     char text[8];
     assert_ok(file_read(&file, 0, text, sizeof text, &error));

@@ -76,6 +76,30 @@ static const struct example {
      true},
 };
 
+/* Whether the query selects a value that has these terms. */
+static bool term_query_selects(const struct term_query *query, const struct slice *terms,
+                               size_t count)
+{
+    if (query->kind == TERM_QUERY_RANGE) {
+        for (size_t i = 0; i < count; i++) {
+            if (term_range_contains(&query->range, terms[i])) {
+                return true;
+            }
+        }
+        return false;
+    }
+    if (query->kind != TERM_QUERY_AND && query->kind != TERM_QUERY_OR) {
+        return query->kind == TERM_QUERY_UNSERVED;
+    }
+    bool decisive = query->kind == TERM_QUERY_OR;
+    for (size_t i = 0; i < query->child_count; i++) {
+        if (term_query_selects(&query->children[i], terms, count) == decisive) {
+            return decisive;
+        }
+    }
+    return !decisive;
+}
+
 /* Whether the value matches, and whether the index proposes it. */
 static enum status try_example(const struct env *env, const struct example *example, bool *matches,
                                bool *proposed, struct error *error)
@@ -220,42 +244,12 @@ static void a_used_analyzer_makes_the_terms_of_a_fresh_one(void **state)
     arena_release(&arena);
 }
 
-static struct term_range random_range(uint64_t *random)
-{
-    static const char *const bounds[] = {"", "b", "bb", "d"};
-    struct slice ends[2];
-    for (size_t i = 0; i < COUNT_OF(ends); i++) {
-        size_t pick = test_random_below(random, COUNT_OF(bounds) + 1);
-        ends[i] = pick < COUNT_OF(bounds) ? slice_from_string(bounds[pick]) : SLICE_NULL;
-    }
-    return (struct term_range){ends[0], ends[1], test_random(random) & 1, test_random(random) & 1};
-}
-
-static void intersected_ranges_hold_the_common_terms(void **state)
-{
-    (void)state;
-    static const char *const terms[] = {"", "a", "b", "ba", "bb", "c", "d", "e"};
-    uint64_t random = test_seed(3);
-    for (int round = 0; round < 5000; round++) {
-        struct term_range a = random_range(&random);
-        struct term_range b = random_range(&random);
-        struct term_range both = a;
-        bool is_open = term_range_intersect(&both, &b);
-        for (size_t i = 0; i < COUNT_OF(terms); i++) {
-            struct slice term = slice_from_string(terms[i]);
-            assert_int_equal(is_open && term_range_contains(&both, term),
-                             term_range_contains(&a, term) && term_range_contains(&b, term));
-        }
-    }
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(examples_hold_whichever_allocation_fails),
         cmocka_unit_test(term_queries_select_every_match_and_if_exact_no_more),
         cmocka_unit_test(a_used_analyzer_makes_the_terms_of_a_fresh_one),
-        cmocka_unit_test(intersected_ranges_hold_the_common_terms),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

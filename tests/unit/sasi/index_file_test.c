@@ -100,8 +100,9 @@ static void check_walk(const struct model *model, uint32_t number, bool backward
         require(cursor.valid && cursor.ordinal == i && cursor.postings_before == model->starts[i]);
         require(slice_equal(term_cursor_term(&cursor), numbered_term(model, 2 * i + 1, term)));
         assert_int_equal(cursor.postings.count, model->starts[i + 1] - model->starts[i]);
-        assert_ok(backwards ? term_cursor_previous(&cursor, &error)
-                            : term_cursor_next(&cursor, &error));
+        assert_ok(backwards
+                      ? term_cursor_seek_ordinal(&cursor, model->reader, cursor.ordinal - 1, &error)
+                      : term_cursor_next(&cursor, &error));
     }
     assert_int_equal(cursor.valid, i < model->term_count);
 }
@@ -277,7 +278,7 @@ static enum status search_mutant(const struct model *model, const struct index_r
             TRY(postings_seek(&cursor, wanted, error));
             require(cursor.row >= wanted);
         }
-        TRY(term_cursor_previous(&terms, error));
+        TRY(term_cursor_seek_ordinal(&terms, reader, terms.ordinal - 1, error));
     }
     TRY(index_reader_inspect(reader, &(struct report){0}, error));
     return index_reader_verify(reader, error);

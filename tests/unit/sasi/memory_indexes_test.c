@@ -9,6 +9,12 @@
 enum {
     ENTRY_COUNT = 600,
     READER_COUNT = 3,
+    RANGES_MAX = 4,
+};
+
+struct range_list {
+    struct term_range items[RANGES_MAX];
+    size_t count;
 };
 
 /* Mutations that are made in advance, and what each holds in the indexed column. */
@@ -29,7 +35,7 @@ struct reader {
     struct analyzer *analyzer;
     struct memory_scratch *scratch;
     struct buffer entries;
-    struct term_query queries[40];
+    struct range_list queries[40];
     bool is_right;
 };
 
@@ -150,6 +156,26 @@ static void write_until(struct history *history, size_t count)
     }
 }
 
+/* Takes the first few ranges that the query mentions, however it joins them. */
+static void collect_ranges(const struct term_query *query, struct range_list *ranges)
+{
+    if (query->kind == TERM_QUERY_RANGE && ranges->count < RANGES_MAX) {
+        ranges->items[ranges->count++] = query->range;
+    }
+    for (size_t i = 0; i < query->child_count; i++) {
+        collect_ranges(&query->children[i], ranges);
+    }
+}
+
+static bool selects(const struct range_list *ranges, struct slice_list terms)
+{
+    bool found = false;
+    for (size_t i = 0; i < terms.count * ranges->count; i++) {
+        found |= term_range_contains(&ranges->items[i / terms.count], terms.items[i % terms.count]);
+    }
+    return found;
+}
+
 static void reader_open(struct reader *reader, const struct env *env, struct history *history,
                         uint64_t *random)
 {
@@ -161,9 +187,11 @@ static void reader_open(struct reader *reader, const struct env *env, struct his
     for (size_t i = 0; i < COUNT_OF(reader->queries);) {
         struct predicate condition =
             analysis_random_condition(random, history->config.type, samples, &history->arena);
-        assert_ok(analyzer_term_query(reader->analyzer, &condition, &history->arena,
-                                      &reader->queries[i], &error));
-        i += reader->queries[i].kind != TERM_QUERY_UNSERVED;
+        struct term_query query;
+        assert_ok(
+            analyzer_term_query(reader->analyzer, &condition, &history->arena, &query, &error));
+        collect_ranges(&query, &reader->queries[i]);
+        i += reader->queries[i].count != 0;
     }
 }
 
@@ -180,9 +208,9 @@ static enum status compare(struct reader *reader, size_t query_number, size_t en
 {
     struct error error;
     struct history *history = reader->history;
-    const struct term_query *query = &reader->queries[query_number % COUNT_OF(reader->queries)];
-    struct memory_search search = {history->schema, reader->analyzer, query, (uint32_t)entry_count,
-                                   reader->scratch};
+    const struct range_list *query = &reader->queries[query_number % COUNT_OF(reader->queries)];
+    struct memory_search search = {history->schema, reader->analyzer,      query->items,
+                                   query->count,    (uint32_t)entry_count, reader->scratch};
     uint64_t estimate;
     TRY(memory_indexes_search(history->indexes, &search, &reader->entries, &error));
     TRY(memory_indexes_estimate(history->indexes, &search, &estimate, &error));
@@ -190,7 +218,7 @@ static enum status compare(struct reader *reader, size_t query_number, size_t en
     size_t found_count = BUFFER_COUNT(&reader->entries, uint32_t);
     size_t count = 0;
     for (size_t number = 0; number < entry_count; number++) {
-        if (term_query_selects(query, history->terms[number].items, history->terms[number].count)) {
+        if (selects(query, history->terms[number])) {
             reader->is_right &= count < found_count && found[count] == number;
             count++;
         }
