@@ -36,6 +36,17 @@ static void checks_its_usage(void **state)
     assert_contains(fixture->out.data, "pwrite");
 }
 
+static void warns_of_a_header_that_passes_for_a_row(void **state)
+{
+    struct fixture *fixture = *state;
+    write_text("in", "id,nme\na,b\n");
+    fixture->input = "CREATE TABLE t (id text PRIMARY KEY, name text); COPY t FROM 'in'";
+    assert_int_equal(run_shell(fixture, "db"), 0);
+    assert_contains(fixture->err.data, "in, line 1 is taken as a row");
+    assert_int_equal(run_shell(fixture, "-e", "COPY t FROM 'in' WITH HEADER = false", "db"), 0);
+    assert_null(strstr(fixture->err.data, "warning"));
+}
+
 static void prints_three_formats(void **state)
 {
     struct fixture *fixture = *state;
@@ -133,13 +144,10 @@ static void inspects_each_kind_of_file(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        SHELL_TEST(checks_its_usage),
-        SHELL_TEST(prints_three_formats),
-        SHELL_TEST(stops_at_an_error_and_points_at_it),
-        SHELL_TEST(reports_a_locked_directory),
-        SHELL_TEST(copies_through_pipes),
-        SHELL_TEST(describes_and_backs_up),
-        SHELL_TEST(inspects_each_kind_of_file),
+        SHELL_TEST(checks_its_usage),           SHELL_TEST(warns_of_a_header_that_passes_for_a_row),
+        SHELL_TEST(prints_three_formats),       SHELL_TEST(stops_at_an_error_and_points_at_it),
+        SHELL_TEST(reports_a_locked_directory), SHELL_TEST(copies_through_pipes),
+        SHELL_TEST(describes_and_backs_up),     SHELL_TEST(inspects_each_kind_of_file),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

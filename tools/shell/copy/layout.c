@@ -283,6 +283,19 @@ static limpet_code read_header(struct layout *layout, struct search *search,
     return LIMPET_ROW;
 }
 
+/* A header with too many misspelt names passes for a row, which must not happen in silence. */
+static void warn_of_doubtful_header(struct search *search)
+{
+    struct csv_reader reader = search->input->reader;
+    if (search->request->header == UNSET && csv_read(&reader, &search->record) == CSV_RECORD &&
+        tally_record(search, true).known > 0) {
+        fprintf(stderr,
+                "warning: %s, line %" PRIu64 " is taken as a row, though it names a column; "
+                "HEADER = true or false settles it\n",
+                search->input->name, search->record.line);
+    }
+}
+
 limpet_code layout_find(struct layout *layout, const struct request *request,
                         const struct names *table_columns, struct input *input, limpet_error *error)
 {
@@ -294,6 +307,7 @@ limpet_code layout_find(struct layout *layout, const struct request *request,
         code = read_header(layout, &search, reading.at_header, error);
     } else {
         input->reader = reading.at_header;
+        warn_of_doubtful_header(&search);
     }
     if (code == LIMPET_ROW && !is_listed) {
         code = map_by_name(layout, &search, error);
