@@ -21,7 +21,8 @@ struct limpet_database {
     const struct env *env;
     struct engine *engine;
     struct logger logger;
-    atomic_size_t open_handles; /* Statements, batches and snapshots. */
+    atomic_size_t open_handles;  /* Statements, batches and snapshots. */
+    _Atomic uint64_t uuid_ticks; /* The time in the latest UUID that now() gave. */
     pthread_mutex_t keyspace_lock;
     char keyspace[LIMIT_NAME_BYTES + 1]; /* Chosen by USE. Under keyspace_lock. */
 };

@@ -30,7 +30,7 @@ static limpet_statement *create(limpet_database *database)
         statement->description.rows = buffer_make(env);
         statement->column_texts = buffer_make(env);
         statement->spare_value = buffer_make(env);
-        plan_init(&statement->plan, env);
+        plan_init(&statement->plan, env, &database->uuid_ticks);
         write_batch_init(&statement->batch, env);
     }
     return statement;

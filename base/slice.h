@@ -43,4 +43,9 @@ static inline bool slice_equal(struct slice a, struct slice b)
     return a.size == b.size && slice_starts_with(a, b);
 }
 
+static inline uint8_t ascii_lower(uint8_t byte)
+{
+    return byte >= 'A' && byte <= 'Z' ? (uint8_t)(byte - 'A' + 'a') : byte;
+}
+
 #endif

@@ -35,6 +35,7 @@ struct predicate {
     /* For a condition. Operands are valid values of the column's type, or null. */
     size_t position;
     enum type type;
+    bool drifts;            /* An operand changes by itself between runs, as now() does. */
     struct slice *operands; /* One, or any number for IN. */
     size_t operand_count;
     struct matcher *matcher; /* Set by the engine for one run, if the column has an analyzer. */

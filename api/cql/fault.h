@@ -3,6 +3,7 @@
 #define LIMPET_API_CQL_FAULT_H
 
 #include "base/status.h"
+#include "base/suggestion.h"
 
 /* Lines and characters count from 1. Both are 0 for no place. */
 struct text_place {
@@ -19,6 +20,14 @@ struct fault {
 
 #define FAIL_AT(fault, where, status, ...)                                                         \
     ((fault)->place = (where), FAIL(&(fault)->error, (status), __VA_ARGS__))
+
+/* Fills `fault` with "unknown <what> <given>", and the nearest candidate if there is one. */
+void fault_report_unknown(struct fault *fault, struct text_place place, enum status status,
+                          const char *what, const struct suggestion *suggestion);
+
+/* Yields `status`. A macro, so that static analysis sees the result. */
+#define FAIL_UNKNOWN(fault, place, status, what, suggestion)                                       \
+    (fault_report_unknown((fault), (place), (status), (what), (suggestion)), (status))
 
 /* Passes on the status of a call that was given `&fault->error`, and places a failure. */
 MUST_CHECK static inline enum status fault_locate(struct fault *fault, struct text_place place,

@@ -249,9 +249,13 @@ size_t lexer_statement_size(struct slice text)
 {
     struct lexer lexer = lexer_make(text);
     struct lexeme lexeme = lexer_next(&lexer);
-    bool inside_batch = lexeme_is(&lexeme, "BEGIN");
+    bool may_open_batch = lexeme_is(&lexeme, "BEGIN");
+    bool inside_batch = false;
     for (; lexeme.kind != LEXEME_END; lexeme = lexer_next(&lexer)) {
-        if (lexeme_is(&lexeme, "APPLY")) {
+        if (may_open_batch && lexeme_is(&lexeme, "BATCH")) {
+            inside_batch = true;
+        } else if (lexeme_is(&lexeme, "APPLY")) {
+            may_open_batch = false;
             inside_batch = false;
         } else if (!inside_batch && lexeme_is(&lexeme, ";")) {
             return text.size - lexer.rest.size;

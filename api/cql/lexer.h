@@ -45,11 +45,6 @@ bool lexer_is_plain_name(const char *name);
 size_t lexer_statement_size(struct slice text);
 
 /* Unlike tolower, independent of the locale. */
-static inline uint8_t ascii_lower(uint8_t byte)
-{
-    return byte >= 'A' && byte <= 'Z' ? (uint8_t)(byte - 'A' + 'a') : byte;
-}
-
 bool ascii_equal_ignoring_case(struct slice text, const char *other);
 
 #endif

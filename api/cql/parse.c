@@ -102,6 +102,7 @@ static void fail_unknown_statement(struct parser *parser)
         parser_fail(parser, parser->current.place, STATUS_UNSUPPORTED,
                     "COPY is not supported by the library: it is a command of the shell");
     }
+    parser_redirect(parser, "SHOW", "SHOW", "DESCRIBE");
     parser_refuse(parser, "GRANT", "GRANT");
     parser_refuse(parser, "REVOKE", "REVOKE");
     parser_refuse(parser, "LIST", "listing roles, users or permissions");

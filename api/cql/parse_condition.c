@@ -17,8 +17,8 @@ static enum predicate_kind parse_operator(struct parser *parser)
             return operators[i].kind;
         }
     }
-    parser_refuse(parser, "CONTAINS", "CONTAINS on a collection (for text, use LIKE '%x%')");
-    parser_refuse(parser, "BETWEEN", "BETWEEN (use >= and <=)");
+    parser_redirect(parser, "CONTAINS", "CONTAINS on a collection", "LIKE '%x%' for text");
+    parser_redirect(parser, "BETWEEN", "BETWEEN", ">= and <=");
     parser_refuse(parser, "IS", "IS [NOT] NULL");
     parser_refuse(parser, "NOT", "NOT");
     parser_refuse(parser, ",", "a comparison of tuples");
@@ -38,7 +38,7 @@ static struct ast_condition parse_comparison(struct parser *parser)
     }
     condition.kind = parse_operator(parser);
     if (condition.kind == PREDICATE_IN) {
-        parser_refuse(parser, "?", "a marker for a whole list (use IN (?, ?))");
+        parser_redirect(parser, "?", "a marker for a whole list", "IN (?, ?)");
         condition.operands = parse_values(parser);
     } else {
         struct ast_value operand = parse_value(parser);

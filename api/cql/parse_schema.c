@@ -118,6 +118,29 @@ static void parse_keyspace(struct parser *parser)
 
 /* Tables ------------------------------------------------------------------------------------- */
 
+static void fail_unknown_type(struct parser *parser, struct text_place place, struct slice name)
+{
+    static const struct {
+        const char *elsewhere;
+        enum type type;
+    } synonyms[] = {
+        {"integer", TYPE_INT},  {"long", TYPE_BIGINT},        {"real", TYPE_DOUBLE},
+        {"bool", TYPE_BOOLEAN}, {"string", TYPE_TEXT},        {"char", TYPE_TEXT},
+        {"bytea", TYPE_BLOB},   {"datetime", TYPE_TIMESTAMP},
+    };
+    struct suggestion suggestion = suggestion_make(name);
+    suggestion_consider(&suggestion, "varchar");
+    for (enum type known = TYPE_TEXT; known <= TYPE_LAST; known++) {
+        suggestion_consider(&suggestion, type_name(known));
+    }
+    for (size_t i = 0; i < COUNT_OF(synonyms); i++) {
+        if (ascii_equal_ignoring_case(name, synonyms[i].elsewhere)) {
+            suggestion.nearest = type_name(synonyms[i].type);
+        }
+    }
+    parser_fail_unknown(parser, place, "type", &suggestion);
+}
+
 static enum type parse_type(struct parser *parser)
 {
     static const char *const refused[] = {"list",    "set",     "map",    "tuple",    "frozen",
@@ -135,13 +158,9 @@ static enum type parse_type(struct parser *parser)
     struct slice name = parser_take_text(parser);
     enum type type = TYPE_TEXT;
     if (!type_from_name((const char *)name.data, &type)) {
-        struct suggestion suggestion = suggestion_make(name);
-        suggestion_consider(&suggestion, "varchar");
-        for (enum type known = TYPE_TEXT; known <= TYPE_LAST; known++) {
-            suggestion_consider(&suggestion, type_name(known));
-        }
-        parser_fail_unknown(parser, place, "type", &suggestion);
+        fail_unknown_type(parser, place, name);
     }
+    parser_refuse(parser, "(", "a size after a type");
     return type;
 }
 
@@ -289,10 +308,10 @@ static void parse_index_class(struct parser *parser)
         }
         suggestion_consider(&suggestion, classes[i]);
     }
-    if (suggestion.nearest == NULL) {
-        suggestion.nearest = "SASIIndex";
-    }
-    parser_fail_unknown(parser, place, "index class", &suggestion);
+    parser_fail(parser, place, STATUS_UNSUPPORTED,
+                "the index class '%.*s' is not supported; use '%s'", LIMIT_NAME_BYTES,
+                (const char *)name.data,
+                suggestion.nearest != NULL ? suggestion.nearest : "SASIIndex");
 }
 
 static void parse_create_index(struct parser *parser)
@@ -313,7 +332,7 @@ static void parse_create_index(struct parser *parser)
                     "an index on a collection or a function is not supported");
     }
     index->column = parse_name(parser, "a column name");
-    parser_refuse(parser, ",", "an index on several columns (index each by itself)");
+    parser_redirect(parser, ",", "an index on several columns", "one index for each");
     parser_expect(parser, ")");
     if (parser_accept(parser, "USING")) {
         parse_index_class(parser);

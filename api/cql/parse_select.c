@@ -35,7 +35,7 @@ static void parse_function(struct parser *parser, struct ast_selector *selector)
     }
     parser_expect(parser, "(");
     if (parser_at(parser, "DISTINCT") && !parser_next_is(parser, ")")) {
-        parser_refuse(parser, "DISTINCT", "DISTINCT (use GROUP BY)");
+        parser_redirect(parser, "DISTINCT", "DISTINCT", "GROUP BY");
     }
     if (selector->function != AST_COUNT || !accept_all_rows(parser)) {
         parse_names(parser, &selector->columns);
@@ -57,7 +57,7 @@ struct ast_selector parse_selector(struct parser *parser)
         PARSER_APPEND(parser, &selector.columns, selector.name);
     }
     parser_refuse(parser, "[", "an element of a collection");
-    parser_refuse(parser, ".", "a field of a user-defined type");
+    parser_refuse(parser, ".", "a table before a column, or a field of a user-defined type,");
     parser_refuse(parser, "+", "arithmetic");
     parser_refuse(parser, "-", "arithmetic");
     parser_refuse(parser, "*", "arithmetic");
@@ -70,9 +70,14 @@ struct ast_selectors parse_ordering(struct parser *parser)
     struct ast_selectors ordering = {0};
     do {
         parser_check_limit(parser, ordering.count + 1, LIMIT_COLUMNS, "columns");
+        if (parser->current.kind == LEXEME_INTEGER) {
+            parser_fail(parser, parser->current.place, STATUS_UNSUPPORTED,
+                        "ordering by a column's number is not supported; use its name");
+        }
         struct ast_selector selector = parse_selector(parser);
         parser_refuse(parser, "ANN", "vector search (ANN OF)");
         selector.descending = !parser_accept(parser, "ASC") && parser_accept(parser, "DESC");
+        parser_refuse(parser, "NULLS", "NULLS FIRST or LAST");
         PARSER_APPEND(parser, &ordering, selector);
     } while (parser_accept(parser, ","));
     return ordering;
@@ -84,7 +89,7 @@ static void parse_selection(struct parser *parser, struct ast_selectors *selecto
     if (!parser_next_is(parser, ",") && !parser_next_is(parser, "FROM") &&
         !parser_next_is(parser, "AS")) {
         parser_refuse(parser, "JSON", "SELECT JSON");
-        parser_refuse(parser, "DISTINCT", "DISTINCT (use GROUP BY)");
+        parser_redirect(parser, "DISTINCT", "DISTINCT", "GROUP BY");
     }
     if (parser_accept(parser, "*")) {
         return;
@@ -118,6 +123,7 @@ void parse_select(struct parser *parser)
     if (parser_accept(parser, "GROUP")) {
         parser_expect(parser, "BY");
         parse_names(parser, &select->group_by);
+        parser_refuse(parser, "(", "GROUP BY a function");
     }
     parser_refuse(parser, "HAVING", "HAVING");
     if (parser_accept(parser, "ORDER")) {
@@ -128,7 +134,7 @@ void parse_select(struct parser *parser)
     if (parser_accept(parser, "LIMIT")) {
         select->limit = parse_value(parser);
     }
-    parser_refuse(parser, "OFFSET", "OFFSET");
+    parser_redirect(parser, "OFFSET", "OFFSET", "a range or a page cursor");
     select->allow_filtering = parser_accept(parser, "ALLOW");
     if (select->allow_filtering) {
         parser_expect(parser, "FILTERING");

@@ -77,7 +77,7 @@ static void fail_not_a_value(struct parser *parser)
     parser_refuse(parser, "[", "a collection literal");
     parser_refuse(parser, "{", "a collection literal");
     parser_refuse(parser, "(", "a tuple or a type hint");
-    parser_refuse(parser, ":", "a named marker (use ?)");
+    parser_redirect(parser, ":", "a named marker", "?");
     if (parser->current.kind == LEXEME_WORD &&
         (parser_next_is(parser, "+") || parser_next_is(parser, "-"))) {
         parser_fail(parser, parser->current.place, STATUS_UNSUPPORTED,

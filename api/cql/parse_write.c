@@ -45,7 +45,7 @@ static void parse_insert(struct parser *parser, struct ast_write *write)
                     "the numbers of columns (%zu) and values (%zu) differ", write->columns.count,
                     write->values.count);
     }
-    parser_refuse(parser, ",", "an INSERT of several rows (use BEGIN BATCH)");
+    parser_redirect(parser, ",", "an INSERT of several rows", "BEGIN BATCH");
     refuse_condition(parser);
     parse_using(parser, &write->timestamp, &write->ttl);
 }
@@ -122,7 +122,8 @@ void parse_batch(struct parser *parser)
     parser->ast->kind = AST_WRITES;
     parser_expect(parser, "BEGIN");
     parser_refuse(parser, "COUNTER", "a counter batch");
-    parser_refuse(parser, "TRANSACTION", "a transaction (use BEGIN BATCH)");
+    parser_redirect(parser, ";", "a transaction", "BEGIN BATCH");
+    parser_redirect(parser, "TRANSACTION", "a transaction", "BEGIN BATCH");
     if (!parser_accept(parser, "UNLOGGED")) {
         parser_accept(parser, "LOGGED");
     }

@@ -73,6 +73,15 @@ void parser_refuse(struct parser *parser, const char *spelling, const char *feat
     }
 }
 
+void parser_redirect(struct parser *parser, const char *spelling, const char *feature,
+                     const char *substitute)
+{
+    if (parser_at(parser, spelling)) {
+        parser_fail(parser, parser->current.place, STATUS_UNSUPPORTED,
+                    "%s is not supported; use %s", feature, substitute);
+    }
+}
+
 void parser_check_limit(struct parser *parser, size_t count, size_t limit, const char *things)
 {
     if (count > limit) {

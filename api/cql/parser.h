@@ -6,7 +6,7 @@
 #define LIMPET_API_CQL_PARSER_H
 
 #include "api/cql/parse.h"
-#include "api/cql/suggestion.h"
+#include "base/suggestion.h"
 
 struct parser {
     struct lexer lexer; /* Stands after `current`. */
@@ -36,6 +36,9 @@ void parser_fail_unknown(struct parser *parser, struct text_place place, const c
                          const struct suggestion *suggestion);
 /* Fails with "<feature> is not supported" if the current lexeme is `spelling`. */
 void parser_refuse(struct parser *parser, const char *spelling, const char *feature);
+/* Likewise, and says what to use in its place. */
+void parser_redirect(struct parser *parser, const char *spelling, const char *feature,
+                     const char *substitute);
 /* Fails if `count` things are more than `limit`. */
 void parser_check_limit(struct parser *parser, size_t count, size_t limit, const char *things);
 

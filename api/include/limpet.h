@@ -219,10 +219,14 @@ LIMPET_API void limpet_finalize(limpet_statement *statement);
 /*
  * Makes the current run fail soon with LIMPET_CANCELLED; without one it does nothing. Safe from
  * any thread and from a signal handler, as long as the statement is not finalized meanwhile.
+ * Only queries, index builds, COMPACT and VERIFY stop early; any other statement runs to its end.
  */
 LIMPET_API void limpet_cancel(limpet_statement *statement);
 
-/* Limits each later run, from its first step. 0, the default, means no limit. */
+/*
+ * Limits each later run, from its first step, after which it stops as if cancelled, but with
+ * LIMPET_TIMEOUT. 0, the default, means no limit.
+ */
 LIMPET_API void limpet_set_timeout(limpet_statement *statement, uint64_t timeout_ms);
 
 /* Called on the stepping thread. `done` and `total` are in no particular unit. */
@@ -237,7 +241,8 @@ LIMPET_API void limpet_set_progress(limpet_statement *statement, limpet_progress
 /*
  * The `?` markers are numbered from 0, and each must be bound before a run. Binding copies the
  * value and ends the current run. A refused value leaves its parameter unbound and the next run
- * fails with the cause, so it is enough to check limpet_step or limpet_batch_add.
+ * fails with the cause, so it is enough to check limpet_step or limpet_batch_add. A number
+ * that no marker has gives LIMPET_MISUSE and changes nothing.
  */
 LIMPET_API size_t limpet_parameter_count(const limpet_statement *statement);
 LIMPET_API limpet_type limpet_parameter_type(const limpet_statement *statement, size_t parameter);
@@ -259,7 +264,7 @@ LIMPET_API limpet_code limpet_bind_double(limpet_statement *statement, size_t pa
 LIMPET_API limpet_code limpet_bind_text(limpet_statement *statement, size_t parameter,
                                         const char *text, size_t size);
 
-/* For every type: a blob as it is, others in Cassandra's serialised form, such as 16 for a UUID. */
+/* For every type: a blob as it is, others as Cassandra serialises them; a UUID has 16 bytes. */
 LIMPET_API limpet_code limpet_bind_bytes(limpet_statement *statement, size_t parameter,
                                          const void *bytes, size_t size);
 
@@ -276,7 +281,8 @@ LIMPET_API limpet_type limpet_column_type(const limpet_statement *statement, siz
 
 /*
  * The values of the current row, in the forms of the matching limpet_bind calls. They give 0 or
- * NULL for null, for a type that does not fit, and when there is no such row or column.
+ * NULL for null, for a type that does not fit, and when there is no such row or column. An integer
+ * can be read as a double, but a float or a double not as an integer.
  */
 LIMPET_API int limpet_column_is_null(const limpet_statement *statement, size_t column);
 LIMPET_API int64_t limpet_column_int64(const limpet_statement *statement, size_t column);
@@ -318,7 +324,10 @@ LIMPET_API limpet_code limpet_batch_create(limpet_database *database, limpet_bat
 LIMPET_API limpet_code limpet_batch_add(limpet_batch *batch, limpet_statement *statement,
                                         limpet_error *error);
 
-/* Applies all of the batch or none, and empties it either way. */
+/*
+ * Applies all of the batch or none, and empties it either way. A table that was dropped after its
+ * write was added gives LIMPET_NOT_FOUND; values for a dropped column are left out.
+ */
 LIMPET_API limpet_code limpet_batch_commit(limpet_batch *batch, limpet_error *error);
 
 /* Discards what is not committed. Accepts NULL. */

@@ -1,6 +1,7 @@
 #include "api/plan/computation.h"
 
 #include <errno.h>
+#include <stdatomic.h>
 #include <sys/random.h>
 
 #include "model/key.h"
@@ -22,8 +23,20 @@ enum {
 
 #define UUID_TICKS_BEFORE_1970 UINT64_C(0x01b21dd213814000)
 
+/* Rises strictly, so that UUIDs of one microsecond still sort in the order of their making. */
+static uint64_t next_ticks(const struct env *env, _Atomic uint64_t *latest)
+{
+    uint64_t now = (uint64_t)env_wall_us(env) * UUID_TICKS_PER_MICROSECOND + UUID_TICKS_BEFORE_1970;
+    uint64_t before = atomic_load(latest);
+    uint64_t ticks;
+    do {
+        ticks = MAX(now, before + 1);
+    } while (!atomic_compare_exchange_weak(latest, &before, ticks));
+    return ticks;
+}
+
 static enum status compute_uuid(struct computation *computation, const struct env *env,
-                                struct error *error)
+                                _Atomic uint64_t *uuid_ticks, struct error *error)
 {
     uint8_t *uuid = computation->result;
     if (getrandom(uuid, UUID_BYTES, 0) != UUID_BYTES) {
@@ -31,8 +44,7 @@ static enum status compute_uuid(struct computation *computation, const struct en
     }
     uint8_t version = UUID_VERSION_RANDOM;
     if (computation->kind == AST_TIME_UUID) {
-        uint64_t ticks =
-            (uint64_t)env_wall_us(env) * UUID_TICKS_PER_MICROSECOND + UUID_TICKS_BEFORE_1970;
+        uint64_t ticks = next_ticks(env, uuid_ticks);
         store_be32(uuid, (uint32_t)ticks);
         store_be16(uuid + UUID_TIME_MIDDLE_AT, (uint16_t)(ticks >> 32));
         store_be16(uuid + UUID_VERSION_AT, (uint16_t)(ticks >> 48));
@@ -68,8 +80,8 @@ static enum status compute_token(struct computation *computation, struct buffer 
     return STATUS_OK;
 }
 
-enum status computation_run_all(struct computation *first, struct buffer *scratch,
-                                struct fault *fault)
+enum status computation_run_all(struct computation *first, _Atomic uint64_t *uuid_ticks,
+                                struct buffer *scratch, struct fault *fault)
 {
     for (struct computation *at = first; at != NULL; at = at->next) {
         if (at->kind == AST_CURRENT_TIMESTAMP) {
@@ -77,7 +89,7 @@ enum status computation_run_all(struct computation *first, struct buffer *scratc
         } else if (at->kind == AST_TOKEN_OF) {
             TRY(fault_locate(fault, at->place, compute_token(at, scratch, &fault->error)));
         } else {
-            TRY(compute_uuid(at, scratch->env, &fault->error));
+            TRY(compute_uuid(at, scratch->env, uuid_ticks, &fault->error));
         }
     }
     return STATUS_OK;

@@ -18,8 +18,8 @@ struct computation {
     struct computation *next; /* Arguments come before the function that takes them. */
 };
 
-/* Sets the target of `first` and of all after it. */
-MUST_CHECK enum status computation_run_all(struct computation *first, struct buffer *scratch,
-                                           struct fault *fault);
+/* Sets the target of `first` and of all after it. Each now() raises `uuid_ticks`. */
+MUST_CHECK enum status computation_run_all(struct computation *first, _Atomic uint64_t *uuid_ticks,
+                                           struct buffer *scratch, struct fault *fault);
 
 #endif

@@ -1,6 +1,6 @@
 #include "api/plan/lookup.h"
 
-#include "api/cql/suggestion.h"
+#include "base/suggestion.h"
 
 enum status lookup_keyspace(const struct view *view, const struct ast_name *name,
                             struct fault *fault)

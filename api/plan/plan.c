@@ -1,8 +1,9 @@
 #include "api/plan/plan.h"
 
-void plan_init(struct plan *plan, const struct env *env)
+void plan_init(struct plan *plan, const struct env *env, _Atomic uint64_t *uuid_ticks)
 {
     *plan = (struct plan){.arena = arena_make(env), .scratch = buffer_make(env)};
+    plan->uuid_ticks = uuid_ticks;
 }
 
 static void forget(struct plan *plan)

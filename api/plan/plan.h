@@ -16,9 +16,10 @@ struct plan {
     struct write_plan writes;
     struct parameters parameters;
     struct buffer scratch;
+    _Atomic uint64_t *uuid_ticks; /* The database's. */
 };
 
-void plan_init(struct plan *plan, const struct env *env);
+void plan_init(struct plan *plan, const struct env *env, _Atomic uint64_t *uuid_ticks);
 void plan_release(struct plan *plan);
 
 static inline bool plan_is_current(const struct plan *plan, uint64_t epoch)
@@ -37,7 +38,7 @@ MUST_CHECK static inline enum status plan_fill(struct plan *plan, struct fault *
         return STATUS_OK;
     }
     TRY(parameters_check(&plan->parameters, fault));
-    return computation_run_all(plan->computations, &plan->scratch, fault);
+    return computation_run_all(plan->computations, plan->uuid_ticks, &plan->scratch, fault);
 }
 
 #endif

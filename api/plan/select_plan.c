@@ -126,6 +126,18 @@ static enum status resolve_selection(struct resolver *resolver, struct ast_selec
 
 /* Clauses ------------------------------------------------------------------------------------ */
 
+static bool values_drift(struct ast_values values)
+{
+    for (size_t i = 0; i < values.count; i++) {
+        enum ast_value_kind kind = values.items[i].kind;
+        if (kind == AST_RANDOM_UUID || kind == AST_TIME_UUID || kind == AST_CURRENT_TIMESTAMP ||
+            (kind == AST_TOKEN_OF && values_drift(values.items[i].arguments))) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static enum status resolve_comparison(struct resolver *resolver,
                                       const struct ast_condition *condition,
                                       struct predicate *predicate)
@@ -143,6 +155,7 @@ static enum status resolve_comparison(struct resolver *resolver,
     if (!type_is_text(predicate->type) && predicate->kind == PREDICATE_MATCH) {
         predicate->kind = PREDICATE_EQUAL;
     }
+    predicate->drifts = values_drift(condition->operands);
     predicate->operand_count = condition->operands.count;
     return resolve_values(resolver, condition->operands, predicate->type, name,
                           &predicate->operands);
@@ -174,6 +187,18 @@ static const struct ast_selector *aliased(const struct ast_select *select, const
     for (size_t i = 0; i < select->selectors.count; i++) {
         const struct ast_selector *selector = &select->selectors.items[i];
         if (selector->alias.text != NULL && strcmp(selector->alias.text, name) == 0) {
+            return selector;
+        }
+    }
+    return NULL;
+}
+
+/* Without an alias, count(*) has the name of its function. */
+static const struct ast_selector *row_count_named(const struct ast_select *select, const char *name)
+{
+    for (size_t i = 0; i < select->selectors.count; i++) {
+        const struct ast_selector *selector = &select->selectors.items[i];
+        if (selector->columns.count == 0 && strcmp(selector->name.text, name) == 0) {
             return selector;
         }
     }
@@ -213,6 +238,10 @@ static enum status resolve_orderings(struct resolver *resolver, const struct ast
         const struct ast_selector *written = &select->order_by.items[i];
         const struct ast_selector *alias =
             written->function == AST_COLUMN ? aliased(select, written->name.text) : NULL;
+        if (alias == NULL && written->function == AST_COLUMN &&
+            schema_column_named(resolver->schema, written->name.text) == NULL) {
+            alias = row_count_named(select, written->name.text);
+        }
         orderings[i].descending = written->descending;
         TRY(resolve_selector(resolver, alias != NULL ? alias : written, &orderings[i].selector));
     }

@@ -1,8 +1,8 @@
 #include "api/schema/table_definition.h"
 
-#include "api/cql/suggestion.h"
 #include "api/plan/lookup.h"
 #include "api/schema/table_settings.h"
+#include "base/suggestion.h"
 
 static enum status add_column(struct schema *schema, const struct ast_column *declared,
                               struct fault *fault)

@@ -3,7 +3,7 @@
 #include <inttypes.h>
 
 #include "api/cql/lexer.h"
-#include "api/cql/suggestion.h"
+#include "base/suggestion.h"
 #include "model/value_text.h"
 
 enum field_kind {

@@ -120,14 +120,14 @@ enum status grouping_next(struct results *results, bool *found, struct error *er
 
 static enum status add_counted_groups(struct results *results, struct error *error)
 {
-    enum type type = results->spec->schema->columns[results->spec->groups[0]].type;
+    const struct column *column = &results->spec->schema->columns[results->spec->groups[0]];
     struct buffer *key = &results->scratch;
     size_t count;
     const struct search_group *groups = search_groups(results->reader.search, &count);
     for (size_t i = 0; i < count; i++) {
         if (groups[i].count != 0) {
             buffer_clear(key);
-            sort_key_append_value(type, groups[i].value, false, key);
+            sort_key_append_value(column->type, groups[i].value, column->descending, key);
             TRY(buffer_check(key, error));
             set_counted_inputs(results, groups[i].value);
             TRY(group_table_add(&results->groups, buffer_slice(key), results->values,
@@ -149,8 +149,8 @@ enum status grouping_fill_table(struct results *results, struct error *error)
         buffer_clear(key);
         for (size_t i = 0; i < spec->group_count; i++) {
             size_t position = spec->groups[i];
-            sort_key_append_value(spec->schema->columns[position].type, row->values[position],
-                                  false, key);
+            const struct column *column = &spec->schema->columns[position];
+            sort_key_append_value(column->type, row->values[position], column->descending, key);
         }
         TRY(buffer_check(key, error));
         projection_evaluate(&results->projection, row, results->values, results->numbers);

@@ -35,7 +35,7 @@ static uint64_t mix_predicate(uint64_t hash, const struct schema *schema,
         }
         return mix(hash, predicate->child_count);
     }
-    for (size_t i = 0; i < predicate->operand_count; i++) {
+    for (size_t i = 0; !predicate->drifts && i < predicate->operand_count; i++) {
         struct slice operand = predicate->operands[i];
         hash = operand.data != NULL ? checksum(operand, hash) : mix(~hash, 0);
     }

@@ -24,8 +24,8 @@ enum explain_mode {
 
 /*
  * Rows come in key order. Groups do too if `groups` is the partition key and perhaps leading
- * clustering columns; otherwise they come by rising values. Beside an aggregate, any other
- * selector yields its value in the first row of the group.
+ * clustering columns; otherwise by their values, in each column's direction. Beside an aggregate,
+ * any other selector yields its value in the first row of the group.
  */
 struct query_spec {
     const struct schema *schema;

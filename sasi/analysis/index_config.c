@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <strings.h>
 
+#include "base/suggestion.h"
 #include "sasi/analysis/characters.h"
 #include "sasi/analysis/fingerprint.h"
 #include "sasi/analysis/language.h"
@@ -95,9 +96,16 @@ static enum status choose(const char *subject, const char *text, const char *con
         }
     }
     char choices[ERROR_MESSAGE_BYTES / 2] = "";
+    struct suggestion suggestion = suggestion_make(slice_from_string(text));
     for (size_t i = 0; i < count; i++) {
+        suggestion_consider(&suggestion, names[i]);
         size_t used = strlen(choices);
         (void)snprintf(choices + used, sizeof choices - used, "%s%s", i != 0 ? ", " : "", names[i]);
+    }
+    if (suggestion.nearest != NULL) {
+        return FAIL(error, STATUS_INVALID,
+                    "unknown %s '%.128s' (did you mean '%s'?); the choices are %s", subject, text,
+                    suggestion.nearest, choices);
     }
     return FAIL(error, STATUS_INVALID, "unknown %s '%.128s'; the choices are %s", subject, text,
                 choices);

@@ -90,6 +90,7 @@ static int order_groups(const struct inquiry *inquiry, const struct seen_row *a,
         size_t column = inquiry->question->groups[i];
         order = value_order(shape_type(&inquiry->picture->shape, column), seen_value(a, column),
                             seen_value(b, column));
+        order = inquiry->picture->shape.fields[column].descending ? -order : order;
     }
     return order;
 }

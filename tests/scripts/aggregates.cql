@@ -28,6 +28,8 @@ SELECT day, kind FROM t WHERE kind > '' GROUP BY day, kind;
 --> 1 | whelk; 2 | crab; 2 | whelk
 SELECT kind, count(*) AS seen FROM t GROUP BY kind ORDER BY seen DESC, kind DESC LIMIT 2;
 --> whelk | 3; crab | 1
+SELECT kind, count(*) FROM t GROUP BY kind ORDER BY count DESC LIMIT 1;
+--> whelk | 3
 SELECT day FROM t GROUP BY day ORDER BY max(weight) DESC;
 --> 2; 1; 3
 
@@ -36,6 +38,18 @@ UPDATE t SET kind = 'whelk' WHERE pool = 5 AND day = 2;
 DELETE FROM t WHERE pool = 1 AND day = 3;
 SELECT kind, count(*) FROM t GROUP BY kind;
 --> whelk | 4
+
+-- Groups of a DESC column fall, also where the partition key is left out.
+CREATE TABLE tides (pool int, day int, hour int, PRIMARY KEY (pool, day, hour))
+    WITH CLUSTERING ORDER BY (day DESC, hour ASC);
+CREATE INDEX ON tides (day);
+INSERT INTO tides (pool, day, hour) VALUES (1, 1, 6);
+INSERT INTO tides (pool, day, hour) VALUES (1, 2, 7);
+INSERT INTO tides (pool, day, hour) VALUES (1, 2, 19);
+SELECT day, count(*) FROM tides WHERE pool = 1 GROUP BY day LIMIT 1;
+--> 2 | 2
+SELECT day, hour FROM tides GROUP BY day, hour;
+--> 2 | 7; 2 | 19; 1 | 6
 
 CREATE TABLE big (k int PRIMARY KEY, n bigint);
 UPDATE big SET n = 9223372036854775807 WHERE k IN (1, 2);

@@ -59,7 +59,7 @@ CREATE INDEX ON t (v) WITH OPTIONS = {'analyzed': 'true', 'tokenization_locale':
 CREATE INDEX ON t (v) WITH OPTIONS = {'analyzer_class': 'DelimiterAnalyzer', 'delimiter': '::'};
 --! invalid: one character
 CREATE INDEX ON t (v) USING 'HashIndex';
---! syntax: HashIndex
+--! unsupported: HashIndex
 
 DESCRIBE KEYSPACE main;
 --# 2

@@ -49,6 +49,30 @@ static void test_batch_commits_together(void **state)
     limpet_finalize(broken);
 }
 
+static void test_batch_outlasts_schema_changes(void **state)
+{
+    struct fixture *fixture = *state;
+    execute(fixture, "CREATE TABLE t (k int PRIMARY KEY, v int); CREATE INDEX ON t (v)");
+    limpet_statement *insert = prepare(fixture, "INSERT INTO t (k, v) VALUES (?, ?)");
+    limpet_batch *batch = create_batch(fixture);
+    assert_int_equal(add_pair(batch, insert, 1, 1), LIMPET_OK);
+    execute(fixture, "DROP INDEX t_v_idx; ALTER TABLE t DROP v; ALTER TABLE t ADD v bigint;"
+                     "CREATE INDEX ON t (v); TRUNCATE t");
+    assert_int_equal(add_pair(batch, insert, 2, 2), LIMPET_INVALID);
+    assert_int_equal(add_pair(batch, insert, 2, 2), LIMPET_OK);
+    assert_int_equal(limpet_batch_commit(batch, NULL), LIMPET_OK);
+    execute(fixture, "FLUSH; VERIFY");
+    assert_string_equal(query(fixture, "SELECT * FROM t"), "1,null 2,2");
+
+    assert_int_equal(add_pair(batch, insert, 3, 3), LIMPET_OK);
+    execute(fixture, "DROP TABLE t; CREATE TABLE t (k int PRIMARY KEY, v bigint)");
+    assert_int_equal(add_pair(batch, insert, 4, 4), LIMPET_OK);
+    assert_int_equal(limpet_batch_commit(batch, NULL), LIMPET_NOT_FOUND);
+    assert_string_equal(query(fixture, "SELECT * FROM t"), "");
+    limpet_batch_destroy(batch);
+    limpet_finalize(insert);
+}
+
 static void test_snapshot_fixes_data_schema_and_time(void **state)
 {
     struct fixture *fixture = *state;
@@ -269,6 +293,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         DATABASE_TEST(test_batch_commits_together),
+        DATABASE_TEST(test_batch_outlasts_schema_changes),
         DATABASE_TEST(test_snapshot_fixes_data_schema_and_time),
         DATABASE_TEST(test_misuse_is_refused),
         cmocka_unit_test(test_real_directory_is_locked_while_open),

@@ -142,6 +142,17 @@ static void test_generated_values(void **state)
                                        " ALLOW FILTERING"),
                         "2");
     assert_contains(query(fixture, "SELECT n FROM t"), "04afc000-833b-11ee-");
+
+    /* The clock stands still, and then steps back. */
+    execute(fixture, "CREATE TABLE events (k int, at timeuuid, v int, PRIMARY KEY (k, at))");
+    insert = prepare(fixture, "INSERT INTO events (k, at, v) VALUES (0, now(), ?)");
+    for (int i = 0; i < 10; i++) {
+        manual_clock_advance_us(&fixture->test->clock, i == 8 ? -1000 : 0);
+        limpet_bind_int64(insert, 0, i);
+        rows_of(fixture, insert);
+    }
+    limpet_finalize(insert);
+    assert_string_equal(query(fixture, "SELECT v FROM events"), "0 1 2 3 4 5 6 7 8 9");
 }
 
 static void test_keyspaces(void **state)

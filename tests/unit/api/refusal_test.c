@@ -41,11 +41,20 @@ static const struct refusal near_names[] = {
     {"CREATE TABLE n (id ^txet PRIMARY KEY)", LIMPET_SYNTAX, "did you mean 'text'"},
     {"ALTER TABLE albums WITH ^gc_grace_second = 1", LIMPET_INVALID, "'gc_grace_seconds'"},
     {"ALTER TABLE w WITH compaction = {^'min_treshold': 3}", LIMPET_INVALID, "'min_threshold'"},
-    {"CREATE INDEX ON albums (year) USING ^'SASIIIndex'", LIMPET_SYNTAX, "'SASIIndex'"},
-    {"CREATE INDEX ON albums (year) WITH OPTIONS = {^'mod': 'x'}", LIMPET_INVALID, "mode"},
+    {"CREATE INDEX ON albums (year) USING ^'SASIIIndex'", LIMPET_UNSUPPORTED, "'SASIIndex'"},
+    {"CREATE INDEX ON albums (year) WITH OPTIONS = {^'mod': 'x'}", LIMPET_INVALID, "mean 'mode'"},
+    {"CREATE INDEX ON albums (year) WITH OPTIONS = {^'mode': 'spars'}", LIMPET_INVALID,
+     "mean 'SPARSE'"},
+    {"CREATE TABLE n (id ^INTEGER PRIMARY KEY)", LIMPET_SYNTAX, "did you mean 'int'"},
 };
 
 static const struct refusal unsupported[] = {
+    {"^SHOW TABLES", LIMPET_UNSUPPORTED, "use DESCRIBE"},
+    {"BEGIN^;", LIMPET_UNSUPPORTED, "use BEGIN BATCH"},
+    {"CREATE TABLE n (id varchar^(10) PRIMARY KEY)", LIMPET_UNSUPPORTED, "size"},
+    {"SELECT year FROM albums ORDER BY ^1", LIMPET_UNSUPPORTED, "use its name"},
+    {"SELECT year FROM albums ORDER BY year DESC ^NULLS LAST", LIMPET_UNSUPPORTED, "NULLS"},
+    {"SELECT year FROM albums GROUP BY floor^(year, 10)", LIMPET_UNSUPPORTED, "function"},
     {"^COPY albums FROM 'file'", LIMPET_UNSUPPORTED, "shell"},
     {"CREATE TABLE n (id int PRIMARY KEY, v ^list<int>)", LIMPET_UNSUPPORTED, "list"},
     {"CREATE TABLE n (id int PRIMARY KEY, v ^counter)", LIMPET_UNSUPPORTED, "counter"},

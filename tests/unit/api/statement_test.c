@@ -155,6 +155,27 @@ static void test_pages_cover_the_rows_once(void **state)
     limpet_finalize(select);
 }
 
+static void test_pages_outlast_the_present(void **state)
+{
+    struct fixture *fixture = *state;
+    execute(fixture, "CREATE TABLE t (k int, at timestamp, PRIMARY KEY (k, at));"
+                     "INSERT INTO t (k, at) VALUES (1, 1); INSERT INTO t (k, at) VALUES (1, 2)");
+    limpet_statement *select =
+        prepare(fixture, "SELECT k FROM t WHERE k = ? AND at < toTimestamp(now())");
+    limpet_bind_int64(select, 0, 1);
+    assert_int_equal(limpet_set_page(select, 1, NULL, 0, NULL), LIMPET_OK);
+    assert_string_equal(rows_of(fixture, select), "1");
+    size_t size = 0;
+    const void *cursor = limpet_page_cursor(select, &size);
+    assert_int_equal(limpet_set_page(select, 1, cursor, size, NULL), LIMPET_OK);
+    manual_clock_advance_us(&fixture->test->clock, 5000);
+    assert_string_equal(rows_of(fixture, select), "1");
+    assert_null(limpet_page_cursor(select, NULL));
+    limpet_bind_int64(select, 0, 2);
+    assert_step_fails(select, LIMPET_INVALID, "other bindings");
+    limpet_finalize(select);
+}
+
 static void test_cancel_ends_only_the_current_run(void **state)
 {
     struct fixture *fixture = *state;
@@ -180,6 +201,9 @@ static void test_prepare_takes_one_statement(void **state)
                      LIMPET_SYNTAX);
     assert_int_equal(error.column, 8);
     assert_null(statement);
+    assert_int_equal(limpet_statement_size("BEGIN; FLUSH;", LIMPET_TERMINATED), 6);
+    assert_int_equal(limpet_statement_size("BEGIN UNLOGGED BATCH x;", LIMPET_TERMINATED), 0);
+    assert_int_equal(limpet_statement_size("BEGIN BATCH x; APPLY BATCH; ;", LIMPET_TERMINATED), 27);
 }
 
 int main(void)
@@ -190,6 +214,7 @@ int main(void)
         DATABASE_TEST(test_each_run_takes_its_bindings),
         DATABASE_TEST(test_statements_follow_the_schema),
         DATABASE_TEST(test_pages_cover_the_rows_once),
+        DATABASE_TEST(test_pages_outlast_the_present),
         DATABASE_TEST(test_cancel_ends_only_the_current_run),
         DATABASE_TEST(test_prepare_takes_one_statement),
     };

@@ -1,9 +1,7 @@
-#include "api/cql/suggestion.h"
-
-#include "api/cql/lexer.h"
-#include "model/limits.h"
+#include "base/suggestion.h"
 
 enum {
+    COMPARED_BYTES_MAX = 255,
     /* One edit is forgiven for so many bytes of a name. */
     BYTES_PER_EDIT = 3,
     /* A swap of neighbours looks two rows back. */
@@ -18,7 +16,7 @@ static bool same_letter(uint8_t a, uint8_t b)
 /* Counts insertions, deletions, replacements and swaps of neighbours, ignoring case. */
 static size_t edit_distance(struct slice a, struct slice b)
 {
-    size_t rows[ROWS_KEPT][LIMIT_NAME_BYTES + 1] = {0};
+    size_t rows[ROWS_KEPT][COMPARED_BYTES_MAX + 1] = {0};
     for (size_t j = 0; j <= b.size; j++) {
         rows[0][j] = j;
     }
@@ -40,30 +38,16 @@ static size_t edit_distance(struct slice a, struct slice b)
 
 struct suggestion suggestion_make(struct slice given)
 {
-    given.size = MIN(given.size, LIMIT_NAME_BYTES);
+    given.size = MIN(given.size, COMPARED_BYTES_MAX);
     return (struct suggestion){.given = given, .distance = (given.size + 1) / BYTES_PER_EDIT + 1};
 }
 
 void suggestion_consider(struct suggestion *suggestion, const char *candidate)
 {
-    struct slice text = slice_make(candidate, strnlen(candidate, LIMIT_NAME_BYTES));
+    struct slice text = slice_make(candidate, strnlen(candidate, COMPARED_BYTES_MAX));
     size_t distance = edit_distance(suggestion->given, text);
     if (distance < suggestion->distance) {
         suggestion->distance = distance;
         suggestion->nearest = candidate;
-    }
-}
-
-void suggestion_report(const struct suggestion *suggestion, const char *what, enum status status,
-                       struct text_place place, struct fault *fault)
-{
-    int size = (int)suggestion->given.size;
-    const char *given = (const char *)suggestion->given.data;
-    fault->place = place;
-    if (suggestion->nearest == NULL) {
-        error_format(&fault->error, status, "unknown %s '%.*s'", what, size, given);
-    } else {
-        error_format(&fault->error, status, "unknown %s '%.*s'; did you mean '%s'?", what, size,
-                     given, suggestion->nearest);
     }
 }
