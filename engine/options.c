@@ -1,9 +1,7 @@
 #include "engine/options.h"
 
-#include <ctype.h>
 #include <inttypes.h>
 #include <stdio.h>
-#include <strings.h>
 #include <unistd.h>
 
 #include "base/buffer.h"
@@ -97,7 +95,7 @@ static enum status set_word(const struct setting *setting, const char *value, vo
 {
     size_t count = setting->kind == SETTING_SWITCH ? 2 : COUNT_OF(setting->words);
     for (size_t at = 0; at < count; at++) {
-        if (strcasecmp(value, setting->words[at]) != 0) {
+        if (!ascii_equal_ignoring_case(slice_from_string(value), setting->words[at])) {
             continue;
         }
         if (setting->kind == SETTING_SWITCH) {
@@ -118,13 +116,14 @@ static enum status set_word(const struct setting *setting, const char *value, vo
 /* Reads "", or K, M or G with an optional B or iB. Returns 0 for anything else. */
 static uint64_t unit_bytes(const char *unit)
 {
-    static const char letters[] = "KMG";
+    static const char letters[] = "kmg";
     if (unit[0] == '\0') {
         return 1;
     }
-    const char *letter = strchr(letters, toupper((unsigned char)unit[0]));
-    const char *rest = unit + 1;
-    if (letter == NULL || (*rest && strcasecmp(rest, "B") != 0 && strcasecmp(rest, "iB") != 0)) {
+    const char *letter = strchr(letters, ascii_lower((uint8_t)unit[0]));
+    struct slice rest = slice_from_string(unit + 1);
+    if (letter == NULL || (rest.size != 0 && !ascii_equal_ignoring_case(rest, "B") &&
+                           !ascii_equal_ignoring_case(rest, "iB"))) {
         return 0;
     }
     return KIB << (10 * (letter - letters));

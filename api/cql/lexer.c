@@ -207,16 +207,6 @@ struct lexeme lexer_next(struct lexer *lexer)
     return lexeme;
 }
 
-bool ascii_equal_ignoring_case(struct slice text, const char *other)
-{
-    for (size_t at = 0; at < text.size; at++) {
-        if (other[at] == '\0' || ascii_lower(text.data[at]) != ascii_lower((uint8_t)other[at])) {
-            return false;
-        }
-    }
-    return other[text.size] == '\0';
-}
-
 bool lexeme_is(const struct lexeme *lexeme, const char *spelling)
 {
     return (lexeme->kind == LEXEME_WORD || lexeme->kind == LEXEME_SYMBOL) &&

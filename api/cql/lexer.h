@@ -44,7 +44,4 @@ bool lexer_is_plain_name(const char *name);
 /* See limpet_statement_size. */
 size_t lexer_statement_size(struct slice text);
 
-/* Unlike tolower, independent of the locale. */
-bool ascii_equal_ignoring_case(struct slice text, const char *other);
-
 #endif

@@ -2,7 +2,6 @@
 
 #include <stdio.h>
 #include <stdlib.h>
-#include <strings.h>
 
 #include "base/suggestion.h"
 #include "sasi/analysis/characters.h"
@@ -91,7 +90,7 @@ static enum status choose(const char *subject, const char *text, const char *con
                           size_t count, size_t *choice, struct error *error)
 {
     for (*choice = 0; *choice < count; ++*choice) {
-        if (strcasecmp(text, names[*choice]) == 0) {
+        if (ascii_equal_ignoring_case(slice_from_string(text), names[*choice])) {
             return STATUS_OK;
         }
     }

@@ -3,7 +3,8 @@
 #include <libstemmer.h>
 #include <stdio.h>
 #include <string.h>
-#include <strings.h>
+
+#include "base/slice.h"
 
 /* The stop lists hold only articles, common pronouns, prepositions, conjunctions and copulas. */
 static const struct language languages[] = {
@@ -65,9 +66,8 @@ static const struct language languages[] = {
 
 static bool is_named(const char *locale, const struct language *language)
 {
-    size_t size = strcspn(locale, "_-");
-    return strcasecmp(locale, language->stemmer) == 0 ||
-           (size == strlen(language->code) && strncasecmp(locale, language->code, size) == 0);
+    return ascii_equal_ignoring_case(slice_from_string(locale), language->stemmer) ||
+           ascii_equal_ignoring_case(slice_make(locale, strcspn(locale, "_-")), language->code);
 }
 
 static struct language language_of_stemmer(const char *stemmer)

@@ -106,10 +106,22 @@ static void a_reset_arena_stops_allocating(void **state)
     arena_release(&arena);
 }
 
+static void only_ascii_letters_have_a_case(void **state)
+{
+    (void)state;
+    assert_true(ascii_equal_ignoring_case(slice_from_string("Prefix"), "PREFIX"));
+    assert_true(ascii_equal_ignoring_case(slice_make("de_AT", 2), "DE"));
+    assert_false(ascii_equal_ignoring_case(slice_from_string("pre"), "prefix"));
+    assert_false(ascii_equal_ignoring_case(slice_make("a\0", 2), "a"));
+    assert_false(ascii_equal_ignoring_case(slice_from_string("@["), "`{"));
+    assert_false(ascii_equal_ignoring_case(slice_from_string("É"), "é"));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         ENV_TEST(encoded_values_decode),
+        cmocka_unit_test(only_ascii_letters_have_a_case),
         ENV_TEST(printed_text_is_terminated_at_every_size),
         ENV_TEST(a_buffer_remembers_failure_until_cleared),
         ENV_TEST(impossible_sizes_are_refused),
