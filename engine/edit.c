@@ -11,16 +11,22 @@ enum status edit_begin(struct engine *engine, struct edit *edit, struct error *e
     return version_copy(engine->current, &edit->draft, error);
 }
 
+void edit_exclude_writers(struct edit *edit)
+{
+    if (!edit->holds_writes) {
+        pthread_mutex_lock(&edit->engine->write_lock);
+        edit->holds_writes = true;
+    }
+}
+
 enum status edit_hold_writes(struct edit *edit, struct error *error)
 {
     struct engine *engine = edit->engine;
-    struct log_file *log = version_active_log(engine->current);
     /* The first sync does the bulk of the work while writers still run. */
-    TRY(commit_sync_log(engine, log, error));
-    pthread_mutex_lock(&engine->write_lock);
-    edit->holds_writes = true;
+    TRY(commit_sync_logs(engine, error));
+    edit_exclude_writers(edit);
     TRY(state_check_running(engine, error));
-    TRY(commit_sync_log(engine, log, error));
+    TRY(commit_sync_logs(engine, error));
     commit_make_visible(engine, engine->last_sequence);
     return STATUS_OK;
 }
@@ -46,10 +52,7 @@ void edit_publish(struct edit *edit)
     edit->replaced = engine->current;
     version_keep_files(edit->replaced, false);
     version_keep_files(edit->draft, true);
-    if (!edit->holds_writes) {
-        pthread_mutex_lock(&engine->write_lock);
-        edit->holds_writes = true;
-    }
+    edit_exclude_writers(edit);
     pthread_mutex_lock(&engine->version_lock);
     engine->current = shared_retain(edit->draft);
     engine->schema_epoch = edit->draft->schema_epoch;

@@ -17,10 +17,10 @@ struct edit {
 /* The caller calls edit_end, also after a failure. */
 MUST_CHECK enum status edit_begin(struct engine *engine, struct edit *edit, struct error *error);
 
-/*
- * Makes every write so far durable and keeps new ones out until edit_end, which gives the edit a
- * place in the order of commits.
- */
+/* Keeps new writes out until edit_end. */
+void edit_exclude_writers(struct edit *edit);
+
+/* Also makes every write so far durable, which gives the edit a place in the order of commits. */
 MUST_CHECK enum status edit_hold_writes(struct edit *edit, struct error *error);
 
 /* Seals the draft and makes it the manifest. A failure of the disk stops writes. */

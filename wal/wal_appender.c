@@ -9,7 +9,7 @@ enum {
     /* A log that is synced less often than this per run of zeros is better off without them. */
     SYNCS_PER_ZEROS_MIN = 8,
     /* Above this size the page faults of a map cost as much as the system call that it saves. */
-    SMALL_RECORD_BYTES_MAX = 1024,
+    SMALL_RECORD_BYTES_MAX = 2048,
     BURST_COUNT_MIN = 1024,
     WINDOW_BYTES = 512 * 1024,
     WINDOW_ALIGNMENT_BYTES = 64 * 1024, /* A multiple of every page size. */

@@ -224,6 +224,11 @@ enum status wal_reader_next(struct wal_reader *reader, struct slice *payload, st
                         reader->summary.end_offset, reader->synced_bytes);
 }
 
+bool wal_reader_was_synced(const struct wal_reader *reader)
+{
+    return reader->synced_bytes > WAL_HEADER_BYTES;
+}
+
 struct wal_summary wal_reader_summary(const struct wal_reader *reader)
 {
     return reader->summary;

@@ -38,6 +38,8 @@ void wal_reader_close(struct wal_reader *reader);
 /* The payload is valid until the next call. At the end of the log its data is NULL. */
 MUST_CHECK enum status wal_reader_next(struct wal_reader *reader, struct slice *payload,
                                        struct error *error);
+/* Whether any record is known to have been synced. */
+bool wal_reader_was_synced(const struct wal_reader *reader);
 /* Complete once the end has been reached. */
 struct wal_summary wal_reader_summary(const struct wal_reader *reader);
 

@@ -190,11 +190,17 @@ enum status wal_writer_sync_to(struct wal_writer *writer, uint64_t offset, struc
     return synced ? STATUS_OK : check_poison(writer, error);
 }
 
-enum status wal_writer_seal(struct wal_writer *writer, struct error *error)
+enum status wal_writer_seal_unsynced(struct wal_writer *writer, struct error *error)
 {
     uint64_t end_offset = 0;
     TRY(append_record(writer, WAL_END_MARK, SLICE_EMPTY, &end_offset, error));
     writer->sealed = true;
     wal_appender_close_window(&writer->appender);
-    return wal_writer_sync_to(writer, end_offset, error);
+    return STATUS_OK;
+}
+
+enum status wal_writer_seal(struct wal_writer *writer, struct error *error)
+{
+    TRY(wal_writer_seal_unsynced(writer, error));
+    return wal_writer_sync_to(writer, wal_writer_offset(writer), error);
 }

@@ -40,7 +40,9 @@ MUST_CHECK enum status wal_writer_sync_to(struct wal_writer *writer, uint64_t of
 /* How many syncs have reached the disk since the log was created. For any thread. */
 uint64_t wal_writer_sync_count(const struct wal_writer *writer);
 
-/* Appends the end mark and syncs everything. No append may follow. */
+/* Appends the end mark. No append may follow. */
+MUST_CHECK enum status wal_writer_seal_unsynced(struct wal_writer *writer, struct error *error);
+/* The same, and then syncs everything. */
 MUST_CHECK enum status wal_writer_seal(struct wal_writer *writer, struct error *error);
 
 #endif

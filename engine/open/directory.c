@@ -121,3 +121,15 @@ enum status directory_sweep(struct engine *engine, const struct manifest *manife
     buffer_release(&names);
     return status;
 }
+
+enum status directory_sweep_again(struct engine *engine, struct error *error)
+{
+    struct manifest manifest;
+    struct path path = file_path(engine->directory, FILE_MANIFEST, 0);
+    enum status status = manifest_read(engine->env, path.text, false, &manifest, error);
+    if (status == STATUS_OK) {
+        status = directory_sweep(engine, &manifest, error);
+    }
+    manifest_release(&manifest);
+    return status;
+}

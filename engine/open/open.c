@@ -94,8 +94,12 @@ static enum status repair(struct engine *engine, struct error *error)
     if (engine->options.salvage) {
         TRY(salvage_files(engine, error));
     }
-    for (bool flushed = true; flushed;) {
+    bool had_logs = version_frozen_count(engine->current) > 0;
+    for (bool flushed = had_logs; flushed;) {
         TRY(flush_next(engine, &flushed, error));
+    }
+    if (had_logs || engine->options.salvage) {
+        TRY(directory_sweep_again(engine, error));
     }
     struct version *version = state_pin(engine);
     enum status status = rebuild_indexes(engine, version, error);

@@ -24,6 +24,9 @@ MUST_CHECK enum status directory_sweep(struct engine *engine, const struct manif
 /* Checks all files, and replaces each damaged SSTable by its readable rows. */
 MUST_CHECK enum status salvage_files(struct engine *engine, struct error *error);
 
+/* Deletes the files that recovery has left out, once the manifest no longer lists them. */
+MUST_CHECK enum status directory_sweep_again(struct engine *engine, struct error *error);
+
 /* Gives a damaged file, if it exists, a second name under which it is never deleted. */
 MUST_CHECK enum status salvage_set_aside(struct engine *engine, const char *path,
                                          struct error *error);

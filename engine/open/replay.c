@@ -17,10 +17,6 @@ struct replay {
 static enum status insert_payload(struct replay *replay, struct log_file *log, struct slice payload,
                                   struct error *error)
 {
-    if (replay->unsealed != NULL) {
-        return FAIL_CORRUPT(error, replay->unsealed->file.path,
-                            "its end is missing, since a later log was written to");
-    }
     if (write_batch_read(payload).sequence < replay->last_sequence) {
         return FAIL_CORRUPT(error, log->file.path, "a batch is out of order");
     }
@@ -54,7 +50,7 @@ static enum status read_log(struct replay *replay, struct log_file *log, uint64_
     }
     struct wal_summary summary = wal_reader_summary(reader);
     wal_reader_close(reader);
-    if (!summary.sealed && replay->unsealed == NULL) {
+    if (!summary.sealed) {
         replay->unsealed = log;
     }
     if (status == STATUS_OK && summary.damaged && !summary.sealed) {
@@ -98,10 +94,32 @@ static enum status add_generation(struct engine *engine, struct version *draft, 
     return version_add_memtables(draft, engine->options.memtable_bytes, error);
 }
 
-/* The log stays out of the draft, or else a crash could leave it listed after the gap. */
-static enum status give_up_log(struct engine *engine, uint64_t number, struct error *error)
+/* Logs are synced in order, so what follows an unsealed log is part of its torn tail. */
+static enum status check_never_synced(const struct replay *replay, const char *path,
+                                      uint64_t number, struct error *error)
 {
+    struct wal_reader *reader;
+    TRY(wal_reader_open(replay->engine->env, path, number, (struct wal_read_options){0}, &reader,
+                        error));
+    bool synced = wal_reader_was_synced(reader);
+    wal_reader_close(reader);
+    return synced ? FAIL_CORRUPT(error, replay->unsealed->file.path,
+                                 "its end is missing, although a later log was synced")
+                  : STATUS_OK;
+}
+
+/* The log stays out of the draft, or else a crash could leave it listed after the gap. */
+static enum status skip_log(const struct replay *replay, uint64_t number, struct error *error)
+{
+    struct engine *engine = replay->engine;
     struct path path = file_path(engine->directory, FILE_LOG, number);
+    if (!replay->gave_up) {
+        enum status status = check_never_synced(replay, path.text, number, error);
+        if (status != STATUS_CORRUPT || !engine->options.salvage) {
+            return status;
+        }
+        state_log(engine, LOG_LEVEL_WARNING, "%s", error->message);
+    }
     state_log(engine, LOG_LEVEL_WARNING, "lost the writes in %s, which follow damage", path.text);
     return salvage_set_aside(engine, path.text, error);
 }
@@ -111,8 +129,8 @@ enum status replay_logs(struct engine *engine, const struct manifest *manifest,
 {
     struct replay replay = {.engine = engine, .draft = draft};
     for (size_t at = 0; at < manifest->log_count; at++) {
-        if (replay.gave_up) {
-            TRY(give_up_log(engine, manifest->logs[at], error));
+        if (replay.gave_up || replay.unsealed != NULL) {
+            TRY(skip_log(&replay, manifest->logs[at], error));
             continue;
         }
         TRY(add_generation(engine, draft, manifest->logs[at], error));

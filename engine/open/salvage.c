@@ -125,19 +125,6 @@ static enum status salvage_sstables(struct engine *engine, const struct version 
     return STATUS_OK;
 }
 
-/* Deletes what the salvage has given up, which lives on under its second name. */
-static enum status sweep_again(struct engine *engine, struct error *error)
-{
-    struct manifest manifest;
-    struct path path = file_path(engine->directory, FILE_MANIFEST, 0);
-    enum status status = manifest_read(engine->env, path.text, false, &manifest, error);
-    if (status == STATUS_OK) {
-        status = directory_sweep(engine, &manifest, error);
-    }
-    manifest_release(&manifest);
-    return status;
-}
-
 enum status salvage_files(struct engine *engine, struct error *error)
 {
     struct version *version = state_pin(engine);
@@ -152,6 +139,5 @@ enum status salvage_files(struct engine *engine, struct error *error)
         status = drop_damaged_indexes(&edit, error);
     }
     edit_end(&edit);
-    TRY(status);
-    return sweep_again(engine, error);
+    return status;
 }

@@ -42,11 +42,13 @@ static inline void *shared_list_at(const struct shared_list *list, size_t at)
 }
 
 /* Declares `item` as each `type *` of a list that does not change meanwhile. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): `type` cannot be put in parentheses. */
 #define FOR_EACH(type, item, list)                                                                 \
     for (type **item##_at = BUFFER_ITEMS(&(list)->items, type *), *(item);                         \
          item##_at != NULL && (uint8_t *)item##_at < (list)->items.data + (list)->items.size &&    \
          ((item) = *item##_at) != NULL;                                                            \
          item##_at++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* These take references of their own. */
 MUST_CHECK enum status shared_list_add(struct shared_list *list, void *object, struct error *error);

@@ -88,7 +88,7 @@ static void serve(struct task *task)
         }
     }
     /* Acknowledged writes still get their sync after a stop. A log that has failed refuses it. */
-    if (worker->step == tend_log && commit_sync_active_log(engine, &error) != STATUS_OK) {
+    if (worker->step == tend_log && commit_sync_logs(engine, &error) != STATUS_OK) {
         state_log(engine, LOG_LEVEL_ERROR, "the last writes are not synced: %s", error.message);
     }
 }

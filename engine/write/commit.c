@@ -3,6 +3,7 @@
 #include "engine/write/insertion.h"
 #include "engine/write/pacing.h"
 #include "engine/write/rotation.h"
+#include "engine/write/write_lock.h"
 #include "wal/wal_writer.h"
 
 /* What is left to do for a batch once write_lock is released. */
@@ -32,9 +33,17 @@ static enum status sync_to(struct engine *engine, struct log_file *log, uint64_t
     return status;
 }
 
-enum status commit_sync_log(struct engine *engine, struct log_file *log, struct error *error)
+enum status commit_sync_logs(struct engine *engine, struct error *error)
 {
-    return log != NULL ? sync_to(engine, log, wal_writer_offset(log->writer), error) : STATUS_OK;
+    struct version *version = state_pin(engine);
+    enum status status = STATUS_OK;
+    FOR_EACH (struct log_file, log, &version->logs) {
+        if (status == STATUS_OK && log->writer != NULL) {
+            status = sync_to(engine, log, wal_writer_offset(log->writer), error);
+        }
+    }
+    shared_release(version);
+    return status;
 }
 
 /* Returns the log to write to. Holds write_lock, but lets go of it to wait. */
@@ -126,7 +135,7 @@ enum status engine_commit(struct engine *engine, struct write_batch *batch, stru
     }
     struct receipt receipt = {0};
     int64_t now_us = env_wall_us(engine->env);
-    pthread_mutex_lock(&engine->write_lock);
+    write_lock_take_patiently(&engine->write_lock);
     enum status status = commit_locked(engine, batch, now_us, &receipt, error);
     pthread_mutex_unlock(&engine->write_lock);
 
@@ -147,19 +156,8 @@ enum status engine_commit(struct engine *engine, struct write_batch *batch, stru
     return status;
 }
 
-enum status commit_sync_active_log(struct engine *engine, struct error *error)
-{
-    /* Earlier logs were synced when they were sealed. */
-    struct version *version = state_pin(engine);
-    struct log_file *log = shared_retain(version_active_log(version));
-    shared_release(version);
-    enum status status = commit_sync_log(engine, log, error);
-    shared_release(log);
-    return status;
-}
-
 enum status engine_sync(struct engine *engine, struct error *error)
 {
     TRY(state_check_running(engine, error));
-    return commit_sync_active_log(engine, error);
+    return commit_sync_logs(engine, error);
 }

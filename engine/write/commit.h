@@ -4,11 +4,11 @@
 
 #include "engine/state.h"
 
-/* Syncs all that the log holds; accepts NULL. A failure stops writes. */
-MUST_CHECK enum status commit_sync_log(struct engine *engine, struct log_file *log,
-                                       struct error *error);
-/* Makes every write so far durable, even if writes have stopped. */
-MUST_CHECK enum status commit_sync_active_log(struct engine *engine, struct error *error);
+/*
+ * Makes every write so far durable, even if writes have stopped. It goes oldest log first, so a
+ * log with anything synced proves that the earlier ones are whole. A failure stops writes.
+ */
+MUST_CHECK enum status commit_sync_logs(struct engine *engine, struct error *error);
 
 /* Lets readers see every mutation up to `sequence`. */
 void commit_make_visible(struct engine *engine, int64_t sequence);

@@ -4,7 +4,7 @@
 
 enum {
     /* Writes go on while a full generation is being replaced, by up to this part of its size. */
-    OVERFILL_DIVISOR = 4,
+    OVERFILL_DIVISOR = 2,
     /* The SSTables of one table at which compaction counts as behind, and as far behind. */
     BACKLOG_LOW = 40,
     BACKLOG_HIGH = 100,
@@ -44,10 +44,12 @@ void pacing_await_room(struct engine *engine)
 /* From 0, when background work keeps up, towards 1, where writers would have to stop. */
 static double pressure(const struct engine *engine, const struct log_file *log)
 {
-    double memory = 0;
-    if (version_frozen_count(engine->current) >= FROZEN_GENERATIONS_MAX) {
-        memory = (double)log->memory_bytes / (double)room_bytes(engine);
-    }
+    /* Memory is short if flushes are behind, or if a busy disk makes the next log late. */
+    bool behind = version_frozen_count(engine->current) >= FROZEN_GENERATIONS_MAX;
+    uint64_t room = room_bytes(engine);
+    uint64_t calm = behind ? 0 : (engine->options.memtable_bytes + room) / 2;
+    uint64_t used = log->memory_bytes;
+    double memory = used > calm ? (double)(used - calm) / (double)(room - calm) : 0;
     uint64_t backlog = MAX(engine->compaction_backlog, BACKLOG_LOW);
     double files = (double)(backlog - BACKLOG_LOW) / (BACKLOG_HIGH - BACKLOG_LOW);
     return MIN(MAX(memory, files), PRESSURE_MAX);
@@ -61,7 +63,8 @@ uint64_t pacing_delay_ns(struct engine *engine, const struct log_file *log, size
     }
     /* At half pressure writers go as fast as the last flush did, and from there ever slower. */
     double flush_ns = (double)engine->flush_ns_per_kib * (double)written_bytes / (double)KIB;
-    engine->owed_delay_ns += (uint64_t)(flush_ns * level / (1 - level));
+    double odds = level / (1 - level);
+    engine->owed_delay_ns += (uint64_t)(flush_ns * odds * MAX(odds, 1));
     if (engine->owed_delay_ns < DELAY_MS_MIN * NANOSECONDS_PER_MILLISECOND) {
         return 0;
     }

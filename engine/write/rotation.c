@@ -40,17 +40,23 @@ enum status rotation_start_log(struct engine *engine, struct error *error)
     return status;
 }
 
-/*
- * The manifest lists the next log while it is still empty, so writers wait for the seal alone.
- * Since the seal syncs, a log that holds anything proves that all earlier logs are whole.
- */
+/* In periodic mode no writer waits for the disk: the next sync covers the old log too. */
+static enum status seal(struct edit *edit, struct log_file *log, struct error *error)
+{
+    if (edit->engine->options.periodic_sync) {
+        edit_exclude_writers(edit);
+        TRY(state_check_running(edit->engine, error));
+        return wal_writer_seal_unsynced(log->writer, error);
+    }
+    TRY(edit_hold_writes(edit, error));
+    return wal_writer_seal(log->writer, error);
+}
+
+/* The manifest lists the next log while it is still empty, so writers wait for the seal alone. */
 static enum status switch_generation(struct edit *edit, struct log_file *log, struct error *error)
 {
     TRY(edit_store(edit, error));
-    enum status status = edit_hold_writes(edit, error);
-    if (status == STATUS_OK) {
-        status = wal_writer_seal(log->writer, error);
-    }
+    enum status status = seal(edit, log, error);
     if (status != STATUS_OK) {
         state_stop(edit->engine, error);
         return status;
