@@ -1,12 +1,16 @@
 #include "base/env.h"
 
+#include <malloc.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <time.h>
 
 #include "base/file_system.h"
 
 enum {
+    LARGE_BLOCK_BYTES = 512 * 1024,
+    PAGE_BYTES_MAX = 64 * 1024,
     NANOSECONDS_PER_MICROSECOND = 1000,
     NANOSECONDS_PER_SECOND = 1000000000,
 };
@@ -25,9 +29,20 @@ static void *system_allocate_aligned(const struct allocator *self, size_t alignm
     return posix_memalign(&memory, MAX(alignment, sizeof memory), size_bytes) == 0 ? memory : NULL;
 }
 
+/*
+ * malloc keeps freed blocks for the thread that allocated them, so memtables and index builders,
+ * which move between threads, would hold about twice their budgets. Large blocks give up their
+ * pages first. That is only advice, and may fail.
+ */
 static void system_release(const struct allocator *self, void *memory)
 {
     (void)self;
+    size_t size_bytes = malloc_usable_size(memory);
+    if (UNLIKELY(size_bytes >= LARGE_BLOCK_BYTES)) {
+        size_t skipped = -(uintptr_t)memory % PAGE_BYTES_MAX;
+        size_t whole = (size_bytes - skipped) / PAGE_BYTES_MAX * PAGE_BYTES_MAX;
+        (void)madvise((char *)memory + skipped, whole, MADV_DONTNEED);
+    }
     free(memory);
 }
 
