@@ -142,7 +142,11 @@ enum status row_iterator_open(struct row_iterator *iterator, struct iterator_spa
     }
     bool few_lists = term_count <= ROW_ITERATOR_LISTS_MAX ||
                      (reader->facts.mode == INDEX_SPARSE && span_count <= MERGED_RANGES_MAX);
-    if (few_lists || posting_count < reader->facts.row_count / BITMAP_SPARSENESS_MAX) {
+    /* Long lists are read only as far as the search goes, which a LIMIT may keep short. */
+    bool long_lists = posting_count > term_count * POOLED_LIST_ROWS_MAX &&
+                      term_count * sizeof(struct postings_list) < space->free_bytes / 2;
+    if (few_lists || long_lists ||
+        posting_count < reader->facts.row_count / BITMAP_SPARSENESS_MAX) {
         return open_lists(iterator, space, reader, spans, span_count, error);
     }
     return open_bitmap(iterator, space, reader, spans, span_count, error);
