@@ -19,7 +19,7 @@ enum {
 struct import {
     const struct request *request;
     struct input input;
-    struct layout layout;
+    struct file_layout layout;
     struct inserter *inserter;
     struct committer *committer;
     struct sink rejects; /* Open only with ERRFILE. */
@@ -168,7 +168,7 @@ static limpet_code prepare(struct import *import, limpet_database *database,
     const struct request *request = import->request;
     limpet_code code = input_open(&import->input, request, error);
     if (code == LIMPET_OK) {
-        code = layout_find(&import->layout, request, table_columns, &import->input, error);
+        code = file_layout_find(&import->layout, request, table_columns, &import->input, error);
     }
     if (code == LIMPET_OK) {
         code = inserter_create(database, request, &import->layout, import->input.reader,
@@ -196,7 +196,7 @@ limpet_code import_run(limpet_database *database, const struct request *request,
         sink_close(&import.rejects, &(limpet_error){0});
     }
     inserter_destroy(import.inserter);
-    layout_release(&import.layout);
+    file_layout_release(&import.layout);
     input_close(&import.input);
     names_release(&table_columns);
     return code;

@@ -21,7 +21,7 @@ struct column {
 struct inserter {
     limpet_database *database;
     const struct request *request;
-    const struct layout *layout;
+    const struct file_layout *layout;
     limpet_statement *insert;
     struct column *columns;
     size_t count;
@@ -145,7 +145,7 @@ static void learn_habits(struct inserter *inserter, struct csv_reader rows)
 }
 
 limpet_code inserter_create(limpet_database *database, const struct request *request,
-                            const struct layout *layout, struct csv_reader rows,
+                            const struct file_layout *layout, struct csv_reader rows,
                             struct inserter **inserter, limpet_error *error)
 {
     struct inserter *made = tool_allocate(1, sizeof *made);
@@ -188,7 +188,7 @@ void inserter_destroy(struct inserter *inserter)
     }
 }
 
-static limpet_code check_shape(const struct layout *layout, const struct csv_record *record,
+static limpet_code check_shape(const struct file_layout *layout, const struct csv_record *record,
                                limpet_error *error)
 {
     if (record->fault != NULL) {

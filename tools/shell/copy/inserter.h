@@ -8,7 +8,7 @@ struct inserter;
 
 /* Borrows the request and the layout. Reads ahead with `rows`, to learn how values are spelled. */
 limpet_code inserter_create(limpet_database *database, const struct request *request,
-                            const struct layout *layout, struct csv_reader rows,
+                            const struct file_layout *layout, struct csv_reader rows,
                             struct inserter **inserter, limpet_error *error);
 /* Accepts NULL. */
 void inserter_destroy(struct inserter *inserter);

@@ -175,7 +175,7 @@ static struct reading choose_reading(struct search *search)
     return best;
 }
 
-static void add_role(struct layout *layout, enum role role, const char *column)
+static void add_role(struct file_layout *layout, enum role role, const char *column)
 {
     layout->roles = tool_resize(layout->roles, layout->field_count + 1, sizeof *layout->roles);
     layout->roles[layout->field_count++] = role;
@@ -184,7 +184,8 @@ static void add_role(struct layout *layout, enum role role, const char *column)
     }
 }
 
-static void map_by_position(struct layout *layout, const struct search *search, bool has_header)
+static void map_by_position(struct file_layout *layout, const struct search *search,
+                            bool has_header)
 {
     bool is_reordered = false;
     for (size_t at = 0; at < search->expected->count; at++) {
@@ -221,7 +222,7 @@ static limpet_code refuse_name(const struct search *search, struct csv_field fie
     return code;
 }
 
-static limpet_code map_by_name(struct layout *layout, const struct search *search,
+static limpet_code map_by_name(struct file_layout *layout, const struct search *search,
                                limpet_error *error)
 {
     size_t width = tally_record(search, false).width;
@@ -262,7 +263,7 @@ static bool has_spaced_delimiters(const struct csv_record *header)
     return is_spaced;
 }
 
-static limpet_code read_header(struct layout *layout, struct search *search,
+static limpet_code read_header(struct file_layout *layout, struct search *search,
                                struct csv_reader at_header, limpet_error *error)
 {
     struct input *input = search->input;
@@ -296,8 +297,9 @@ static void warn_of_doubtful_header(struct search *search)
     }
 }
 
-limpet_code layout_find(struct layout *layout, const struct request *request,
-                        const struct names *table_columns, struct input *input, limpet_error *error)
+limpet_code file_layout_find(struct file_layout *layout, const struct request *request,
+                             const struct names *table_columns, struct input *input,
+                             limpet_error *error)
 {
     bool is_listed = request->columns.count > 0;
     struct search search = {request, is_listed ? &request->columns : table_columns, input, {0}};
@@ -322,7 +324,7 @@ limpet_code layout_find(struct layout *layout, const struct request *request,
     return code;
 }
 
-void layout_release(struct layout *layout)
+void file_layout_release(struct file_layout *layout)
 {
     names_release(&layout->columns);
     free(layout->roles);

@@ -11,7 +11,7 @@ enum role {
 };
 
 /* A zeroed one is empty. */
-struct layout {
+struct file_layout {
     struct names columns; /* Of the ROLE_VALUE fields, in order. */
     enum role *roles;
     size_t field_count; /* Any later fields are unnamed. */
@@ -19,9 +19,9 @@ struct layout {
 };
 
 /* Sets the input's dialect and moves it to the first row. Reports its guesses on standard error. */
-limpet_code layout_find(struct layout *layout, const struct request *request,
-                        const struct names *table_columns, struct input *input,
-                        limpet_error *error);
-void layout_release(struct layout *layout);
+limpet_code file_layout_find(struct file_layout *layout, const struct request *request,
+                             const struct names *table_columns, struct input *input,
+                             limpet_error *error);
+void file_layout_release(struct file_layout *layout);
 
 #endif
