@@ -51,12 +51,15 @@ static inline uint8_t ascii_lower(uint8_t byte)
 /* Unlike strcasecmp, the same in every locale: in Turkish, "I" is not the capital of "i". */
 static inline bool ascii_equal_ignoring_case(struct slice text, const char *other)
 {
+    if (strlen(other) != text.size) {
+        return false;
+    }
     for (size_t at = 0; at < text.size; at++) {
-        if (other[at] == '\0' || ascii_lower(text.data[at]) != ascii_lower((uint8_t)other[at])) {
+        if (ascii_lower(text.data[at]) != ascii_lower((uint8_t)other[at])) {
             return false;
         }
     }
-    return other[text.size] == '\0';
+    return true;
 }
 
 #endif
