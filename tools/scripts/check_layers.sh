@@ -6,11 +6,12 @@ cd "$(dirname "$0")/../.."
 failed=0
 
 # allow FOLDER INCLUDED...: the project's folders that FOLDER may include from, itself among them.
+# A bare name is a header beside the file, or the public one.
 allow() {
     local folder=$1 allowed
     allowed=$(IFS='|' && echo "$*")
     if grep -rnE --include='*.[ch]' --include='*.cpp' '^#include "' "$folder" |
-        grep -v '^bench/micro/' | grep -vE "#include \"(($allowed)/|limpet\.h\")"; then
+        grep -v '^bench/micro/' | grep -vE "#include \"(($allowed)/|[a-z_]*\.h\")"; then
         echo "$folder may include only from: $*" >&2
         failed=1
     fi
