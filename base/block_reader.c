@@ -155,6 +155,11 @@ static enum status check_block(const struct block_file *file, uint64_t block, st
     const uint8_t *entry = file->payload + file->payload_bytes + block * BLOCK_CHECKSUM_BYTES;
     atomic_uint_fast64_t *word = &file->verified[block / WORD_BITS];
     uint64_t bit = UINT64_C(1) << (block % WORD_BITS);
+    /* A scattered block is cold. Asked for together, its lines arrive together. */
+    PREFETCH(entry);
+    for (size_t at = 0; at < bytes.size; at += CACHE_LINE_BYTES) {
+        PREFETCH(bytes.data + at);
+    }
     if (block_checksum(bytes, file->label.identity, block) != load_le64(entry)) {
         atomic_fetch_and_explicit(word, ~bit, memory_order_relaxed);
         return FAIL_CORRUPT(error, file->path, "the block at offset %" PRIu64 " fails its checksum",

@@ -8,6 +8,7 @@
 #include "sstable/zstd_codec.h"
 
 enum {
+    LONE_PREFETCH_BYTES_MAX = 2048,
     /* The processor's own prefetcher follows a longer record. */
     PREFETCH_BYTES_MAX = 8 * CACHE_LINE_BYTES
 };
@@ -92,7 +93,7 @@ void sstable_prefetch_offset(const struct sstable *sstable, uint32_t row_number)
     }
 }
 
-void sstable_prefetch_record(const struct sstable *sstable, uint32_t row_number)
+static void prefetch_record(const struct sstable *sstable, uint32_t row_number, size_t most_bytes)
 {
     if (row_number >= sstable->facts.row_count) {
         return;
@@ -104,12 +105,22 @@ void sstable_prefetch_record(const struct sstable *sstable, uint32_t row_number)
     if (extent.start >= sstable->layout.records.size) {
         return;
     }
-    uint64_t end = MIN(extent.end, extent.start + PREFETCH_BYTES_MAX);
+    uint64_t end = MIN(extent.end, extent.start + most_bytes);
     uint64_t at = extent.start / CACHE_LINE_BYTES * CACHE_LINE_BYTES;
     do {
         PREFETCH(payload + at);
         at += CACHE_LINE_BYTES;
     } while (at < end);
+}
+
+void sstable_prefetch_record(const struct sstable *sstable, uint32_t row_number)
+{
+    prefetch_record(sstable, row_number, PREFETCH_BYTES_MAX);
+}
+
+void sstable_prefetch_lone_record(const struct sstable *sstable, uint32_t row_number)
+{
+    prefetch_record(sstable, row_number, LONE_PREFETCH_BYTES_MAX);
 }
 
 static void inspect_section(const struct report *report, const char *name,

@@ -89,6 +89,8 @@ MUST_CHECK enum status sstable_partial_rows(const struct sstable *sstable, struc
  */
 void sstable_prefetch_offset(const struct sstable *sstable, uint32_t row_number);
 void sstable_prefetch_record(const struct sstable *sstable, uint32_t row_number);
+/* Loads more of a long record, for a read that has no others to make room for. */
+void sstable_prefetch_lone_record(const struct sstable *sstable, uint32_t row_number);
 
 /* Checks every checksum, decodes every record, and checks all structures against the records. */
 MUST_CHECK enum status sstable_verify(const struct sstable *sstable, struct error *error);

@@ -203,6 +203,7 @@ static enum status search(struct sstable_cursor *cursor, const struct key *key, 
     if (token != key->token) {
         return STATUS_OK;
     }
+    sstable_prefetch_lone_record(sstable, place->row_number);
     /* Most tokens have one row, so the first is tried before the others are counted. */
     int order;
     TRY(compare_row(cursor, place->row_number, key, place, &order, error));

@@ -75,6 +75,10 @@ enum status sstable_find_token(const struct sstable *sstable, int64_t token, uin
     if (UNLIKELY(low > high || high > sstable->facts.row_count)) {
         return FAIL_CORRUPT(error, sstable->file.path, "its token directory is out of order");
     }
+    /* The answer is usually near both, and its record is read next. */
+    sstable_prefetch_offset(sstable, low);
+    sstable_prefetch_offset(sstable, low + (high - low) / 2);
+    sstable_prefetch_offset(sstable, high - 1);
     while (high - low > RUN_TOKENS_MAX) {
         uint32_t middle = low + (high - low) / 2;
         int64_t found;
