@@ -7,12 +7,15 @@
 enum {
     FIRST_BUFFER_BYTES = 8 * BLOCK_BYTES,
     BUFFER_BYTES = 64 * BLOCK_BYTES,
+    HUGE_BUFFER_BYTES = 512 * BLOCK_BYTES,
     /* The disk works while the caller computes, which leaves little for the final sync. */
     WRITE_BACK_BYTES = 512 * BLOCK_BYTES,
 };
 
 static enum status allocate_current(struct block_output *output, struct error *error)
 {
+    env_release(output->file.env, output->current->data);
+    output->current->capacity = output->capacity;
     output->current->data = env_allocate_aligned(output->file.env, BLOCK_BYTES, output->capacity);
     return output->current->data != NULL ? STATUS_OK : FAIL_NO_MEMORY(error);
 }
@@ -83,14 +86,11 @@ static enum status wait_for(struct block_output *output, const struct block_outp
     return STATUS_OK;
 }
 
-/* Trades the first buffer, which is written, for large ones and a queue. */
-static void outgrow_first_buffer(struct block_output *output)
+/* Only a file that outgrows its first buffer is worth a queue. */
+static void start_queue(struct block_output *output)
 {
     const struct env *env = output->file.env;
     const struct file_system *system = env->file_system;
-    env_release(env, output->current->data);
-    output->current->data = NULL;
-    output->capacity = BUFFER_BYTES;
     if (output->io.backend == IO_BACKEND_PWRITE ||
         system->create_queue(system, env, BLOCK_OUTPUT_BUFFERS, &output->queue) != 0) {
         output->io.backend = IO_BACKEND_PWRITE;
@@ -123,12 +123,15 @@ enum status block_output_advance(struct block_output *output, struct error *erro
     } else {
         TRY(write_current(output, error));
     }
-    if (output->capacity == FIRST_BUFFER_BYTES) {
-        outgrow_first_buffer(output);
+    if (end == FIRST_BUFFER_BYTES) {
+        start_queue(output);
     }
+    /* Writes double, so each is aligned to its size, and the kernel can cache it in one piece. */
+    output->capacity = MIN(end, output->io.huge_writes ? HUGE_BUFFER_BYTES : BUFFER_BYTES);
     output->current->offset = end;
     output->current->size = 0;
-    return output->current->data == NULL ? allocate_current(output, error) : STATUS_OK;
+    return output->current->capacity < output->capacity ? allocate_current(output, error)
+                                                        : STATUS_OK;
 }
 
 enum status block_output_sync(struct block_output *output, struct error *error)

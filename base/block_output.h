@@ -12,6 +12,7 @@ enum {
 };
 
 struct block_output_buffer {
+    size_t capacity;
     uint8_t *data;
     uint64_t offset;
     size_t size;
@@ -24,7 +25,7 @@ struct block_output {
     struct write_queue *queue; /* NULL while writes are synchronous. */
     struct block_output_buffer buffers[BLOCK_OUTPUT_BUFFERS];
     struct block_output_buffer *current; /* The caller appends to it. */
-    size_t capacity;                     /* Of each buffer. */
+    size_t capacity;                     /* When the current buffer is full. */
     uint64_t written_back_offset;
 };
 

@@ -17,6 +17,11 @@ enum io_backend {
 struct io_options {
     enum io_backend backend;
     bool direct; /* O_DIRECT, where the file system allows it. */
+    /*
+     * Writes 2 MiB at a time, from 8 MiB of buffers. File systems with large folios then cache the
+     * file in huge pages, which spares scattered reads of its map most of their TLB misses.
+     */
+    bool huge_writes;
 };
 
 /* Threads may read, write and sync one file at the same time. A zeroed file is closed. */

@@ -14,9 +14,15 @@ enum {
 
 #define PRESSURE_MAX 0.99
 
+static bool flushes_are_behind(const struct engine *engine)
+{
+    return version_frozen_count(engine->current) >= FROZEN_GENERATIONS_MAX;
+}
+
 static uint64_t room_bytes(const struct engine *engine)
 {
-    return engine->options.memtable_bytes + engine->options.memtable_bytes / OVERFILL_DIVISOR;
+    uint64_t full = engine->options.memtable_bytes;
+    return flushes_are_behind(engine) ? full : full + full / OVERFILL_DIVISOR;
 }
 
 bool pacing_has_room(const struct engine *engine, const struct log_file *log)
@@ -45,9 +51,8 @@ void pacing_await_room(struct engine *engine)
 static double pressure(const struct engine *engine, const struct log_file *log)
 {
     /* Memory is short if flushes are behind, or if a busy disk makes the next log late. */
-    bool behind = version_frozen_count(engine->current) >= FROZEN_GENERATIONS_MAX;
     uint64_t room = room_bytes(engine);
-    uint64_t calm = behind ? 0 : (engine->options.memtable_bytes + room) / 2;
+    uint64_t calm = flushes_are_behind(engine) ? 0 : (engine->options.memtable_bytes + room) / 2;
     uint64_t used = log->memory_bytes;
     double memory = used > calm ? (double)(used - calm) / (double)(room - calm) : 0;
     uint64_t backlog = MAX(engine->compaction_backlog, BACKLOG_LOW);

@@ -5,6 +5,7 @@
 #include "tests/unit/base/file_fixture.h"
 
 enum {
+    HUGE_BYTES = 13000000, /* Every buffer of 2 MiB is used, and some twice. */
     LARGE_BYTES = 2500000,
     MEDIUM_BYTES = 900000,
     PIECE_BYTES = 7001,
@@ -56,11 +57,14 @@ static void every_back_end_round_trips(void **state)
     struct error error;
     const size_t sizes[] = {0, 1, 4024, 4025, 4096, 32760, 32768, 32769, 294912, LARGE_BYTES};
     for (unsigned mode = 0; mode < 4; mode++) {
-        struct io_options io = {mode & 1 ? IO_BACKEND_URING : IO_BACKEND_PWRITE, mode & 2};
+        struct io_options io = {mode & 1 ? IO_BACKEND_URING : IO_BACKEND_PWRITE, mode & 2, false};
         for (size_t i = 0; i < COUNT_OF(sizes); i++) {
             assert_ok(write_sample(place, io, sizes[i], &error));
             assert_ok(read_sample(place, sizes[i], &error));
         }
+        io.huge_writes = true;
+        assert_ok(write_sample(place, io, HUGE_BYTES, &error));
+        assert_ok(read_sample(place, HUGE_BYTES, &error));
     }
     print_message("io_uring is %s\n",
                   io_backend_in_effect(place->env, IO_BACKEND_AUTO) == IO_BACKEND_URING
