@@ -15,7 +15,7 @@ enum {
     INDEX_THREADS_DEFAULT_MAX = 8,
     CORES_FOR_TWO_COMPACTIONS = 4,
     THREADS_MAX = 64,
-    HUGE_WRITES_MEMTABLE_MIB = 32, /* A smaller budget cannot spare the buffers. */
+    HUGE_WRITES_BUDGET_MIB = 32, /* A smaller budget cannot spare the buffers. */
     /* Up to three memtables live at once, which leaves half for indexes and queries. */
     MEMTABLE_SHARE = 6,
     INDEX_SHARE = 3,
@@ -79,7 +79,8 @@ void engine_options_resolve(struct engine_options *options)
     if (options->index_bytes == 0) {
         options->index_bytes = options->memory_bytes / INDEX_SHARE;
     }
-    options->io.huge_writes = options->memtable_bytes >= HUGE_WRITES_MEMTABLE_MIB * MIB;
+    options->io.huge_writes =
+        MIN(options->memtable_bytes, options->index_bytes) >= HUGE_WRITES_BUDGET_MIB * MIB;
     if (options->query_bytes == 0) {
         options->query_bytes = options->memory_bytes / QUERY_SHARE;
     }
