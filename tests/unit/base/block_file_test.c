@@ -254,7 +254,7 @@ int main(void)
         SIMULATED_TEST(a_failed_operation_is_reported_and_leaves_no_file),
         REAL_TEST(any_allocation_may_fail),
     };
-    uint8_t *bytes = random_bytes(LARGE_BYTES, test_seed(1));
+    uint8_t *bytes = random_bytes(HUGE_BYTES, test_seed(1));
     sample = bytes;
     int failures = cmocka_run_group_tests(tests, NULL, NULL);
     free(bytes);
