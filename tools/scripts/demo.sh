@@ -37,4 +37,4 @@ show "SELECT assignment, name FROM vendors WHERE name LIKE 'raspberry%';"
 show "SELECT name, address FROM vendors WHERE address LIKE '%zürich%' LIMIT 5;"
 show "SELECT count(*) FROM vendors WHERE address LIKE '%shenzhen%';"
 show "SELECT assignment, name, address FROM vendors
-          WHERE name LIKE 'nokia%' AND address LIKE '%espoo%' LIMIT 5;"
+          WHERE name LIKE 'siemens%' AND address LIKE '%karlsruhe%' LIMIT 5;"
