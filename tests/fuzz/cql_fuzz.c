@@ -115,6 +115,9 @@ bool fuzz_run(struct slice input)
     if (test == NULL) {
         test = sample_copy(SAMPLE_LOGGED);
         require(sample_open(test, &database) == LIMPET_OK);
+        /* libFuzzer looks for leaks between inputs, and would take a compaction's memory for one.
+         */
+        require(limpet_settle(database, NULL) == LIMPET_OK);
     }
     bool accepted = true;
     bool changed = false;
