@@ -9,7 +9,7 @@ trap 'rm -rf "$directory"' EXIT
 
 # A small memtable, so that even this file needs several flushes.
 limpet() {
-    "$shell" --option memtable_memory=2M "$@" "$directory" 2>&1
+    "$shell" --option memtable_memory=1M "$@" "$directory" 2>&1
 }
 
 show() {
