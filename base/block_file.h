@@ -70,6 +70,8 @@ void block_file_close(struct block_file *file);
 /* Verifies the unverified blocks of a range. A range outside the payload is corrupt. */
 MUST_CHECK enum status block_file_check_range(const struct block_file *file, uint64_t offset,
                                               uint64_t size, struct error *error);
+/* Has each block verified again when it is next read. */
+void block_file_forget_checks(const struct block_file *file);
 /* Checks every byte of the file afresh, and that it is still whole and at its path. */
 MUST_CHECK enum status block_file_verify(const struct block_file *file, struct error *error);
 

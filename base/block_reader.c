@@ -192,6 +192,13 @@ enum status block_file_check_range(const struct block_file *file, uint64_t offse
     return STATUS_OK;
 }
 
+void block_file_forget_checks(const struct block_file *file)
+{
+    for (uint64_t block = 0; block < block_count(file->payload_bytes); block += WORD_BITS) {
+        atomic_store_explicit(&file->verified[block / WORD_BITS], 0, memory_order_relaxed);
+    }
+}
+
 enum status block_file_verify(const struct block_file *file, struct error *error)
 {
     /* Touching a map beyond the end of a file that has been cut would raise a signal. */

@@ -2,6 +2,7 @@
 
 #include "compaction/purger.h"
 #include "model/merge.h"
+#include "sstable/sstable.h"
 
 enum {
     CONTROL_INTERVAL_ROWS = 512
@@ -28,6 +29,27 @@ static enum status emit(struct compaction *compaction, const struct record *reco
 {
     compaction->result->rows_out++;
     return sstable_writer_add(compaction->job->writer, record, error);
+}
+
+static bool has_same_cells(const struct record *a, const struct record *b)
+{
+    return a->timestamp == b->timestamp && a->body.size == b->body.size &&
+           (a->body.data == b->body.data || slice_equal(a->body, b->body));
+}
+
+/* What one SSTable has unchanged need not be compressed or analysed again. */
+static enum status emit_merged(struct compaction *compaction, const struct record *record,
+                               struct error *error)
+{
+    const struct merge_cursor *merge = &compaction->merge;
+    for (size_t i = 0; compaction->job->other == NULL && i < merge->holder_count; i++) {
+        const struct merge_input *holder = merge_cursor_holder(merge, i);
+        if (has_same_cells(record, &holder->cursor->record)) {
+            compaction->result->rows_out++;
+            return sstable_writer_copy(compaction->job->writer, record, holder->number, error);
+        }
+    }
+    return emit(compaction, record, error);
 }
 
 /* Writes or drops the waiting record. `next` is NULL at the end. */
@@ -57,7 +79,7 @@ static enum status compact_record(struct compaction *compaction, struct error *e
         TRY(settle_empty(compaction, &record, error));
     }
     if (record.body.size != 0) {
-        return emit(compaction, &record, error);
+        return emit_merged(compaction, &record, error);
     }
     compaction->waiting = true;
     compaction->empty = (struct record){
@@ -83,9 +105,14 @@ static enum status compact_all(struct compaction *compaction, struct error *erro
 {
     const struct compaction_job *job = compaction->job;
     struct merge_cursor *merge = &compaction->merge;
-    for (size_t i = 0; i < job->input_count; i++) {
-        const char *name = job->input_names != NULL ? job->input_names[i] : NULL;
-        TRY(merge_cursor_add(merge, job->inputs[i], name, error));
+    for (size_t i = 0; i < job->sstable_count; i++) {
+        struct sstable_cursor *input = &job->sstables[i];
+        /* A block that has decayed since it was last read must not get a new, valid checksum. */
+        block_file_forget_checks(&input->sstable->file);
+        TRY(merge_cursor_add(merge, &input->cursor, input->sstable->file.path, error));
+    }
+    if (job->other != NULL) {
+        TRY(merge_cursor_add(merge, job->other, NULL, error));
     }
     TRY(cursor_seek(&merge->cursor, NULL, error));
     while (merge->cursor.valid) {

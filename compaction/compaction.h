@@ -1,4 +1,4 @@
-/* Merges sources into one SSTable and leaves out what no read can see. A flush has one input. */
+/* Merges sources into one SSTable and leaves out what no read can see. A flush is one too. */
 #ifndef LIMPET_COMPACTION_COMPACTION_H
 #define LIMPET_COMPACTION_COMPACTION_H
 
@@ -19,10 +19,11 @@ struct compaction_guard {
 struct compaction_job {
     const struct env *env;
     const struct schema *schema;
-    struct cursor **inputs;         /* In any order and at any position. */
-    const char *const *input_names; /* The files to blame for bad bodies. It or any may be NULL. */
-    size_t input_count;
-    struct sstable_writer *writer; /* The caller finishes or destroys it. */
+    /* The inputs, at any position: SSTables in any order, or else one other source. */
+    struct sstable_cursor *sstables;
+    size_t sstable_count;
+    struct cursor *other;
+    struct sstable_writer *writer; /* With the same SSTables. The caller finishes or destroys it. */
     int64_t now_s; /* No present or later reader of the output has an earlier time. */
     struct compaction_guard guard; /* Without a callback, nothing is purged. */
     const struct control *control; /* May be NULL. */

@@ -14,12 +14,14 @@ enum {
 
 enum status entry_writer_init(struct entry_writer *writer, const struct env *env,
                               const struct table_options *options, struct block_writer *file,
-                              const char *spool_directory, struct error *error)
+                              const char *spool_directory, const struct symbol_table *precedent,
+                              struct error *error)
 {
     *writer = (struct entry_writer){
         .env = env,
         .options = options,
         .file = file,
+        .precedent = precedent,
         .compression = COMPRESSION_NONE,
         .sampling = options->compression != COMPRESSION_NONE,
         .sample = buffer_make(env),
@@ -77,8 +79,18 @@ static enum status write_framed(struct entry_writer *writer, struct slice header
                                                               : STATUS_OK;
 }
 
+static bool pack_body(const struct entry_writer *writer, struct slice body, struct slice packed,
+                      struct buffer *out)
+{
+    if (packed.data == NULL || !writer->keeps_precedent) {
+        return symbol_encoder_pack(writer->symbols, body, out);
+    }
+    buffer_append_slice(out, packed);
+    return true;
+}
+
 static enum status write_entry(struct entry_writer *writer, struct slice header, struct slice body,
-                               struct error *error)
+                               struct slice packed, struct error *error)
 {
     TRY(offset_writer_add(&writer->offsets, block_writer_offset(writer->file), error));
     writer->row_count++;
@@ -89,9 +101,9 @@ static enum status write_entry(struct entry_writer *writer, struct slice header,
         struct buffer *entry = &writer->packed;
         buffer_clear(entry);
         buffer_append_slice(entry, header);
-        bool packed = symbol_encoder_pack(writer->symbols, body, entry);
+        bool shrunk = pack_body(writer, body, packed, entry);
         TRY(buffer_check(entry, error));
-        if (packed) {
+        if (shrunk) {
             entry->data[0] |= ENTRY_PACKED;
             return block_writer_append(writer->file, buffer_slice(entry), error);
         }
@@ -129,11 +141,13 @@ static enum status train_symbols(struct entry_writer *writer, struct error *erro
         next_held(writer, i, &at, &header, &bodies[i]);
         bodies[i].size = MIN(bodies[i].size, SAMPLE_BODY_BYTES_MAX);
     }
-    enum status status = symbol_train(writer->env, bodies, count, &writer->symbols, error);
+    enum status status =
+        symbol_train(writer->env, bodies, count, writer->precedent, &writer->symbols, error);
     env_release(writer->env, bodies);
     TRY(status);
     if (writer->symbols != NULL) {
         writer->compression = COMPRESSION_SYMBOLS;
+        writer->keeps_precedent = symbol_table_equal(&writer->symbols->table, writer->precedent);
         symbol_table_store(&writer->symbols->table, &writer->dictionary);
     }
     return buffer_check(&writer->dictionary, error);
@@ -174,17 +188,17 @@ static enum status end_sampling(struct entry_writer *writer, struct error *error
         struct slice header;
         struct slice body;
         next_held(writer, i, &at, &header, &body);
-        TRY(write_entry(writer, header, body, error));
+        TRY(write_entry(writer, header, body, SLICE_NULL, error));
     }
     release_sample(writer);
     return STATUS_OK;
 }
 
 enum status entry_writer_add(struct entry_writer *writer, struct slice header, struct slice body,
-                             struct error *error)
+                             struct slice packed, struct error *error)
 {
     if (LIKELY(!writer->sampling)) {
-        return write_entry(writer, header, body, error);
+        return write_entry(writer, header, body, packed, error);
     }
     size_t entry_size = header.size + body.size;
     buffer_append_slice(&writer->sample, header);

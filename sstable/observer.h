@@ -4,6 +4,12 @@
 
 #include "model/record.h"
 
+/* The row of a compaction's input that has a record's key, timestamp and body. */
+struct row_origin {
+    size_t input;
+    uint32_t row_number;
+};
+
 /* Called on the writer's thread. After a begin that succeeds, finish or abort comes last. */
 struct sstable_observer {
     /* `row_estimate` is an upper bound. */
@@ -11,11 +17,14 @@ struct sstable_observer {
     /* Before the first record of each partition. May be NULL. */
     enum status (*partition)(struct sstable_observer *self, const struct key *key,
                              struct error *error);
-    /* Every record, heads and bounds too, with row numbers rising from 0. It is borrowed. */
-    enum status (*row)(struct sstable_observer *self, uint32_t row_number,
-                       const struct record *record, struct error *error);
-    /* Returns when the observer's files are synced. If it fails, it has cleaned up as abort does.
+    /*
+     * Every record, heads and bounds too, with row numbers rising from 0. It is borrowed. `origin`
+     * is NULL unless the record is a copy.
      */
+    enum status (*row)(struct sstable_observer *self, uint32_t row_number,
+                       const struct record *record, const struct row_origin *origin,
+                       struct error *error);
+    /* Returns when the observer's files are synced. A failure cleans up as abort does. */
     enum status (*finish)(struct sstable_observer *self, struct error *error);
     /* Removes the observer's files. */
     void (*abort)(struct sstable_observer *self);

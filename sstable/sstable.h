@@ -14,7 +14,7 @@
 struct symbol_table;
 struct ZSTD_DDict_s;
 
-/* Only `facts` and `file.path` are for callers. */
+/* Only `facts` and `file` are for callers. */
 struct sstable {
     struct sstable_facts facts;
     struct block_file file;

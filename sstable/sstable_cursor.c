@@ -136,8 +136,9 @@ static enum status read_key(struct sstable_cursor *cursor, uint32_t row_number, 
 static inline enum status read_body(struct sstable_cursor *cursor, uint32_t row_number,
                                     const struct entry *entry, struct error *error)
 {
+    struct record *record = &cursor->cursor.record;
+    cursor->packed = entry->packed ? record->body : SLICE_NULL;
     if (entry->packed) {
-        struct record *record = &cursor->cursor.record;
         if (UNLIKELY(cursor->sstable->symbols == NULL)) {
             return malformed(cursor->sstable, row_number, error);
         }

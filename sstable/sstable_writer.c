@@ -5,6 +5,7 @@
 #include "sstable/entry_writer.h"
 #include "sstable/filter.h"
 #include "sstable/section_writer.h"
+#include "sstable/sstable.h"
 #include "sstable/sstable_root.h"
 #include "sstable/tally.h"
 #include "sstable/token_tree.h"
@@ -34,7 +35,15 @@ struct sstable_writer {
     uint8_t batch_tokens[BATCH_ROWS * sizeof(int64_t)];
     uint64_t batch_partial;
     size_t batch_count;
+
+    const struct sstable_cursor *inputs;
+    bool shares_symbols[]; /* By input: whether they are those of the precedent. */
 };
+
+static const struct symbol_table *symbols_of(const struct sstable *sstable)
+{
+    return sstable != NULL ? sstable->symbols : NULL;
+}
 
 static enum status open_parts(struct sstable_writer *writer,
                               const struct sstable_writer_options *options, struct error *error)
@@ -50,7 +59,12 @@ static enum status open_parts(struct sstable_writer *writer,
     TRY(block_writer_create(env, options->path, sstable_label(options->identity), options->io,
                             &writer->file, error));
     TRY(entry_writer_init(&writer->entries, env, &options->schema->options, writer->file, directory,
-                          error));
+                          symbols_of(options->precedent), error));
+    writer->inputs = options->inputs;
+    for (size_t i = 0; i < options->input_count; i++) {
+        writer->shares_symbols[i] = symbol_table_equal(symbols_of(options->precedent),
+                                                       symbols_of(options->inputs[i].sstable));
+    }
     if (options->observer != NULL) {
         TRY(options->observer->begin(options->observer, options->row_estimate, error));
         writer->observer = options->observer;
@@ -62,7 +76,8 @@ enum status sstable_writer_create(const struct sstable_writer_options *options,
                                   struct sstable_writer **writer, struct error *error)
 {
     *writer = NULL;
-    struct sstable_writer *created = env_allocate_zeroed(options->env, 1, sizeof *created);
+    struct sstable_writer *created =
+        env_allocate_zeroed(options->env, 1, sizeof *created + options->input_count * sizeof(bool));
     if (created == NULL) {
         return FAIL_NO_MEMORY(error);
     }
@@ -139,8 +154,8 @@ static enum status add_to_batch(struct sstable_writer *writer, int64_t token, st
     return writer->batch_count == BATCH_ROWS ? spool_batch(writer, error) : STATUS_OK;
 }
 
-enum status sstable_writer_add(struct sstable_writer *writer, const struct record *record,
-                               struct error *error)
+static enum status add_record(struct sstable_writer *writer, const struct record *record,
+                              const struct row_origin *origin, struct error *error)
 {
     struct tally *tally = &writer->tally;
     uint32_t row_number = tally->facts.row_count;
@@ -155,7 +170,9 @@ enum status sstable_writer_add(struct sstable_writer *writer, const struct recor
     buffer_clear(header);
     entry_append_header(record, writer->layout.base_timestamp, tally->rank, header);
     TRY(buffer_check(header, error));
-    TRY(entry_writer_add(&writer->entries, buffer_slice(header), record->body, error));
+    bool reusable = origin != NULL && writer->shares_symbols[origin->input];
+    TRY(entry_writer_add(&writer->entries, buffer_slice(header), record->body,
+                         reusable ? writer->inputs[origin->input].packed : SLICE_NULL, error));
     tally->facts.raw_bytes += header->size + record->body.size;
 
     struct sstable_observer *observer = writer->observer;
@@ -165,7 +182,20 @@ enum status sstable_writer_add(struct sstable_writer *writer, const struct recor
     if (tally->rank == 0 && observer->partition != NULL) {
         TRY(observer->partition(observer, &record->key, error));
     }
-    return observer->row(observer, row_number, record, error);
+    return observer->row(observer, row_number, record, origin, error);
+}
+
+enum status sstable_writer_add(struct sstable_writer *writer, const struct record *record,
+                               struct error *error)
+{
+    return add_record(writer, record, NULL, error);
+}
+
+enum status sstable_writer_copy(struct sstable_writer *writer, const struct record *record,
+                                size_t input, struct error *error)
+{
+    struct row_origin origin = {input, writer->inputs[input].row_number};
+    return add_record(writer, record, &origin, error);
 }
 
 /* Reads the next run of spooled tokens into the scratch buffer. */

@@ -4,6 +4,7 @@
 
 #include "base/block_file.h"
 #include "sstable/observer.h"
+#include "sstable/sstable_cursor.h"
 #include "sstable/sstable_facts.h"
 
 struct sstable_writer_options {
@@ -16,7 +17,12 @@ struct sstable_writer_options {
     uint64_t row_estimate; /* An upper bound on the records, for the observer. */
     /* Timestamps are stored as distances from this. Any value works; the lowest is the best. */
     int64_t base_timestamp;
-    struct sstable_observer *observer; /* May be NULL. Must outlive the writer. */
+    /* What follows may be NULL, and must outlive the writer. */
+    struct sstable_observer *observer;
+    /* Its symbols are kept if they suit the records, so that compactions can copy packed bodies. */
+    const struct sstable *precedent;
+    const struct sstable_cursor *inputs; /* Of a compaction. */
+    size_t input_count;
 };
 
 struct sstable_writer;
@@ -31,6 +37,11 @@ MUST_CHECK enum status sstable_writer_create(const struct sstable_writer_options
  */
 MUST_CHECK enum status sstable_writer_add(struct sstable_writer *writer,
                                           const struct record *record, struct error *error);
+
+/* The same for a record with the key, timestamp and body of the one at which an input stands. */
+MUST_CHECK enum status sstable_writer_copy(struct sstable_writer *writer,
+                                           const struct record *record, size_t input,
+                                           struct error *error);
 
 /*
  * Syncs the file, finishes the observer and sets `facts`, which may be NULL. A file without

@@ -14,6 +14,12 @@ void symbol_table_reset(struct symbol_table *table)
     }
 }
 
+bool symbol_table_equal(const struct symbol_table *a, const struct symbol_table *b)
+{
+    return a != NULL && b != NULL && memcmp(a->words, b->words, sizeof a->words) == 0 &&
+           memcmp(a->sizes, b->sizes, sizeof a->sizes) == 0;
+}
+
 void symbol_table_store(const struct symbol_table *table, struct buffer *out)
 {
     for (size_t code = SYMBOL_LITERALS; code < table->count; code++) {

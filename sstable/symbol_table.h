@@ -27,6 +27,9 @@ struct symbol_table {
 /* Leaves only the literals. */
 void symbol_table_reset(struct symbol_table *table);
 
+/* False if either is NULL. */
+bool symbol_table_equal(const struct symbol_table *a, const struct symbol_table *b);
+
 void symbol_table_store(const struct symbol_table *table, struct buffer *out);
 /* Returns false if `stored` is malformed. */
 MUST_CHECK bool symbol_table_load(struct symbol_table *table, struct slice stored);

@@ -6,12 +6,15 @@
 
 #include <stdlib.h>
 
+#define GOLDEN_RATIO_BITS UINT32_C(0x9e3779b1)
+
 enum {
     SAMPLE_BYTES_MIN = 4096,
     PAIR_SLOT_BITS_MAX = 17,
     PAIR_PROBES = 4,
     USES_MIN = 3, /* A rarer symbol costs more in the table than it saves. */
     PACKED_PERCENT_MAX = 75,
+    PRECEDENT_PERCENT_MAX = 103, /* Of the size with new symbols. */
     TRIAL_STRIDE = 8,
     EARLY_ROUNDS = 2, /* After these, a sample that does not shrink at all is given up. */
 };
@@ -34,6 +37,7 @@ struct trainer {
     const struct slice *sample;
     size_t sample_count;
     size_t sample_bytes;
+    const struct symbol_table *precedent;
     struct symbol_encoder *encoder;
     struct buffer candidates;
     uint32_t uses[SYMBOL_CODES];
@@ -46,7 +50,7 @@ struct trainer {
 /* A pair that finds no free slot is not counted: by then the common ones have theirs. */
 static void count_pair(struct trainer *trainer, uint32_t codes)
 {
-    size_t slot = codes * UINT32_C(0x9e3779b1) >> (32 - trainer->pair_slot_bits);
+    size_t slot = codes * GOLDEN_RATIO_BITS >> (32 - trainer->pair_slot_bits);
     for (size_t probe = 0; probe < PAIR_PROBES; probe++) {
         struct pair *pair = &trainer->pairs[slot ^ probe];
         if ((pair->uses == 0) | (pair->codes == codes)) {
@@ -79,10 +83,12 @@ static void count_sample(struct trainer *trainer, size_t stride, size_t phase)
     trainer->code_count = 0;
     /* A small sample cannot spare any of its pieces. */
     stride = MIN(stride, trainer->sample_bytes / (4 * SAMPLE_BYTES_MIN) + 1);
+    uint32_t scatter = 0; /* Taking every nth piece would miss rows that come in a pattern. */
     for (size_t i = 0; i < trainer->sample_count; i++) {
         struct slice text = trainer->sample[i];
         for (size_t at = 0; at < text.size; at += SYMBOL_PIECE_BYTES) {
-            if (phase++ % stride == 0) {
+            scatter += GOLDEN_RATIO_BITS;
+            if (((uint64_t)scatter * stride >> 32) == phase % stride) {
                 count_piece(trainer, slice_make(text.data + at,
                                                 MIN(text.size - at, (size_t)SYMBOL_PIECE_BYTES)));
             }
@@ -150,7 +156,8 @@ static size_t packed_size(const struct trainer *trainer)
     return trainer->code_count * SYMBOL_PAIR_BYTES / 2;
 }
 
-static bool packing_pays(struct trainer *trainer)
+/* The size of the same part of the sample each time, with its share of the table. */
+static size_t trial_size(struct trainer *trainer)
 {
     const struct symbol_table *table = &trainer->encoder->table;
     size_t table_bytes = 0;
@@ -158,9 +165,26 @@ static bool packing_pays(struct trainer *trainer)
         table_bytes += 1 + table->sizes[code];
     }
     count_sample(trainer, TRIAL_STRIDE, 0);
-    size_t packed_bytes =
-        packed_size(trainer) + table_bytes * trainer->parsed_bytes / trainer->sample_bytes;
-    return packed_bytes * 100 < trainer->parsed_bytes * PACKED_PERCENT_MAX;
+    return packed_size(trainer) + table_bytes * trainer->parsed_bytes / trainer->sample_bytes;
+}
+
+static bool packing_pays(const struct trainer *trainer, size_t trial_bytes)
+{
+    return trial_bytes * 100 < trainer->parsed_bytes * PACKED_PERCENT_MAX;
+}
+
+static void prefer_precedent(struct trainer *trainer, size_t trained_bytes)
+{
+    const struct symbol_table *table = trainer->precedent;
+    symbol_encoder_reset(trainer->encoder);
+    for (size_t code = SYMBOL_LITERALS; code < table->count; code++) {
+        if (table->sizes[code] > 1) {
+            symbol_encoder_add(trainer->encoder, table->words[code], table->sizes[code]);
+        }
+    }
+    if (trial_size(trainer) * 100 > trained_bytes * PRECEDENT_PERCENT_MAX) {
+        choose_symbols(trainer);
+    }
 }
 
 static enum status train(struct trainer *trainer, bool *pays, struct error *error)
@@ -175,12 +199,17 @@ static enum status train(struct trainer *trainer, bool *pays, struct error *erro
         TRY(buffer_check(&trainer->candidates, error));
         choose_symbols(trainer);
     }
-    *pays = packing_pays(trainer);
+    size_t trained_bytes = trial_size(trainer);
+    *pays = packing_pays(trainer, trained_bytes);
+    if (*pays && trainer->precedent != NULL) {
+        prefer_precedent(trainer, trained_bytes);
+    }
     return STATUS_OK;
 }
 
 enum status symbol_train(const struct env *env, const struct slice *sample, size_t count,
-                         struct symbol_encoder **encoder, struct error *error)
+                         const struct symbol_table *precedent, struct symbol_encoder **encoder,
+                         struct error *error)
 {
     *encoder = NULL;
     size_t sample_bytes = 0;
@@ -200,6 +229,7 @@ enum status symbol_train(const struct env *env, const struct slice *sample, size
         .sample = sample,
         .sample_count = count,
         .sample_bytes = sample_bytes,
+        .precedent = precedent,
         .encoder = env_allocate(env, sizeof(struct symbol_encoder)),
         .candidates = buffer_make(env),
         .pair_slot_bits = slot_bits,

@@ -61,9 +61,8 @@ enum status salvage_set_aside(struct engine *engine, const char *path, struct er
 static enum status copy_survivors(struct rewrite *rewrite, struct data_file *data,
                                   struct survivors *survivors, struct error *error)
 {
-    struct cursor *input = &survivors->cursor;
-    struct compaction_job job = {
-        .inputs = &input, .input_count = 1, .row_estimate = data->sstable->facts.row_count};
+    struct compaction_job job = {.other = &survivors->cursor,
+                                 .row_estimate = data->sstable->facts.row_count};
     TRY(shared_list_add(&rewrite->data_files, data, error));
     TRY(rewrite_write(rewrite, &job, error));
     TRY(salvage_set_aside(rewrite->engine, data->file.path, error));

@@ -37,30 +37,20 @@ static enum status merge_inputs(struct rewrite *rewrite, const struct control *c
     const struct env *env = rewrite->engine->env;
     size_t count = shared_list_count(&rewrite->data_files);
     struct sstable_cursor *cursors = env_allocate_zeroed(env, count, sizeof *cursors);
-    struct cursor **inputs = env_allocate_zeroed(env, count, sizeof *inputs);
-    const char **names = env_allocate_zeroed(env, count, sizeof *names);
-    struct compaction_job job = {
-        .inputs = inputs, .input_names = names, .input_count = count, .control = control};
-    enum status status;
-    if (cursors == NULL || inputs == NULL || names == NULL) {
-        status = FAIL_NO_MEMORY(error);
-        goto cleanup;
+    if (cursors == NULL) {
+        return FAIL_NO_MEMORY(error);
     }
+    struct compaction_job job = {.sstables = cursors, .sstable_count = count, .control = control};
     for (size_t at = 0; at < count; at++) {
         const struct data_file *data = shared_list_at(&rewrite->data_files, at);
         sstable_cursor_init(&cursors[at], env);
         sstable_cursor_attach(&cursors[at], data->sstable);
-        inputs[at] = &cursors[at].cursor;
-        names[at] = data->file.path;
         job.row_estimate += data->sstable->facts.row_count;
     }
-    status = run_guarded(rewrite, &job, error);
+    enum status status = run_guarded(rewrite, &job, error);
     for (size_t at = 0; at < count; at++) {
         sstable_cursor_release(&cursors[at]);
     }
-cleanup:
-    env_release(env, names);
-    env_release(env, inputs);
     env_release(env, cursors);
     return status;
 }

@@ -14,10 +14,8 @@ static enum status write_memtable(struct rewrite *rewrite, struct error *error)
     struct memtable_cursor rows;
     memtable_cursor_init(&rows, rewrite->engine->env);
     memtable_cursor_attach(&rows, memtable, INT64_MAX);
-    struct cursor *input = &rows.cursor;
     struct compaction_job job = {
-        .inputs = &input,
-        .input_count = 1,
+        .other = &rows.cursor,
         /* A range deletion has two bounds. */
         .row_estimate =
             memtable_count(memtable) * (rewrite->definition->schema->clustering_count > 0 ? 2 : 1),

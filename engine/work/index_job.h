@@ -5,22 +5,30 @@
 #include "engine/state.h"
 #include "sasi/build/index_observer.h"
 
+/* Some indexes of `schema`, to be built for `data`. */
+struct index_order {
+    const struct data_file *data;
+    const struct schema *schema;
+    const struct index_config *configs;
+    size_t config_count;
+    /* The SSTables that a compaction reads and their index files, or else empty lists. */
+    const struct shared_list *inputs;
+    const struct shared_list *input_index_files;
+    const struct control *control; /* May be NULL. */
+};
+
 struct index_job {
     struct engine *engine;
     const struct data_file *data;
     struct shared_list files;
     struct buffer targets;             /* A struct index_target for each file. */
+    struct buffer input_files;         /* For each target, an index_reader pointer per input. */
     struct sstable_observer *observer; /* NULL if there is nothing to build. */
 };
 
-/*
- * Prepares to build the given indexes of `schema`. All arguments outlive the job. The caller ends
- * the job, also after a failure.
- */
+/* What the order points to outlives the job. The caller ends the job, also after a failure. */
 MUST_CHECK enum status index_job_begin(struct index_job *job, struct engine *engine,
-                                       const struct data_file *data, const struct schema *schema,
-                                       const struct index_config *configs, size_t config_count,
-                                       struct error *error);
+                                       const struct index_order *order, struct error *error);
 
 /* Opens the files of a finished observer and adds them to `files`. The SSTable is open. */
 MUST_CHECK enum status index_job_collect(struct index_job *job, struct shared_list *files,

@@ -30,6 +30,57 @@ void rewrite_release(struct rewrite *rewrite)
     shared_release(rewrite->definition);
 }
 
+/* What an output can take over from other files, held while it is written. */
+struct reusable {
+    struct data_file *precedent;    /* Whose symbols it may keep. NULL if there is none. */
+    struct shared_list index_files; /* Of its inputs. */
+};
+
+/* A compaction follows its largest input. A flush follows the newest rows, which are most alike. */
+static struct data_file *choose_precedent(const struct table *table,
+                                          const struct shared_list *inputs)
+{
+    bool compacts = shared_list_count(inputs) != 0;
+    struct data_file *best = NULL;
+    int64_t best_rank = INT64_MIN;
+    FOR_EACH (struct data_file, data, compacts ? inputs : &table->data_files) {
+        const struct sstable_facts *facts = &data->sstable->facts;
+        int64_t rank = compacts ? (int64_t)facts->file_bytes : facts->max_timestamp;
+        if (facts->compression == COMPRESSION_SYMBOLS && rank >= best_rank) {
+            best = data;
+            best_rank = rank;
+        }
+    }
+    return best;
+}
+
+static enum status hold_index_files(const struct table *table, const struct shared_list *inputs,
+                                    struct shared_list *files, struct error *error)
+{
+    FOR_EACH (struct index_file, file, &table->index_files) {
+        if (shared_list_holds(inputs, table_data_file(table, file->data_number))) {
+            TRY(shared_list_add(files, file, error));
+        }
+    }
+    return STATUS_OK;
+}
+
+static enum status find_reusable(const struct rewrite *rewrite, const struct compaction_job *job,
+                                 struct reusable *reusable, struct error *error)
+{
+    struct version *version = state_pin(rewrite->engine);
+    const struct table *table = version_table(version, job->schema->id);
+    enum status status = STATUS_OK;
+    if (table != NULL) {
+        reusable->precedent = shared_retain(choose_precedent(table, &rewrite->data_files));
+    }
+    if (table != NULL && job->sstable_count != 0) {
+        status = hold_index_files(table, &rewrite->data_files, &reusable->index_files, error);
+    }
+    shared_release(version);
+    return status;
+}
+
 static int64_t lowest_input_timestamp(const struct rewrite *rewrite)
 {
     int64_t lowest = INT64_MAX;
@@ -57,7 +108,7 @@ static enum status finish_output(struct rewrite *rewrite, struct sstable_writer 
 
 static enum status write_output(struct rewrite *rewrite, struct compaction_job *job,
                                 struct data_file *data, struct index_job *indexes,
-                                struct error *error)
+                                const struct data_file *precedent, struct error *error)
 {
     struct engine *engine = rewrite->engine;
     struct sstable_writer_options options = {
@@ -70,6 +121,9 @@ static enum status write_output(struct rewrite *rewrite, struct compaction_job *
         .row_estimate = job->row_estimate,
         .base_timestamp = lowest_input_timestamp(rewrite),
         .observer = indexes->observer,
+        .precedent = precedent != NULL ? precedent->sstable : NULL,
+        .inputs = job->sstables,
+        .input_count = job->sstable_count,
     };
     TRY(sstable_writer_create(&options, &job->writer, error));
     enum status status = compaction_run(job, &rewrite->result, error);
@@ -80,30 +134,51 @@ static enum status write_output(struct rewrite *rewrite, struct compaction_job *
     return status;
 }
 
-enum status rewrite_write(struct rewrite *rewrite, struct compaction_job *job, struct error *error)
+static enum status write_files(struct rewrite *rewrite, struct compaction_job *job,
+                               const struct reusable *reusable, struct error *error)
 {
     struct engine *engine = rewrite->engine;
-    const struct definition *definition = rewrite->definition;
-    shared_list_release(&rewrite->index_files);
-    shared_release(rewrite->output);
-    rewrite->output = NULL;
-    job->env = engine->env;
-    job->schema = definition->schema;
-    job->now_s = env_wall_s(engine->env);
-
     struct data_file *data =
         stored_file_create(engine->env, engine->directory, FILE_SSTABLE, state_new_number(engine));
     if (data == NULL) {
         return FAIL_NO_MEMORY(error);
     }
+    struct index_order order = {
+        .data = data,
+        .schema = job->schema,
+        .configs = rewrite->definition->configs,
+        .config_count = job->schema->index_count,
+        .inputs = &rewrite->data_files,
+        .input_index_files = &reusable->index_files,
+        .control = job->control,
+    };
     struct index_job indexes;
-    enum status status = index_job_begin(&indexes, engine, data, job->schema, definition->configs,
-                                         job->schema->index_count, error);
+    enum status status = index_job_begin(&indexes, engine, &order, error);
     if (status == STATUS_OK) {
-        status = write_output(rewrite, job, data, &indexes, error);
+        status = write_output(rewrite, job, data, &indexes, reusable->precedent, error);
     }
     index_job_end(&indexes);
     shared_release(data);
+    return status;
+}
+
+enum status rewrite_write(struct rewrite *rewrite, struct compaction_job *job, struct error *error)
+{
+    struct engine *engine = rewrite->engine;
+    shared_list_release(&rewrite->index_files);
+    shared_release(rewrite->output);
+    rewrite->output = NULL;
+    job->env = engine->env;
+    job->schema = rewrite->definition->schema;
+    job->now_s = env_wall_s(engine->env);
+
+    struct reusable reusable = {.index_files = shared_list_make(engine->env)};
+    enum status status = find_reusable(rewrite, job, &reusable, error);
+    if (status == STATUS_OK) {
+        status = write_files(rewrite, job, &reusable, error);
+    }
+    shared_list_release(&reusable.index_files);
+    shared_release(reusable.precedent);
     return state_stop_on_io(engine, status, error);
 }
 

@@ -1,5 +1,6 @@
 #include "sasi/build/index_builder.h"
 
+#include "sasi/build/index_merge.h"
 #include "sasi/disk/index_writer.h"
 
 /* Below the least, segments would hold a row or two. The most keeps a segment's offsets small. */
@@ -58,17 +59,50 @@ enum status index_builder_add(struct index_builder *builder, uint32_t row, struc
     if (UNLIKELY(segment->memory_bytes > builder->budget_bytes - writer_bytes(builder))) {
         TRY(spill_segment(builder, error));
     }
+    builder->value_count++;
     return segment->methods->add(segment, row, value, error);
+}
+
+static enum status drain(struct index_builder *builder, struct term_sink *sink, struct error *error)
+{
+    return spill_segment_count(&builder->spill) != 0
+               ? spill_stitch(&builder->spill, builder->budget_bytes / 2, sink, error)
+               : builder->segment->methods->drain(builder->segment, sink, error);
+}
+
+static enum status drain_with_inputs(struct index_builder *builder,
+                                     const struct index_extent *extent, struct term_sink *sink,
+                                     struct error *error)
+{
+    struct index_merge_options options = {
+        .files = builder->target->input_files,
+        .maps = extent->maps,
+        .input_count = builder->options->input_count,
+        .row_count = extent->row_count,
+        .output = sink,
+        .control = builder->options->control,
+    };
+    if (!index_merge_has_inputs(&options)) {
+        return drain(builder, sink, error);
+    }
+    struct index_merge *merge = NULL;
+    TRY(index_merge_create(builder->env, &options, &merge, error));
+    enum status status = drain(builder, index_merge_sink(merge), error);
+    if (status == STATUS_OK) {
+        status = index_merge_finish(merge, error);
+    }
+    index_merge_destroy(merge);
+    return status;
 }
 
 enum status index_builder_finish(struct index_builder *builder, const struct index_extent *extent,
                                  struct error *error)
 {
     struct index_target *target = builder->target;
-    bool spilled = spill_segment_count(&builder->spill) != 0;
-    if (spilled) {
+    if (spill_segment_count(&builder->spill) != 0) {
         TRY(spill_segment(builder, error));
     }
+    target->analysed_count = builder->value_count;
     target->segment_count = spill_segment_count(&builder->spill);
     struct index_writer_options options = {
         .path = target->path,
@@ -84,10 +118,7 @@ enum status index_builder_finish(struct index_builder *builder, const struct ind
     };
     struct index_writer *writer = NULL;
     TRY(index_writer_create(builder->env, &options, &writer, error));
-    struct term_sink *sink = index_writer_sink(writer);
-    enum status status = spilled
-                             ? spill_stitch(&builder->spill, builder->budget_bytes / 2, sink, error)
-                             : builder->segment->methods->drain(builder->segment, sink, error);
+    enum status status = drain_with_inputs(builder, extent, index_writer_sink(writer), error);
     if (status == STATUS_OK) {
         status = index_writer_finish(writer, &target->file_bytes, error);
     }

@@ -3,6 +3,7 @@
 #define LIMPET_SASI_BUILD_INDEX_BUILDER_H
 
 #include "sasi/build/index_observer.h"
+#include "sasi/build/row_map.h"
 #include "sasi/build/segment.h"
 #include "sasi/build/spill.h"
 
@@ -15,13 +16,15 @@ struct index_builder {
     struct analyzer *analyzer;
     struct term_segment *segment;
     struct spill spill;
+    uint64_t value_count;
 };
 
-/* What the file tells about the SSTable. The tokens are those of the first and the last value. */
+/* What is known of the SSTable at its end. The tokens are those of the first and the last value. */
 struct index_extent {
     uint32_t row_count;
     int64_t min_token;
     int64_t max_token;
+    const struct row_map *maps; /* By input: the rows whose postings are in its index file. */
 };
 
 /* Borrows the target and the options. Release the builder even if this fails. */

@@ -1,7 +1,14 @@
 #include "sasi/build/index_observer.h"
 
 #include "sasi/build/indexed_values.h"
+#include "sasi/build/row_sorter.h"
 #include "sasi/build/writer_lanes.h"
+#include "sasi/disk/index_reader.h"
+
+enum {
+    /* So much of the budget may go to copying postings. The rows of further inputs are analysed. */
+    MERGE_BUDGET_PERCENT = 75
+};
 
 struct index_observer {
     struct sstable_observer base;
@@ -10,6 +17,7 @@ struct index_observer {
     struct index_build_options options;
     struct indexed_values values;
     struct writer_lanes group; /* A lane for each target. */
+    struct row_map *maps;      /* By input. */
     uint32_t row_count;
     bool finished;
     size_t positions[]; /* Of each target's column. */
@@ -31,18 +39,24 @@ static enum status on_begin(struct sstable_observer *base, uint64_t row_estimate
 }
 
 static enum status on_row(struct sstable_observer *base, uint32_t row_number,
-                          const struct record *record, struct error *error)
+                          const struct record *record, const struct row_origin *origin,
+                          struct error *error)
 {
     struct index_observer *observer = observer_of(base);
     assert(row_number == observer->row_count);
     observer->row_count++;
+    bool mapped = origin != NULL && origin->input < observer->options.input_count &&
+                  row_map_put(&observer->maps[origin->input], origin->row_number, row_number);
     TRY(indexed_values_load(&observer->values, record, error));
     for (size_t i = 0; i < observer->group.count; i++) {
         struct slice value = observer->values.values[observer->positions[i]];
-        if (value.data != NULL) {
-            struct writer_lane *lane = &observer->group.lanes[i];
-            lane->extent.min_token = MIN(lane->extent.min_token, record->key.token);
-            lane->extent.max_token = MAX(lane->extent.max_token, record->key.token);
+        if (value.data == NULL) {
+            continue;
+        }
+        struct writer_lane *lane = &observer->group.lanes[i];
+        lane->extent.min_token = MIN(lane->extent.min_token, record->key.token);
+        lane->extent.max_token = MAX(lane->extent.max_token, record->key.token);
+        if (!mapped || observer->targets[i].input_files[origin->input] == NULL) {
             TRY(writer_lane_add(lane, row_number, value, error));
         }
     }
@@ -66,6 +80,7 @@ static enum status on_finish(struct sstable_observer *base, struct error *error)
     struct index_observer *observer = observer_of(base);
     for (size_t i = 0; i < observer->group.count; i++) {
         observer->group.lanes[i].extent.row_count = observer->row_count;
+        observer->group.lanes[i].extent.maps = observer->maps;
     }
     enum status status = writer_lanes_finish(&observer->group, error);
     observer->finished = status == STATUS_OK;
@@ -92,18 +107,56 @@ static size_t appetite(const struct index_config *config)
     return index_config_tokenizes(config) ? FOR_WORDS : 1;
 }
 
+/* The rows of an input, or 0 if none of its index files can be used. */
+static uint32_t mergeable_rows(const struct index_observer *observer, size_t input)
+{
+    for (size_t i = 0; i < observer->group.count; i++) {
+        const struct index_reader *file = observer->targets[i].input_files[input];
+        if (file != NULL) {
+            return file->facts.row_count;
+        }
+    }
+    return 0;
+}
+
+/* Makes a map for each input that the budget has room for, and takes their memory out of it. */
+static enum status map_inputs(struct index_observer *observer, size_t *budget_bytes,
+                              struct error *error)
+{
+    const struct index_build_options *options = &observer->options;
+    observer->maps =
+        env_allocate_zeroed(observer->env, options->input_count, sizeof *observer->maps);
+    if (observer->maps == NULL) {
+        return FAIL_NO_MEMORY(error);
+    }
+    size_t limit_bytes = *budget_bytes / 100 * MERGE_BUDGET_PERCENT;
+    size_t sorters_bytes = observer->group.count * row_sorter_bytes(options->row_estimate);
+    size_t used_bytes = sorters_bytes;
+    for (size_t input = 0; input < options->input_count; input++) {
+        uint32_t row_count = mergeable_rows(observer, input);
+        if (row_count != 0 && used_bytes + row_map_bytes(row_count) <= limit_bytes) {
+            TRY(row_map_init(&observer->maps[input], observer->env, row_count, error));
+            used_bytes += row_map_bytes(row_count);
+        }
+    }
+    *budget_bytes -= used_bytes != sorters_bytes ? used_bytes : 0;
+    return STATUS_OK;
+}
+
 static enum status set_up(struct index_observer *observer, const struct schema *schema,
                           size_t count, struct error *error)
 {
     enum status status = indexed_values_init(&observer->values, observer->env, schema, error);
     TRY(writer_lanes_init(&observer->group, observer->env, observer->options.pool, count, error));
     TRY(status);
+    size_t budget_bytes = observer->options.memory_bytes;
+    TRY(map_inputs(observer, &budget_bytes, error));
     size_t shares = 0;
     for (size_t i = 0; i < count; i++) {
         const struct index_config *config = observer->targets[i].config;
         shares += config->builder_memory_bytes == 0 ? appetite(config) : 0;
     }
-    size_t share_bytes = observer->options.memory_bytes / MAX(shares, 1);
+    size_t share_bytes = budget_bytes / MAX(shares, 1);
     for (size_t i = 0; i < count; i++) {
         struct writer_lane *lane = &observer->group.lanes[i];
         const struct index_config *config = observer->targets[i].config;
@@ -155,6 +208,10 @@ void index_observer_destroy(struct sstable_observer *observer)
         on_abort(observer);
     }
     writer_lanes_release(&self->group);
+    for (size_t input = 0; self->maps != NULL && input < self->options.input_count; input++) {
+        row_map_release(&self->maps[input], self->env);
+    }
+    env_release(self->env, self->maps);
     indexed_values_release(&self->values);
     env_release(self->env, self);
 }

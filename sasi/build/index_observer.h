@@ -3,15 +3,21 @@
 #define LIMPET_SASI_BUILD_INDEX_OBSERVER_H
 
 #include "base/block_file.h"
+#include "base/control.h"
 #include "base/thread_pool.h"
 #include "sasi/analysis/index_config.h"
 #include "sstable/observer.h"
+
+struct index_reader;
 
 struct index_target {
     const struct index_config *config; /* Its column is found by id, and is in the schema. */
     const char *path;
     uint64_t identity;
+    /* By input of a compaction: its file of this index, or NULL if it has none to trust. */
+    const struct index_reader *const *input_files;
     /* Set by a finish that succeeds. */
+    uint64_t analysed_count; /* The values whose terms did not come from those files. */
     uint64_t file_bytes;
     uint64_t segment_count; /* How often the builder spilled. */
 };
@@ -22,10 +28,13 @@ struct index_build_options {
     struct io_options io;
     const char *scratch_directory;
     /*
-     * Shared out among the indexes that have no limit of their own. Batches, analyzers and file
-     * buffers take a fixed amount besides.
+     * For renumbering the inputs' rows, and the rest is shared out among the indexes that have no
+     * limit of their own. Batches, analyzers and file buffers take a fixed amount besides.
      */
     size_t memory_bytes;
+    size_t input_count;            /* 0 unless this is a compaction. */
+    uint32_t row_estimate;         /* An upper bound on the records of a compaction. */
+    const struct control *control; /* May be NULL. */
 };
 
 /*

@@ -57,8 +57,8 @@ struct term_cursor {
     uint64_t ordinal; /* The number of terms before this one; the term count when not valid. */
     uint64_t postings_before;
     struct postings postings;
-    /* The rest is private. */
     const struct index_reader *reader;
+    /* The rest is private. */
     const uint8_t *at;
     const uint8_t *end;
     uint64_t list_offset;

@@ -8,6 +8,7 @@
 enum {
     FLIPS_PER_FILE = 24,
     FLIPS_PER_SMALL_FILE = 200,
+    DECAYED_FILES = 6,
     VERIFY_STRIDE_BYTES = 41 * CRASH_TEST_THINNING,
 };
 
@@ -168,6 +169,38 @@ static void verify_finds_flips_in_blocks_that_were_read_before(void **state)
     site_release(&site);
 }
 
+/* The file decays while it is open, after all its blocks have passed their checks. */
+static void open_and_decay(const struct specimen *specimen, struct site *site, const char *suffix,
+                           size_t at, struct site_file *file)
+{
+    specimen_copy(specimen, site);
+    site_open(site);
+    site_execute(site, "FLUSH");
+    site_settle(site);
+    site_execute(site, "VERIFY");
+    require(site_find_file(site, suffix, at % site_file_count(site, suffix), file));
+    simulated_disk_flip(site->test->disk, file->path, 1, 1);
+}
+
+static void compaction_checks_its_inputs_afresh(void **state)
+{
+    const struct specimen *specimen = *state;
+    struct site site;
+    struct site_file file;
+    limpet_error failure;
+    for (size_t at = 0; at < DECAYED_FILES; at++) {
+        open_and_decay(specimen, &site, ".sst", at, &file);
+        damage_check_blame(&file, limpet_compact(site.database, &failure), &failure);
+        site_release(&site);
+
+        open_and_decay(specimen, &site, ".idx", at, &file);
+        site_execute(&site, "COMPACT; VERIFY");
+        assert_non_null(strstr(site.warnings, file.name));
+        history_check(&specimen->history, &site);
+        site_release(&site);
+    }
+}
+
 /* Changes a word of the schema in both copies, as if the words of the analyzer had changed. */
 static void edit_manifest(struct site *site, const char *from, const char *to)
 {
@@ -227,6 +260,7 @@ int main(void)
         cmocka_unit_test(damage_to_synced_records_is_refused),
         cmocka_unit_test(the_same_damage_to_unsynced_records_is_a_torn_tail),
         cmocka_unit_test(verify_finds_flips_in_blocks_that_were_read_before),
+        cmocka_unit_test(compaction_checks_its_inputs_afresh),
         cmocka_unit_test(only_an_index_with_another_fingerprint_is_rebuilt),
     };
     return cmocka_run_group_tests(tests, specimen_set_up, specimen_tear_down);

@@ -121,8 +121,8 @@ static void add_partition(const struct history *history, struct sstable_writer *
 }
 
 static enum status create_writer(const struct history *history, unsigned identity,
-                                 char path[TEST_PATH_BYTES], struct sstable_writer **writer,
-                                 struct error *error)
+                                 char path[TEST_PATH_BYTES], const struct compaction_job *job,
+                                 struct sstable_writer **writer, struct error *error)
 {
     snprintf(path, TEST_PATH_BYTES, TEST_DIRECTORY "/%u.sst", identity);
     struct sstable_writer_options options = {
@@ -131,6 +131,8 @@ static enum status create_writer(const struct history *history, unsigned identit
         .spool_directory = TEST_DIRECTORY,
         .identity = identity,
         .schema = history->schema,
+        .inputs = job->sstables,
+        .input_count = job->sstable_count,
     };
     return sstable_writer_create(&options, writer, error);
 }
@@ -141,7 +143,8 @@ void history_store(struct history *history)
         struct error error;
         char path[TEST_PATH_BYTES];
         struct sstable_writer *writer;
-        assert_ok(create_writer(history, source + 1, path, &writer, &error));
+        assert_ok(
+            create_writer(history, source + 1, path, &(struct compaction_job){0}, &writer, &error));
         for (size_t partition = 0; partition < PARTITIONS; partition++) {
             add_partition(history, writer, &history->written[source][partition], partition);
         }
@@ -181,32 +184,30 @@ enum status history_compact(struct history *history, unsigned inputs, int64_t no
     history->output = NULL;
     history->inputs = inputs;
     struct sstable_cursor cursors[SOURCES];
-    struct cursor *pointers[SOURCES];
     struct compaction_job job = {
         .env = &history->test->env,
         .schema = history->schema,
-        .inputs = pointers,
+        .sstables = cursors,
         .now_s = now_s,
         .guard = {lowest_outside, history},
         .control = history->control,
     };
-    char path[TEST_PATH_BYTES];
-    TRY(create_writer(history, OUTPUT_IDENTITY, path, &job.writer, error));
     for (size_t source = 0; source < SOURCES; source++) {
-        sstable_cursor_init(&cursors[source], job.env);
-        sstable_cursor_attach(&cursors[source], history->sources[source]);
         if ((inputs >> source & 1) != 0) {
-            pointers[job.input_count++] = &cursors[source].cursor;
+            sstable_cursor_init(&cursors[job.sstable_count], job.env);
+            sstable_cursor_attach(&cursors[job.sstable_count++], history->sources[source]);
             job.row_estimate += history->sources[source]->facts.row_count;
         }
     }
+    char path[TEST_PATH_BYTES];
+    TRY(create_writer(history, OUTPUT_IDENTITY, path, &job, &job.writer, error));
     enum status status = compaction_run(&job, &history->result, error);
     if (status == STATUS_OK) {
         status = sstable_writer_finish(job.writer, NULL, error);
     }
     sstable_writer_destroy(job.writer);
-    for (size_t source = 0; source < SOURCES; source++) {
-        sstable_cursor_release(&cursors[source]);
+    for (size_t at = 0; at < job.sstable_count; at++) {
+        sstable_cursor_release(&cursors[at]);
     }
     return status == STATUS_OK ? sstable_open(job.env, path, 0, 0, &history->output, error)
                                : status;

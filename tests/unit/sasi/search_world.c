@@ -202,7 +202,8 @@ void world_flush(struct world *world)
         (void)snprintf(paths[at], sizeof paths[at], TEST_DIRECTORY "/%zu-%zu", number, at);
     }
     for (size_t at = 0; at < world->schema->index_count; at++) {
-        targets[at] = (struct index_target){&world->configs[at], paths[at + 1], 1, 0, 0};
+        targets[at] = (struct index_target){
+            .config = &world->configs[at], .path = paths[at + 1], .identity = 1};
     }
     write_sstable(world, paths[0], targets);
 

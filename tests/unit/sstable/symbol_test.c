@@ -39,7 +39,8 @@ static void texts_of_every_size_come_back(void **state)
     uint64_t random = test_seed(1);
     fill(text, &random);
     struct symbol_encoder *encoder;
-    assert_ok(symbol_train(env_default(), &(struct slice){text, TEXT_BYTES}, 1, &encoder, &error));
+    assert_ok(
+        symbol_train(env_default(), &(struct slice){text, TEXT_BYTES}, 1, NULL, &encoder, &error));
     require(encoder != NULL);
     struct buffer stored = buffer_make(env_default());
     symbol_table_store(&encoder->table, &stored);

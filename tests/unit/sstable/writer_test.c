@@ -37,9 +37,11 @@ static enum status on_partition(struct sstable_observer *self, const struct key 
 }
 
 static enum status on_row(struct sstable_observer *self, uint32_t row_number,
-                          const struct record *record, struct error *error)
+                          const struct record *record, const struct row_origin *origin,
+                          struct error *error)
 {
     struct witness *witness = CONTAINER_OF(self, struct witness, observer);
+    assert_null(origin);
     assert_int_equal(row_number, witness->row_count++);
     assert_true(slice_equal(record->body, witness->sample->records[row_number].body));
     return note(self, 'r', error);

@@ -1,0 +1,99 @@
+#include "sasi/build/row_sorter.h"
+
+#include "base/bitmap.h"
+#include "sasi/disk/postings.h"
+
+enum {
+    SUMMARY_WORD_ROWS = WORD_BITS * WORD_BITS,
+    TOP_WORD_ROWS = WORD_BITS * SUMMARY_WORD_ROWS,
+};
+
+static size_t words_for(uint32_t row_count, uint32_t word_rows)
+{
+    return row_count / word_rows + 1;
+}
+
+size_t row_sorter_bytes(uint32_t row_count)
+{
+    return (words_for(row_count, WORD_BITS) + words_for(row_count, SUMMARY_WORD_ROWS) +
+            words_for(row_count, TOP_WORD_ROWS)) *
+           sizeof(uint64_t);
+}
+
+enum status row_sorter_init(struct row_sorter *sorter, const struct env *env, uint32_t row_count,
+                            struct error *error)
+{
+    *sorter =
+        (struct row_sorter){.words = env_allocate_zeroed(env, 1, row_sorter_bytes(row_count))};
+    if (sorter->words == NULL) {
+        return FAIL_NO_MEMORY(error);
+    }
+    sorter->summary = sorter->words + words_for(row_count, WORD_BITS);
+    sorter->top = sorter->summary + words_for(row_count, SUMMARY_WORD_ROWS);
+    return STATUS_OK;
+}
+
+void row_sorter_release(struct row_sorter *sorter, const struct env *env)
+{
+    env_release(env, sorter->words);
+    *sorter = (struct row_sorter){0};
+}
+
+void row_sorter_add(struct row_sorter *sorter, const uint32_t *rows, size_t count)
+{
+    const struct row_sorter bits = *sorter; /* A copy, which the stores cannot alias. */
+    for (size_t i = 0; i < count; i++) {
+        bitmap_set_row(bits.words, rows[i]);
+        bitmap_set_row(bits.summary, rows[i] / WORD_BITS);
+        bitmap_set_row(bits.top, rows[i] / SUMMARY_WORD_ROWS);
+    }
+    sorter->count += (uint32_t)count;
+}
+
+/* Empties a word of any level. */
+static uint64_t take_word(uint64_t *words, uint32_t number)
+{
+    uint64_t word = words[number];
+    words[number] = 0;
+    return word;
+}
+
+/* What the lowest bit of word `number` stands for on the level below. */
+static uint32_t lowest_of(uint64_t word, uint32_t number)
+{
+    return number * WORD_BITS + (uint32_t)__builtin_ctzll(word);
+}
+
+static size_t take_rows(struct row_sorter *sorter, uint32_t summary_number, uint32_t *rows)
+{
+    size_t count = 0;
+    for (uint64_t used = take_word(sorter->summary, summary_number); used != 0; used &= used - 1) {
+        uint32_t number = lowest_of(used, summary_number);
+        for (uint64_t word = take_word(sorter->words, number); word != 0; word &= word - 1) {
+            rows[count++] = lowest_of(word, number);
+        }
+    }
+    return count;
+}
+
+enum status row_sorter_drain(struct row_sorter *sorter, struct term_sink *sink, struct error *error)
+{
+    uint32_t rows[POSTINGS_BLOCK_ROWS + SUMMARY_WORD_ROWS];
+    size_t count = 0;
+    for (uint32_t number = 0; sorter->count != 0; number++) {
+        for (uint64_t used = take_word(sorter->top, number); used != 0; used &= used - 1) {
+            size_t taken = take_rows(sorter, lowest_of(used, number), rows + count);
+            sorter->count -= (uint32_t)taken;
+            count += taken;
+            size_t sent = 0;
+            for (; count - sent >= POSTINGS_BLOCK_ROWS; sent += POSTINGS_BLOCK_ROWS) {
+                TRY(sink->rows(sink, rows + sent, POSTINGS_BLOCK_ROWS, error));
+            }
+            if (sent != 0) {
+                count -= sent;
+                memcpy(rows, rows + sent, count * sizeof *rows);
+            }
+        }
+    }
+    return count != 0 ? sink->rows(sink, rows, count, error) : STATUS_OK;
+}
