@@ -14,7 +14,7 @@ enum {
     PAIR_PROBES = 4,
     USES_MIN = 3, /* A rarer symbol costs more in the table than it saves. */
     PACKED_PERCENT_MAX = 75,
-    PRECEDENT_PERCENT_MAX = 103, /* Of the size with new symbols. */
+    PRECEDENT_PERCENT_MAX = 110, /* Of the size with new symbols, which the sample flatters. */
     TRIAL_STRIDE = 8,
     EARLY_ROUNDS = 2, /* After these, a sample that does not shrink at all is given up. */
 };
