@@ -1,5 +1,7 @@
 #include "base/arena.h"
 
+#include "base/slab.h"
+
 enum {
     ALIGNMENT_BYTES = 8,
     CHUNK_BYTES_MIN = 1024,
@@ -17,7 +19,7 @@ struct arena_chunk {
 static struct arena_chunk *add_chunk(struct arena *arena, struct arena_chunk **link,
                                      size_t size_bytes)
 {
-    struct arena_chunk *chunk = env_allocate(arena->env, size_bytes);
+    struct arena_chunk *chunk = slab_resize(arena->env, NULL, 0, size_bytes);
     if (chunk != NULL) {
         *chunk = (struct arena_chunk){.older = *link, .size_bytes = size_bytes};
         *link = chunk;
@@ -85,7 +87,7 @@ static void release_chunks(const struct env *env, struct arena_chunk *chunk)
 {
     while (chunk != NULL) {
         struct arena_chunk *older = chunk->older;
-        env_release(env, chunk);
+        slab_release(env, chunk, chunk->size_bytes);
         chunk = older;
     }
 }

@@ -3,20 +3,22 @@
 #include <errno.h>
 
 #include "base/block_file.h"
+#include "base/slab.h"
 
 enum {
     FIRST_BUFFER_BYTES = 8 * BLOCK_BYTES,
     BUFFER_BYTES = 64 * BLOCK_BYTES,
     HUGE_BUFFER_BYTES = 512 * BLOCK_BYTES,
+    HUGE_BUFFERS = 2,
     /* The disk works while the caller computes, which leaves little for the final sync. */
     WRITE_BACK_BYTES = 512 * BLOCK_BYTES,
 };
 
 static enum status allocate_current(struct block_output *output, struct error *error)
 {
-    env_release(output->file.env, output->current->data);
+    slab_release(output->file.env, output->current->data, output->current->capacity);
     output->current->capacity = output->capacity;
-    output->current->data = env_allocate_aligned(output->file.env, BLOCK_BYTES, output->capacity);
+    output->current->data = slab_allocate(output->file.env, output->capacity);
     return output->current->data != NULL ? STATUS_OK : FAIL_NO_MEMORY(error);
 }
 
@@ -111,7 +113,8 @@ static bool submit_current(struct block_output *output)
         return false;
     }
     buffer->in_flight = true;
-    output->current = &output->buffers[(tag + 1) % BLOCK_OUTPUT_BUFFERS];
+    unsigned count = output->capacity > BUFFER_BYTES ? HUGE_BUFFERS : BLOCK_OUTPUT_BUFFERS;
+    output->current = &output->buffers[(tag + 1) % count];
     return true;
 }
 
@@ -151,7 +154,7 @@ void block_output_close(struct block_output *output)
         output->queue->destroy(output->queue);
     }
     for (size_t i = 0; i < BLOCK_OUTPUT_BUFFERS; i++) {
-        env_release(output->file.env, output->buffers[i].data);
+        slab_release(output->file.env, output->buffers[i].data, output->buffers[i].capacity);
     }
     file_close(&output->file);
     *output = (struct block_output){0};

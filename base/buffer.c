@@ -3,13 +3,15 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "base/slab.h"
+
 enum {
     CAPACITY_BYTES_MIN = 64
 };
 
 void buffer_release(struct buffer *buffer)
 {
-    env_release(buffer->env, buffer->data);
+    slab_release(buffer->env, buffer->data, buffer->capacity);
     *buffer = buffer_make(buffer->env);
 }
 
@@ -25,7 +27,7 @@ bool buffer_grow(struct buffer *buffer, size_t extra_bytes)
         return true;
     }
     size_t capacity = MAX(needed, MAX(buffer->capacity * 2, CAPACITY_BYTES_MIN));
-    uint8_t *data = env_resize(buffer->env, buffer->data, capacity);
+    uint8_t *data = slab_resize(buffer->env, buffer->data, buffer->capacity, capacity);
     if (data == NULL) {
         buffer->failed = true;
         return false;

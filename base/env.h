@@ -8,6 +8,7 @@
 #include "base/compiler.h"
 
 struct file_system;
+struct slab_cache;
 
 struct allocator {
     /* As realloc, with size above 0. */
@@ -27,6 +28,7 @@ struct env {
     const struct allocator *allocator;
     const struct clock *clock;
     const struct file_system *file_system;
+    struct slab_cache *slabs; /* May be NULL. */
 };
 
 /* The C library's allocator, the system's clocks and real files. */

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "base/checksum.h"
+#include "base/slab.h"
 
 /* The scratch file is a run of pages, each followed by its checksum. */
 enum {
@@ -54,7 +55,7 @@ void spool_destroy(struct spool *spool)
     }
     file_close(&spool->file);
     env_release(spool->env, spool->window);
-    env_release(spool->env, spool->tail);
+    slab_release(spool->env, spool->tail, spool->tail_capacity);
     env_release(spool->env, spool->directory);
     env_release(spool->env, spool);
 }
@@ -93,7 +94,7 @@ static enum status spill(struct spool *spool, struct error *error)
     spool->tail_bytes = 0;
     /* From here on the tail only gathers writes, so most of the budget goes back. */
     if (page_count > WINDOW_PAGES) {
-        env_release(spool->env, spool->tail);
+        slab_release(spool->env, spool->tail, spool->tail_capacity);
         spool->tail = NULL;
         spool->tail_capacity = 0;
         spool->tail_limit = WINDOW_PAGES * PAGE_BYTES;
@@ -111,7 +112,7 @@ static enum status make_room(struct spool *spool, size_t wanted_bytes, struct er
     }
     size_t growth = MAX(MAX(spool->tail_capacity, TAIL_BYTES_MIN), wanted_bytes);
     size_t capacity = spool->tail_bytes + MIN(growth, spool->tail_limit - spool->tail_bytes);
-    uint8_t *tail = env_resize(spool->env, spool->tail, capacity);
+    uint8_t *tail = slab_resize(spool->env, spool->tail, spool->tail_capacity, capacity);
     if (tail == NULL) {
         return FAIL_NO_MEMORY(error);
     }

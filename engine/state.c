@@ -4,8 +4,12 @@
 #include <stdio.h>
 #include <time.h>
 
-void state_init(struct engine *engine)
+void state_init(struct engine *engine, const struct env *env)
 {
+    engine->slabs.lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
+    engine->env_with_slabs = *env;
+    engine->env_with_slabs.slabs = &engine->slabs;
+    engine->env = &engine->env_with_slabs;
     /* These two are held for less time than a sleep takes, so waiters spin first. */
     engine->write_lock = (pthread_mutex_t)PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP;
     engine->version_lock = (pthread_mutex_t)PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP;
@@ -17,6 +21,8 @@ void state_init(struct engine *engine)
 
 void state_release(struct engine *engine)
 {
+    slab_release_spares(engine->env);
+    pthread_mutex_destroy(&engine->slabs.lock);
     pthread_cond_destroy(&engine->changed);
     pthread_mutex_destroy(&engine->work_lock);
     pthread_mutex_destroy(&engine->edit_lock);

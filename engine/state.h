@@ -9,6 +9,7 @@
 
 #include <pthread.h>
 
+#include "base/slab.h"
 #include "engine/engine.h"
 #include "engine/store/version.h"
 
@@ -32,7 +33,9 @@ struct write_metrics {
 struct engine {
     /* Fixed while the database is open. */
     struct engine_options options;
-    const struct env *env;
+    const struct env *env; /* Points to the next. */
+    struct env env_with_slabs;
+    struct slab_cache slabs;
     char *directory;
     struct file lock_file;
     enum io_backend io_backend;
@@ -78,8 +81,8 @@ struct engine {
     struct control closing; /* Cancels long compactions. */
 };
 
-/* Sets up and tears down the locks, with all else zero. */
-void state_init(struct engine *engine);
+/* Sets up and tears down the environment and the locks, with all else zero. */
+void state_init(struct engine *engine, const struct env *env);
 void state_release(struct engine *engine);
 
 /* Returns the current version with a reference for the caller. */

@@ -65,7 +65,7 @@ enum status memtable_create(const struct env *env, struct memtable **memtable, s
     if (made == NULL) {
         return FAIL_NO_MEMORY(error);
     }
-    made->partitions.pool.env = env;
+    pool_init(&made->partitions.pool, env);
     atomic_init(&made->committed_sequence, INT64_MIN);
     atomic_init(&made->min_timestamp, INT64_MAX);
     atomic_init(&made->max_timestamp, TIMESTAMP_NONE);

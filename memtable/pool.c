@@ -1,7 +1,8 @@
 #include "memtable/pool.h"
 
 #include <string.h>
-#include <sys/mman.h>
+
+#include "base/slab.h"
 
 enum {
     CHUNK_BYTES_MIN = 2048,
@@ -24,12 +25,18 @@ static void count_used(struct pool *pool, size_t size_bytes)
     atomic_store_explicit(&pool->used_bytes, used_bytes + size_bytes, memory_order_relaxed);
 }
 
+void pool_init(struct pool *pool, const struct env *env)
+{
+    *pool = (struct pool){.env = env, .sizes = buffer_make(env)};
+}
+
 void pool_release(struct pool *pool)
 {
     uint8_t **table = chunk_table(pool);
     for (uint32_t number = 1; number <= pool->last_number; number++) {
-        env_release(pool->env, table[number]);
+        slab_release(pool->env, table[number], BUFFER_ITEMS(&pool->sizes, size_t)[number - 1]);
     }
+    buffer_release(&pool->sizes);
     while (table != NULL) {
         uint8_t **replaced = (uint8_t **)(void *)table[0];
         env_release(pool->env, table);
@@ -60,19 +67,15 @@ static bool make_room_for_chunk(struct pool *pool)
 
 static uint8_t *add_chunk(struct pool *pool, size_t size_bytes)
 {
-    if (pool->last_number == CHUNK_NUMBER_MAX || !make_room_for_chunk(pool)) {
+    if (pool->last_number == CHUNK_NUMBER_MAX || !make_room_for_chunk(pool) ||
+        buffer_reserve(&pool->sizes, sizeof size_bytes) == NULL) {
         return NULL;
     }
-    bool huge = size_bytes >= CHUNK_BYTES_MAX;
-    uint8_t *chunk =
-        env_allocate_aligned(pool->env, huge ? CHUNK_BYTES_MAX : CACHE_LINE_BYTES, size_bytes);
+    uint8_t *chunk = slab_allocate(pool->env, size_bytes);
     if (chunk == NULL) {
         return NULL;
     }
-    if (huge) {
-        /* Only advice: without huge pages there are more page faults, and nothing else changes. */
-        (void)madvise(chunk, size_bytes - size_bytes % CHUNK_BYTES_MAX, MADV_HUGEPAGE);
-    }
+    buffer_append(&pool->sizes, &size_bytes, sizeof size_bytes);
     chunk_table(pool)[++pool->last_number] = chunk;
     return chunk;
 }

@@ -1,13 +1,13 @@
 /*
  * A memtable's memory. It is an arena in which every allocation also has a 32-bit handle, so that
- * eight partitions fit in a cache line of the partition map. Large chunks ask for huge pages.
+ * eight partitions fit in a cache line of the partition map.
  */
 #ifndef LIMPET_MEMTABLE_POOL_H
 #define LIMPET_MEMTABLE_POOL_H
 
 #include <stdatomic.h>
 
-#include "base/env.h"
+#include "base/buffer.h"
 
 enum {
     POOL_UNIT_BYTES = 8,
@@ -20,13 +20,14 @@ struct pool {
     const struct env *env;
     _Atomic(uint8_t **) chunks; /* By number. Entry 0 leads to the table that this one replaced. */
     atomic_size_t used_bytes;
+    struct buffer sizes; /* Of the chunks, as size_t. */
     uint32_t last_number;
     uint32_t open_number; /* The chunk that is being filled. */
     size_t open_bytes;
     size_t open_used_bytes;
 };
 
-/* Accepts a pool that is zero but for its `env`, which is how one starts. */
+void pool_init(struct pool *pool, const struct env *env);
 void pool_release(struct pool *pool);
 
 /* These return NULL when memory runs out. A handle is never 0. */

@@ -18,7 +18,7 @@ static void destroy(struct engine *engine)
     file_close(&engine->lock_file);
     state_release(engine);
     env_release(engine->env, engine->directory);
-    env_release(engine->env, engine);
+    env_release(engine->options.env, engine);
 }
 
 static enum status start_pools(struct engine *engine, struct error *error)
@@ -136,8 +136,7 @@ enum status engine_open(const char *directory, const struct engine_options *opti
     if (opened == NULL) {
         return FAIL_NO_MEMORY(error);
     }
-    state_init(opened);
-    opened->env = options->env;
+    state_init(opened, options->env);
     opened->closing.env = options->env;
     opened->options = *options;
     engine_options_resolve(&opened->options);

@@ -10,6 +10,7 @@ enum {
     FIXED_WORKERS = 2,
     /* Time alone makes tombstones droppable, so idle workers look again. */
     IDLE_CHECK_S = 10,
+    SPARE_SLABS_S = 5, /* Without a flush for so long, their memory goes back to the system. */
 };
 
 struct worker {
@@ -18,7 +19,7 @@ struct worker {
     /* Does one piece of work if there is any, and says whether there was. */
     enum status (*step)(struct worker *worker, bool *worked, struct error *error);
     uint64_t idle_ns;
-    int64_t next_sync_ns;
+    int64_t due_ns; /* For the next sync, or for giving up the spare slabs. */
 };
 
 /* Writers slow down while a table that is being compacted has far too many SSTables. */
@@ -51,18 +52,26 @@ static enum status tend_log(struct worker *worker, bool *worked, struct error *e
         return STATUS_OK;
     }
     int64_t now_ns = env_monotonic_ns(engine->env);
-    *worked = now_ns >= worker->next_sync_ns;
+    *worked = now_ns >= worker->due_ns;
     if (*worked) {
-        worker->next_sync_ns =
+        worker->due_ns =
             now_ns + (int64_t)(engine->options.sync_interval_ms * NANOSECONDS_PER_MILLISECOND);
     }
-    worker->idle_ns = (uint64_t)(worker->next_sync_ns - now_ns);
+    worker->idle_ns = (uint64_t)(worker->due_ns - now_ns);
     return *worked ? engine_sync(engine, error) : STATUS_OK;
 }
 
 static enum status flush(struct worker *worker, bool *worked, struct error *error)
 {
-    return flush_next(worker->engine, worked, error);
+    struct engine *engine = worker->engine;
+    TRY(flush_next(engine, worked, error));
+    int64_t now_ns = env_monotonic_ns(engine->env);
+    if (*worked) {
+        worker->due_ns = now_ns + (int64_t)(SPARE_SLABS_S * NANOSECONDS_PER_SECOND);
+    } else if (now_ns >= worker->due_ns) {
+        slab_release_spares(engine->env);
+    }
+    return STATUS_OK;
 }
 
 static enum status compact(struct worker *worker, bool *worked, struct error *error)

@@ -1,5 +1,7 @@
 #include "sasi/build/term_table.h"
 
+#include "base/slab.h"
+
 enum {
     CAPACITY_MIN = 64,
     /* A probe that misses is a mispredicted branch, so tables that fit the cache stay emptier. */
@@ -8,7 +10,7 @@ enum {
 
 void term_table_release(struct term_table *table)
 {
-    env_release(table->texts.env, table->slots);
+    slab_release(table->texts.env, table->slots, table->capacity * sizeof *table->slots);
     buffer_release(&table->texts);
     *table = term_table_make(table->texts.env);
 }
@@ -27,11 +29,11 @@ static enum status grow(struct term_table *table, struct error *error)
     struct term_slot *old_slots = table->slots;
     size_t old_capacity = table->capacity;
     size_t capacity = MAX(2 * old_capacity, CAPACITY_MIN);
-    struct term_slot *slots = env_allocate_zeroed(table->texts.env, capacity, sizeof *slots);
+    struct term_slot *slots = slab_allocate(table->texts.env, capacity * sizeof *slots);
     if (slots == NULL) {
         return FAIL_NO_MEMORY(error);
     }
-    table->slots = slots;
+    table->slots = memset(slots, 0, capacity * sizeof *slots);
     table->capacity = capacity;
     table->shift = (unsigned)__builtin_clzll(capacity) + 1;
     for (size_t i = 0; i < old_capacity; i++) {
@@ -39,7 +41,7 @@ static enum status grow(struct term_table *table, struct error *error)
             place(table, old_slots[i]);
         }
     }
-    env_release(table->texts.env, old_slots);
+    slab_release(table->texts.env, old_slots, old_capacity * sizeof *slots);
     return STATUS_OK;
 }
 
