@@ -2,10 +2,13 @@
 
 #include <pthread.h>
 #include <signal.h>
+#include <stdatomic.h>
 #include <stdio.h>
+#include <unistd.h>
 
 enum {
-    THREAD_NAME_BYTES = 16 /* The kernel's limit. */
+    THREAD_NAME_BYTES = 16, /* The kernel's limit. */
+    NICENESS = 5,           /* A third of the usual share of a busy core. */
 };
 
 struct thread_pool {
@@ -16,6 +19,7 @@ struct thread_pool {
     struct task *first; /* Guarded by `lock`. */
     struct task **end;  /* The link after the last task. Guarded by `lock`. */
     bool stopping;      /* Guarded by `lock`. */
+    atomic_bool gives_way;
     unsigned thread_count;
     pthread_t threads[];
 };
@@ -43,11 +47,23 @@ static struct task *take_task(struct thread_pool *pool)
     return task;
 }
 
+void thread_give_way(void)
+{
+    /* On Linux this concerns one thread. If a sandbox refuses it, only latency suffers. */
+    int niceness = nice(NICENESS);
+    (void)niceness;
+}
+
 static void *run_tasks(void *argument)
 {
     struct thread_pool *pool = argument;
     pthread_setname_np(pthread_self(), pool->name);
+    bool gives_way = false;
     for (struct task *task; (task = take_task(pool)) != NULL;) {
+        if (!gives_way && pool->gives_way) {
+            gives_way = true;
+            thread_give_way();
+        }
         task->run(task);
     }
     return NULL;
@@ -90,6 +106,11 @@ enum status thread_pool_create(const struct env *env, const char *name, unsigned
     }
     *pool = made;
     return STATUS_OK;
+}
+
+void thread_pool_give_way(struct thread_pool *pool)
+{
+    pool->gives_way = true;
 }
 
 void thread_pool_submit(struct thread_pool *pool, struct task *task)

@@ -13,10 +13,15 @@ struct task {
 
 struct thread_pool;
 
+/* Lets the application's threads go before the calling one, for good, whenever cores are short. */
+void thread_give_way(void);
+
 /* The threads block all signals and carry `name`. */
 MUST_CHECK enum status thread_pool_create(const struct env *env, const char *name,
                                           unsigned thread_count, struct thread_pool **pool,
                                           struct error *error);
+/* The pool's threads call thread_give_way before their next task. */
+void thread_pool_give_way(struct thread_pool *pool);
 void thread_pool_submit(struct thread_pool *pool, struct task *task);
 /* Takes back a task that no thread has started. Returns false if it is not queued. */
 bool thread_pool_withdraw(struct thread_pool *pool, struct task *task);

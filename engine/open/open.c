@@ -32,8 +32,10 @@ static enum status start_pools(struct engine *engine, struct error *error)
         TRY(thread_pool_create(engine->env, "limpet-search", (unsigned)options->search_threads,
                                &engine->search_pool, error));
     }
-    return thread_pool_create(engine->env, "limpet-index", (unsigned)options->index_threads,
-                              &engine->index_pool, error);
+    TRY(thread_pool_create(engine->env, "limpet-index", (unsigned)options->index_threads,
+                              &engine->index_pool, error));
+    thread_pool_give_way(engine->index_pool);
+    return STATUS_OK;
 }
 
 /* No other thread exists yet, so the first version is built in place. */

@@ -84,6 +84,10 @@ static void serve(struct task *task)
     struct worker *worker = CONTAINER_OF(task, struct worker, task);
     struct engine *engine = worker->engine;
     struct error error;
+    /* Writers wait for the log's worker. The others they only outrun, and are then paced. */
+    if (worker->step != tend_log) {
+        thread_give_way();
+    }
     for (;;) {
         uint64_t seen = state_change_count(engine);
         if (engine->quitting || engine->stopped) {
