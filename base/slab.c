@@ -80,6 +80,12 @@ void *slab_allocate(const struct env *env, size_t size_bytes)
     return allocate_fresh(env, size_bytes);
 }
 
+void *slab_allocate_zeroed(const struct env *env, size_t size_bytes)
+{
+    void *slab = slab_allocate(env, size_bytes);
+    return slab != NULL ? memset(slab, 0, size_bytes) : NULL;
+}
+
 void slab_release(const struct env *env, void *slab, size_t size_bytes)
 {
     if (slab == NULL || !slab_is_kept(size_bytes) || env->slabs == NULL) {

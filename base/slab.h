@@ -35,6 +35,8 @@ static inline bool slab_is_kept(size_t size_bytes)
  * to 4 KiB if its size is a multiple of that. It is never resized.
  */
 MUST_CHECK void *slab_allocate(const struct env *env, size_t size_bytes);
+/* The same, zeroed. A table that is read at random gains from the huge pages of a large slab. */
+MUST_CHECK void *slab_allocate_zeroed(const struct env *env, size_t size_bytes);
 /* Accepts NULL. Passing the slab to env_release instead only keeps it from being reused. */
 void slab_release(const struct env *env, void *slab, size_t size_bytes);
 

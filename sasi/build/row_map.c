@@ -1,5 +1,9 @@
 #include "sasi/build/row_map.h"
 
+#include "base/slab.h"
+
+#define UNMAPPED UINT32_MAX
+
 static size_t group_count(uint32_t row_count)
 {
     return row_count / ROW_MAP_GROUP_ROWS + 1;
@@ -13,7 +17,7 @@ size_t row_map_bytes(uint32_t row_count)
 enum status row_map_init(struct row_map *map, const struct env *env, uint32_t row_count,
                          struct error *error)
 {
-    *map = (struct row_map){.bases = env_allocate_zeroed(env, 1, row_map_bytes(row_count))};
+    *map = (struct row_map){.bases = slab_allocate_zeroed(env, row_map_bytes(row_count))};
     if (map->bases == NULL) {
         return FAIL_NO_MEMORY(error);
     }
@@ -48,12 +52,18 @@ size_t row_map_apply(const struct row_map *map, uint32_t *rows, size_t count)
 {
     const uint32_t *bases = map->bases;
     const uint16_t *distances = map->distances;
+    /* No step of this loop waits for another, so the cache misses overlap. */
     size_t kept = 0;
     for (size_t i = 0; i < count; i++) {
-        uint32_t row = rows[i];
-        uint32_t distance = distances[row];
-        rows[kept] = (bases[row / ROW_MAP_GROUP_ROWS] - 1) + (distance - 1);
+        uint32_t distance = distances[rows[i]];
+        uint32_t row = (bases[rows[i] / ROW_MAP_GROUP_ROWS] - 1) + (distance - 1);
+        rows[i] = row | (distance == 0 ? UNMAPPED : 0);
         kept += distance != 0;
+    }
+    for (size_t i = 0, to = 0; kept != count && to < kept; i++) {
+        uint32_t row = rows[i];
+        rows[to] = row;
+        to += row != UNMAPPED;
     }
     return kept;
 }

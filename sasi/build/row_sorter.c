@@ -1,11 +1,14 @@
 #include "sasi/build/row_sorter.h"
 
 #include "base/bitmap.h"
+#include "base/slab.h"
 #include "sasi/disk/postings.h"
 
 enum {
     SUMMARY_WORD_ROWS = WORD_BITS * WORD_BITS,
     TOP_WORD_ROWS = WORD_BITS * SUMMARY_WORD_ROWS,
+    /* So many rows of a word are listed without a branch, for the end of a loop is mispredicted. */
+    STRIDE_ROWS = 3,
 };
 
 static size_t words_for(uint32_t row_count, uint32_t word_rows)
@@ -24,7 +27,7 @@ enum status row_sorter_init(struct row_sorter *sorter, const struct env *env, ui
                             struct error *error)
 {
     *sorter =
-        (struct row_sorter){.words = env_allocate_zeroed(env, 1, row_sorter_bytes(row_count))};
+        (struct row_sorter){.words = slab_allocate_zeroed(env, row_sorter_bytes(row_count))};
     if (sorter->words == NULL) {
         return FAIL_NO_MEMORY(error);
     }
@@ -45,7 +48,12 @@ void row_sorter_add(struct row_sorter *sorter, const uint32_t *rows, size_t coun
     for (size_t i = 0; i < count; i++) {
         bitmap_set_row(bits.words, rows[i]);
         bitmap_set_row(bits.summary, rows[i] / WORD_BITS);
-        bitmap_set_row(bits.top, rows[i] / SUMMARY_WORD_ROWS);
+    }
+    uint32_t first = count != 0 ? rows[0] / SUMMARY_WORD_ROWS : 0;
+    uint32_t end = count != 0 ? rows[count - 1] / SUMMARY_WORD_ROWS + 1 : 0;
+    bool close = end - first < count;
+    for (uint32_t i = 0; i < (close ? end - first : count); i++) {
+        bitmap_set_row(bits.top, close ? first + i : rows[i] / SUMMARY_WORD_ROWS);
     }
     sorter->count += (uint32_t)count;
 }
@@ -69,9 +77,13 @@ static size_t take_rows(struct row_sorter *sorter, uint32_t summary_number, uint
     size_t count = 0;
     for (uint64_t used = take_word(sorter->summary, summary_number); used != 0; used &= used - 1) {
         uint32_t number = lowest_of(used, summary_number);
-        for (uint64_t word = take_word(sorter->words, number); word != 0; word &= word - 1) {
-            rows[count++] = lowest_of(word, number);
-        }
+        uint64_t word = take_word(sorter->words, number);
+        do {
+            for (size_t step = 0; step < STRIDE_ROWS; step++, word &= word - 1) {
+                rows[count] = lowest_of(word | UINT64_C(1) << (WORD_BITS - 1), number);
+                count += word != 0;
+            }
+        } while (word != 0);
     }
     return count;
 }

@@ -23,7 +23,7 @@ MUST_CHECK enum status row_sorter_init(struct row_sorter *sorter, const struct e
 /* Accepts a zeroed sorter. */
 void row_sorter_release(struct row_sorter *sorter, const struct env *env);
 
-/* The rows are below the row count, and none is in the sorter yet. */
+/* The rows rise, are below the row count, and none is in the sorter yet. */
 void row_sorter_add(struct row_sorter *sorter, const uint32_t *rows, size_t count);
 /* Hands the rows to `sink` in order, and is then empty. */
 MUST_CHECK enum status row_sorter_drain(struct row_sorter *sorter, struct term_sink *sink,

@@ -29,11 +29,11 @@ static enum status grow(struct term_table *table, struct error *error)
     struct term_slot *old_slots = table->slots;
     size_t old_capacity = table->capacity;
     size_t capacity = MAX(2 * old_capacity, CAPACITY_MIN);
-    struct term_slot *slots = slab_allocate(table->texts.env, capacity * sizeof *slots);
+    struct term_slot *slots = slab_allocate_zeroed(table->texts.env, capacity * sizeof *slots);
     if (slots == NULL) {
         return FAIL_NO_MEMORY(error);
     }
-    table->slots = memset(slots, 0, capacity * sizeof *slots);
+    table->slots = slots;
     table->capacity = capacity;
     table->shift = (unsigned)__builtin_clzll(capacity) + 1;
     for (size_t i = 0; i < old_capacity; i++) {
