@@ -88,6 +88,9 @@ static void serve(struct task *task)
     if (worker->step != tend_log) {
         thread_give_way();
     }
+    if (worker->step == compact) {
+        thread_give_way();
+    }
     for (;;) {
         uint64_t seen = state_change_count(engine);
         if (engine->quitting || engine->stopped) {
