@@ -104,10 +104,11 @@ void slab_release(const struct env *env, void *slab, size_t size_bytes)
 
 void *slab_resize(const struct env *env, void *memory, size_t old_bytes, size_t new_bytes)
 {
-    if (!slab_is_kept(old_bytes) && !slab_is_kept(new_bytes)) {
+    if (env->slabs == NULL || (!slab_is_kept(old_bytes) && !slab_is_kept(new_bytes))) {
         return env_resize(env, memory, new_bytes);
     }
-    void *resized = slab_is_kept(new_bytes) ? slab_allocate(env, new_bytes) : env_allocate(env, new_bytes);
+    void *resized =
+        slab_is_kept(new_bytes) ? slab_allocate(env, new_bytes) : env_allocate(env, new_bytes);
     if (resized != NULL && memory != NULL) {
         memcpy(resized, memory, MIN(old_bytes, new_bytes));
         slab_release(env, memory, old_bytes);

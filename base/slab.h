@@ -40,8 +40,9 @@ MUST_CHECK void *slab_allocate_zeroed(const struct env *env, size_t size_bytes);
 /* Accepts NULL. Passing the slab to env_release instead only keeps it from being reused. */
 void slab_release(const struct env *env, void *slab, size_t size_bytes);
 
-/* As env_resize, for memory that only this has allocated. It is a slab if its size is kept. */
-MUST_CHECK void *slab_resize(const struct env *env, void *memory, size_t old_bytes, size_t new_bytes);
+/* As env_resize, but through the cache, for memory that is its own. Ends with slab_release. */
+MUST_CHECK void *slab_resize(const struct env *env, void *memory, size_t old_bytes,
+                             size_t new_bytes);
 
 /* Gives up the spares of the environment's cache. */
 void slab_release_spares(const struct env *env);

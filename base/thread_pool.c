@@ -8,7 +8,7 @@
 
 enum {
     THREAD_NAME_BYTES = 16, /* The kernel's limit. */
-    NICENESS = 5,           /* A third of the usual share of a busy core. */
+    NICENESS = 5,           /* Each step leaves a third of the share. */
 };
 
 struct thread_pool {

@@ -13,7 +13,7 @@ struct task {
 
 struct thread_pool;
 
-/* Lets the application's threads go before the calling one, for good, whenever cores are short. */
+/* Lowers the calling thread's claim on a busy core by one step, for good. */
 void thread_give_way(void);
 
 /* The threads block all signals and carry `name`. */

@@ -79,7 +79,8 @@ static double ask(const struct trial *trial, size_t at, bool checking)
 
 /*
  * The questions take turns, so none is asked twice in a row. The best time of each counts, since
- * noise only ever adds. The first round checks the answers and warms the caches.
+ * noise only ever adds, and so a pause does not use up the time for rounds either. The first round
+ * checks the answers and warms the caches.
  */
 static void time_warm_query(const struct trial *trial)
 {
@@ -91,10 +92,11 @@ static void time_warm_query(const struct trial *trial)
         rows += expected_answer(trial, at).rows;
         best_us[at] = INFINITY;
     }
-    double end_s = tool_now_s() + trial->run->query_s;
-    for (size_t round = 0; round < ROUNDS_MIN || tool_now_s() < end_s; round++) {
+    double spent_us = 0;
+    for (size_t round = 0; round < ROUNDS_MIN || spent_us < trial->run->query_s * 1e6; round++) {
         for (size_t at = 0; at < QUESTIONS_PER_QUERY; at++) {
             best_us[at] = fmin(best_us[at], ask(trial, at, false));
+            spent_us += best_us[at];
         }
     }
     double total_us = 0;

@@ -57,7 +57,9 @@ def load_targets(results: Results) -> Iterator[Target]:
     yield at_least("Load speed against Lucene", times("lucene", "limpet"), 4)
     yield at_most("Load time with three small indexes against none", times("low", "none"), 1.2)
     yield at_most("Load time of COPY against the API", times("copy", "api"), 1)
-    runs = results.select("albums", "load", engine="limpet")
+    runs = [
+        run for part in ("albums", "scale") for run in results.select(part, "load", engine="limpet")
+    ]
     slowest = max((run["slowest_commit_ms"] for run in runs), default=None)
     yield at_most("Slowest commit of any load", slowest, 100, " ms")
 

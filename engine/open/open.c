@@ -33,7 +33,7 @@ static enum status start_pools(struct engine *engine, struct error *error)
                                &engine->search_pool, error));
     }
     TRY(thread_pool_create(engine->env, "limpet-index", (unsigned)options->index_threads,
-                              &engine->index_pool, error));
+                           &engine->index_pool, error));
     thread_pool_give_way(engine->index_pool);
     return STATUS_OK;
 }

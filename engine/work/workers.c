@@ -84,7 +84,10 @@ static void serve(struct task *task)
     struct worker *worker = CONTAINER_OF(task, struct worker, task);
     struct engine *engine = worker->engine;
     struct error error;
-    /* Writers wait for the log's worker. The others they only outrun, and are then paced. */
+    /*
+     * Writers may wait for the log's worker, but only outrun the flush, and are then paced. A
+     * compaction that is late finds fuller tiers, so rows are rewritten less often.
+     */
     if (worker->step != tend_log) {
         thread_give_way();
     }

@@ -8,8 +8,8 @@ enum {
     /* The SSTables of one table at which compaction counts as behind, and as far behind. */
     BACKLOG_LOW = 40,
     BACKLOG_HIGH = 100,
-    DELAY_MS_MIN = 1, /* Shorter delays are saved up. */
-    DELAY_MS_MAX = 20,
+    DELAY_MS_MIN = 1,  /* Shorter delays are saved up. */
+    DELAY_MS_MAX = 40, /* Enough to make a memtable last through a flush that takes seconds. */
 };
 
 #define PRESSURE_MAX 0.99

@@ -26,8 +26,7 @@ size_t row_sorter_bytes(uint32_t row_count)
 enum status row_sorter_init(struct row_sorter *sorter, const struct env *env, uint32_t row_count,
                             struct error *error)
 {
-    *sorter =
-        (struct row_sorter){.words = slab_allocate_zeroed(env, row_sorter_bytes(row_count))};
+    *sorter = (struct row_sorter){.words = slab_allocate_zeroed(env, row_sorter_bytes(row_count))};
     if (sorter->words == NULL) {
         return FAIL_NO_MEMORY(error);
     }

@@ -38,6 +38,17 @@ enum layout_part {
  */
 bool search_cache_charge(struct search_cache *cache, enum layout_part part, double loss_ns,
                          double price_ns);
+
+/* What is known towards buying an overlap. */
+struct overlap_account {
+    double losses_ns;
+    bool sampled;
+    double shared_rows; /* Of the SSTables, by the sample. */
+};
+
+struct overlap_account search_cache_overlap_account(struct search_cache *cache);
+void search_cache_keep_sample(struct search_cache *cache, double shared_rows);
+
 /* Replaces the layout, taking a reference of its own. NULL tells that building one has failed. */
 void search_cache_publish(struct search_cache *cache, struct layout *layout);
 

@@ -35,36 +35,33 @@ list_homes(const struct lane_overlap *lane, uint32_t base, uint64_t rows, uint32
     return count;
 }
 
-static inline void add_row(struct row_set *set, const struct segment *segment, uint32_t row)
-{
-    if (LIKELY(segment_holds(segment, row))) {
-        row_set_add_among_many(set, segment_bit(segment, row));
-    }
-}
-
+/* With `exposed`, all words of the set count as in use, which spares keeping its summary. */
 static inline __attribute__((always_inline)) void add_addresses(const struct search *search,
                                                                 const uint32_t *addresses,
-                                                                size_t count, struct row_set *set)
+                                                                size_t count, bool exposed,
+                                                                struct row_set *set)
 {
     /* Copies, which the stores cannot alias. */
     const struct overlap overlap = search->layout->overlap;
     const struct track *tracks = search->tracks;
     struct row_set rows = *set;
-    uint32_t differences = 0;
     for (size_t at = 0; at < count; at++) {
-        differences |= addresses[at] ^ addresses[0];
-    }
-    if (count != 0 && overlap_resolve(&overlap, differences).lane == 0) {
-        /* All lie in one lane. */
-        const struct segment segment = tracks[overlap_resolve(&overlap, addresses[0]).lane].segment;
-        for (size_t at = 0; at < count; at++) {
-            add_row(&rows, &segment, overlap_resolve(&overlap, addresses[at]).row);
+        size_t bit;
+        if (UNLIKELY(!find_bit(tracks, overlap_resolve(&overlap, addresses[at]), &bit))) {
+            continue;
         }
-        return;
+        if (exposed) {
+            row_set_add_exposed(&rows, bit);
+        } else {
+            row_set_add(&rows, bit);
+        }
     }
-    for (size_t at = 0; at < count; at++) {
-        struct lane_row home = overlap_resolve(&overlap, addresses[at]);
-        add_row(&rows, &tracks[home.lane].segment, home.row);
+}
+
+static void expose_all(const struct search *search, struct row_set *set)
+{
+    for (size_t at = 0; at < search->live_count; at++) {
+        row_set_expose(set, &search->live[at]->segment);
     }
 }
 
@@ -76,15 +73,22 @@ static inline __attribute__((always_inline)) void push_inlined(const struct sear
 {
     uint32_t homes[LISTED_HOMES + WORD_BITS + STRIDE_ROWS] = {0};
     size_t count = 0;
-    for (struct word_walk walk = word_walk_make(set, &track->segment); word_walk_next(&walk);) {
-        uint64_t rows = set->words[walk.word] & bitmap_word_of(donors, walk.base);
+    bool exposed = false;
+    struct word_walk walk = word_walk_make(set, &track->segment);
+    for (bool more = true; more;) {
+        more = word_walk_next(&walk);
+        uint64_t rows = more ? set->words[walk.word] & bitmap_word_of(donors, walk.base) : 0;
         count += rows != 0 ? list_homes(track->overlap, walk.base, rows, homes + count) : 0;
-        if (count >= LISTED_HOMES) {
-            add_addresses(search, homes, count, set);
+        if (count >= LISTED_HOMES && !exposed) {
+            expose_all(search, set);
+            exposed = true;
+        }
+        if (exposed && (count >= LISTED_HOMES || !more)) {
+            add_addresses(search, homes, count, true, set);
             count = 0;
         }
     }
-    add_addresses(search, homes, count, set);
+    add_addresses(search, homes, count, false, set);
 }
 
 #ifdef __x86_64__

@@ -248,6 +248,10 @@ static enum status step(struct builder *builder)
     }
     if (lowest->token < runner_up) {
         lowest->row++;
+        TRY(arrive(builder, lowest));
+        if (lowest->token >= runner_up || lowest->row == lowest->lane->row_count) {
+            return STATUS_OK;
+        }
         TRY(lane_seek_token(lowest->lane, runner_up, &lowest->row, builder->error));
         return arrive(builder, lowest);
     }

@@ -67,14 +67,10 @@ static inline void row_set_add(struct row_set *set, size_t bit)
     set->summary[bit / ROW_BLOCK_BITS] |= (uint64_t)1 << (bit / WORD_BITS % ROW_BLOCK_WORDS);
 }
 
-/* The same, faster for a set that may be dense: stores to one summary wait for each other. */
-static inline void row_set_add_among_many(struct row_set *set, size_t bit)
+/* The same, faster, in a segment that is exposed. */
+static inline void row_set_add_exposed(struct row_set *set, size_t bit)
 {
-    if (LIKELY(set->summary[bit / ROW_BLOCK_BITS] == UINT64_MAX)) {
-        set->words[bit / WORD_BITS] |= (uint64_t)1 << (bit % WORD_BITS);
-    } else {
-        row_set_add(set, bit);
-    }
+    set->words[bit / WORD_BITS] |= (uint64_t)1 << (bit % WORD_BITS);
 }
 
 static inline void row_set_remove(struct row_set *set, size_t bit)

@@ -14,6 +14,8 @@ struct search_cache {
     struct layout *layout;                      /* Under `lock`. */
     double losses_ns[LAYOUT_PARTS];             /* Under `lock`. */
     bool building;                              /* Under `lock`. */
+    bool sampled;                               /* Under `lock`. */
+    double shared_rows;                         /* Under `lock`. */
     struct null_proof proofs[NULL_PROOF_SLOTS]; /* Under `lock`. */
 };
 
@@ -103,6 +105,23 @@ bool search_cache_charge(struct search_cache *cache, enum layout_part part, doub
     cache->building |= due;
     pthread_mutex_unlock(&cache->lock);
     return due;
+}
+
+struct overlap_account search_cache_overlap_account(struct search_cache *cache)
+{
+    pthread_mutex_lock(&cache->lock);
+    struct overlap_account account = {cache->losses_ns[LAYOUT_OVERLAP], cache->sampled,
+                                      cache->shared_rows};
+    pthread_mutex_unlock(&cache->lock);
+    return account;
+}
+
+void search_cache_keep_sample(struct search_cache *cache, double shared_rows)
+{
+    pthread_mutex_lock(&cache->lock);
+    cache->sampled = true;
+    cache->shared_rows = shared_rows;
+    pthread_mutex_unlock(&cache->lock);
 }
 
 struct null_proof search_cache_null_proof(struct search_cache *cache, uint32_t column_id)

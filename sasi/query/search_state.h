@@ -135,6 +135,22 @@ MUST_CHECK enum status tracks_start(struct search *search, struct error *error);
 /* Chooses the plan, attaches the logs, and works out what the sources let a search prove. */
 MUST_CHECK enum status tracks_arrange(struct search *search, struct error *error);
 void tracks_release(struct search *search);
+/* A memtable's order in the search's layout, or an empty one. */
+const struct log_order *tracks_kept_order(const struct search *search, size_t memtable);
+void tracks_attach_orders(struct search *search);
+
+/* How the sources stand against the search's layout. */
+struct census {
+    size_t source_count; /* That hold anything. */
+    double largest_rows;
+    double log_rows;
+    double tail_rows;
+    bool ahead; /* The layout covers entries that are too new for this search. */
+};
+
+/* layout_refresh.c: replaces the search's layout, and the cache's, if that has come to pay. */
+MUST_CHECK enum status layout_refresh(struct search *search, const struct census *census,
+                                      struct error *error);
 
 /* planner.c: estimates, orders and prunes the tree, and fills in the search's estimate. */
 MUST_CHECK enum status planner_run(struct search *search, struct error *error);

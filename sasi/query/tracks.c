@@ -1,16 +1,5 @@
 #include "sasi/query/search_state.h"
 
-enum {
-    /* Searches tend to repeat, so each is charged for several. */
-    LOSS_WEIGHT = 4,
-    LAYOUT_PRICE_MIN_NS = 20000,
-    OVERLAP_BYTES_MAX = 64 << 20,
-    /* An overlap that is given up counts for its price divided by this. */
-    OVERLAP_WRITE_OFF = 8,
-    /* So many times the expected time of a build have to be left before a deadline. */
-    TIME_MARGIN = 4,
-};
-
 static const struct log_order no_order;
 
 static enum status reserve_tracks(struct search *search, size_t count, struct error *error)
@@ -89,19 +78,10 @@ enum status tracks_start(struct search *search, struct error *error)
     return STATUS_OK;
 }
 
-static const struct log_order *kept_order(const struct search *search, size_t memtable)
+const struct log_order *tracks_kept_order(const struct search *search, size_t memtable)
 {
     return search->layout != NULL ? &search->layout->orders[memtable] : &no_order;
 }
-
-/* How the sources stand against the search's layout. */
-struct census {
-    size_t source_count; /* That hold anything. */
-    double largest_rows;
-    double log_rows;
-    double tail_rows;
-    bool ahead; /* The layout covers entries that are too new for this search. */
-};
 
 static struct census take_census(const struct search *search)
 {
@@ -112,7 +92,7 @@ static struct census take_census(const struct search *search)
     }
     for (size_t at = 0; at < sources->memtable_count; at++) {
         uint32_t visible = search->visible_entries[at];
-        uint32_t covered = kept_order(search, at)->end_entry;
+        uint32_t covered = tracks_kept_order(search, at)->end_entry;
         census.source_count += visible != 0;
         census.largest_rows = MAX(census.largest_rows, visible);
         census.log_rows += visible;
@@ -122,130 +102,20 @@ static struct census take_census(const struct search *search)
     return census;
 }
 
-static void attach_orders(struct search *search)
+void tracks_attach_orders(struct search *search)
 {
     const struct sources *sources = search->request.sources;
     for (uint32_t at = 0; at < sources->memtable_count; at++) {
         lane_attach_log(&search->tracks[sources->sstable_count + at].lane, at,
-                        sources->memtables[at].memtable, kept_order(search, at));
+                        sources->memtables[at].memtable, tracks_kept_order(search, at));
     }
-}
-
-static enum status build_overlap(struct search *search, struct error *error)
-{
-    const struct sources *sources = search->request.sources;
-    size_t lane_count = sources->sstable_count + sources->memtable_count;
-    struct lane **lanes = arena_allocate(&search->arena, lane_count * sizeof *lanes);
-    if (lanes == NULL) {
-        return FAIL_NO_MEMORY(error);
-    }
-    attach_orders(search);
-    for (size_t at = 0; at < lane_count; at++) {
-        lanes[at] = &search->tracks[at].lane;
-    }
-    TRY(overlap_build(&search->layout->overlap, search->env, sources->schema, lanes, lane_count,
-                      OVERLAP_BYTES_MAX, search->request.control, error));
-    search->layout->overlap_too_large = search->layout->overlap.lanes == NULL;
-    return STATUS_OK;
-}
-
-static enum status build_layout(struct search *search, bool with_overlap, struct error *error)
-{
-    const struct sources *sources = search->request.sources;
-    struct layout *layout;
-    TRY(layout_create(search->env, sources->memtable_count, &layout, error));
-    layout->overlap_too_large = search->layout != NULL && search->layout->overlap_too_large;
-    enum status status = STATUS_OK;
-    for (size_t at = 0; at < sources->memtable_count && status == STATUS_OK; at++) {
-        status = log_order_extend(sources->memtables[at].memtable, kept_order(search, at),
-                                  search->visible_entries[at], &layout->arena, &layout->orders[at],
-                                  error);
-    }
-    layout_release(search->layout);
-    search->layout = layout;
-    TRY(status);
-    return with_overlap ? build_overlap(search, error) : STATUS_OK;
-}
-
-/* No lock is held meanwhile. Other searches go on with the layout that there is. */
-static enum status rebuild_layout(struct search *search, bool with_overlap, struct error *error)
-{
-    enum status status = build_layout(search, with_overlap, error);
-    search_cache_publish(search->request.sources->cache,
-                         status == STATUS_OK ? search->layout : NULL);
-    return status;
-}
-
-/* How many hits the general plan has to look for in the other lanes. */
-static double count_probed_rows(const struct query_node *node)
-{
-    if (node->kind == QUERY_AND) {
-        return count_probed_rows(node->children);
-    }
-    if (node->kind != QUERY_OR) {
-        return node->rows;
-    }
-    double rows = 0;
-    for (const struct query_node *child = node->children; child != NULL; child = child->next) {
-        rows += count_probed_rows(child);
-    }
-    return rows;
-}
-
-/* A search leaves the building to others rather than run out of time over it. */
-static bool has_time_for(const struct search *search, double price_ns)
-{
-    const struct control *control = search->request.control;
-    return control == NULL || control->deadline_ns == 0 ||
-           (double)(control->deadline_ns - env_monotonic_ns(search->env)) > TIME_MARGIN * price_ns;
-}
-
-/*
- * Rent or buy: a part of the layout is built once searches have lost about as much without it as
- * it costs. So a lone search with a LIMIT builds nothing, and a steady load soon has it all.
- */
-static enum status refresh_layout(struct search *search, const struct census *census,
-                                  struct error *error)
-{
-    struct search_cache *cache = search->request.sources->cache;
-    const struct layout *layout = search->layout;
-    bool has_overlap = layout != NULL && layout->overlap.lanes != NULL;
-    bool can_overlap = census->source_count > 1 && (layout == NULL || !layout->overlap_too_large);
-    double probe_ns = LOSS_WEIGHT * COST_PROBE_NS * (double)(census->source_count - 1);
-    double tail_loss_ns = census->tail_rows * LOSS_WEIGHT * COST_SORT_NS;
-    double order_price_ns =
-        LAYOUT_PRICE_MIN_NS + census->tail_rows * COST_SORT_NS + census->log_rows * COST_MERGE_NS;
-    double overlap_price_ns =
-        order_price_ns + (search->table_rows - census->largest_rows) * COST_SETTLE_NS;
-    double general_loss_ns = count_probed_rows(search->tree.root) * search->reach * probe_ns;
-
-    double overlap_loss_ns = 0;
-    if (has_overlap) {
-        overlap_loss_ns = tail_loss_ns + census->tail_rows * search->reach * probe_ns;
-        /* Fresh orders alone give the overlap up, which pays if tails cost more than it spares. */
-        tail_loss_ns = overlap_loss_ns > 0 ? overlap_loss_ns - general_loss_ns : 0;
-        order_price_ns += overlap_price_ns / OVERLAP_WRITE_OFF;
-    } else if (can_overlap && search->request.plan == SEARCH_PLAN_FAST) {
-        return rebuild_layout(search, true, error);
-    } else if (can_overlap && search->request.plan != SEARCH_PLAN_GENERAL) {
-        overlap_loss_ns = general_loss_ns;
-    }
-    if (overlap_loss_ns > 0 && has_time_for(search, overlap_price_ns) &&
-        search_cache_charge(cache, LAYOUT_OVERLAP, overlap_loss_ns, overlap_price_ns)) {
-        return rebuild_layout(search, true, error);
-    }
-    bool due = tail_loss_ns != 0 &&
-               search_cache_charge(cache, LAYOUT_ORDERS, tail_loss_ns, order_price_ns);
-    return due ? rebuild_layout(search, has_overlap && search->request.plan == SEARCH_PLAN_FAST,
-                                error)
-               : STATUS_OK;
 }
 
 /* A tail is what was written since the layout. Each search sorts it for itself. */
 static enum status attach_logs(struct search *search, struct error *error)
 {
     const struct sources *sources = search->request.sources;
-    attach_orders(search);
+    tracks_attach_orders(search);
     for (uint32_t at = 0; at < sources->memtable_count; at++) {
         struct track *ordered = &search->tracks[sources->sstable_count + at];
         struct track *tail = ordered + sources->memtable_count;
@@ -350,7 +220,7 @@ enum status tracks_arrange(struct search *search, struct error *error)
         search->layout = search_cache_acquire(search->request.sources->cache);
         census = take_census(search);
         if (!census.ahead) {
-            TRY(refresh_layout(search, &census, error));
+            TRY(layout_refresh(search, &census, error));
         }
     }
     search->fast = search->layout != NULL && search->layout->overlap.lanes != NULL &&

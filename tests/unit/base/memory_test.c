@@ -1,6 +1,7 @@
-/* Buffers, arenas and the allocation helpers. */
+/* Buffers, arenas, slabs and the allocation helpers. */
 #include "base/arena.h"
 #include "base/buffer.h"
+#include "base/slab.h"
 #include "tests/support/test.h"
 #include "tests/support/test_env.h"
 
@@ -117,6 +118,63 @@ static void only_ascii_letters_have_a_case(void **state)
     assert_false(ascii_equal_ignoring_case(slice_from_string("É"), "é"));
 }
 
+/* What a flush does with memory. Returns how many allocations that took. */
+static uint64_t fill_and_release(struct test_env *test, const struct env *env)
+{
+    uint64_t count = test->allocator.count;
+    struct buffer buffer = buffer_make(env);
+    struct arena arena = arena_make(env);
+    for (uint64_t at = 0; at < 3 * MIB; at++) {
+        buffer_append_le32(&buffer, (uint32_t)at);
+        require(at % 64 != 0 || arena_allocate(&arena, 512) != NULL);
+    }
+    for (uint64_t at = 0; at < 3 * MIB; at++) {
+        require(load_le32(buffer.data + at * sizeof(uint32_t)) == at);
+    }
+    arena_release(&arena);
+    buffer_release(&buffer);
+    return test->allocator.count - count;
+}
+
+static void slabs_are_reused_until_they_are_given_up(void **state)
+{
+    struct test_env *test = *state;
+    struct slab_cache cache = {.lock = PTHREAD_MUTEX_INITIALIZER};
+    struct env env = test->env;
+    env.slabs = &cache;
+    size_t live_bytes = test->allocator.live_bytes;
+    uint64_t first_count = fill_and_release(test, &env);
+    require(test->allocator.live_bytes > live_bytes + 8 * MIB);
+    require(fill_and_release(test, &env) + 8 < first_count);
+    slab_release_spares(&env);
+    assert_int_equal(test->allocator.live_bytes, live_bytes);
+}
+
+static void spare_slabs_make_room_for_other_sizes(void **state)
+{
+    struct test_env *test = *state;
+    struct slab_cache cache = {.lock = PTHREAD_MUTEX_INITIALIZER};
+    struct env env = test->env;
+    env.slabs = &cache;
+    for (size_t size_bytes = 64 * KIB; size_bytes <= MIB; size_bytes += 64 * KIB) {
+        void *slabs[128];
+        size_t count = 8 * MIB / size_bytes;
+        for (size_t at = 0; at < count; at++) {
+            slabs[at] = slab_allocate_zeroed(&env, size_bytes);
+            require(slabs[at] != NULL && (uintptr_t)slabs[at] % 4096 == 0);
+            require(((uint8_t *)slabs[at])[0] == 0 && ((uint8_t *)slabs[at])[size_bytes - 1] == 0);
+        }
+        for (size_t at = 0; at < count; at++) {
+            slab_release(&env, memset(slabs[at], 1, size_bytes), size_bytes);
+        }
+    }
+    assert_in_range(test->allocator.peak_bytes, 8 * MIB, 9 * MIB);
+    uint64_t count = test->allocator.count;
+    slab_release(&env, slab_allocate(&env, MIB), MIB);
+    assert_int_equal(test->allocator.count, count);
+    slab_release_spares(&env);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -127,6 +185,8 @@ int main(void)
         ENV_TEST(impossible_sizes_are_refused),
         ENV_TEST(arena_allocations_are_aligned_and_apart),
         ENV_TEST(a_reset_arena_stops_allocating),
+        ENV_TEST(slabs_are_reused_until_they_are_given_up),
+        ENV_TEST(spare_slabs_make_room_for_other_sizes),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

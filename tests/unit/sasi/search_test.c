@@ -218,6 +218,36 @@ static void repeated_searches_earn_the_fast_plan_and_stop_allocating(void **stat
     scene_release(&scene);
 }
 
+static bool has_fast_plan(struct scene *scene, struct predicate predicate)
+{
+    return strstr(explain(scene, predicate), "fast plan") != NULL;
+}
+
+/* Two SSTables of one size, whose keys are the same or all different. */
+static unsigned count_searches_until_fast(void **state, bool same_keys)
+{
+    struct scene scene;
+    scene_init_numbered(&scene, state, false);
+    for (uint32_t row = 0; row < ROWS; row++) {
+        world_update(&scene.world, world_key(&scene.world, same_keys ? row : ROWS + row, 0), "a",
+                     1);
+    }
+    world_flush(&scene.world);
+    unsigned count = 1;
+    while (count < ROWS && !has_fast_plan(&scene, IS("b", LESS, 20))) {
+        count++;
+    }
+    scene_release(&scene);
+    return count;
+}
+
+static void sources_that_share_few_rows_earn_it_sooner(void **state)
+{
+    unsigned apart = count_searches_until_fast(state, false);
+    unsigned shared = count_searches_until_fast(state, true);
+    require(apart > 1 && shared > 3 * apart && shared < ROWS);
+}
+
 /* The homes lie in one lane at first, and then in two. */
 static void whole_lanes_of_updates_are_counted_and_grouped(void **state)
 {
@@ -254,11 +284,6 @@ static void whole_lanes_of_updates_are_counted_and_grouped(void **state)
         }
     }
     scene_release(&scene);
-}
-
-static bool has_fast_plan(struct scene *scene, struct predicate predicate)
-{
-    return strstr(explain(scene, predicate), "fast plan") != NULL;
 }
 
 static void small_searches_give_the_overlap_up_under_constant_writes(void **state)
@@ -412,6 +437,7 @@ int main(void)
         ENV_TEST(rows_spread_over_sources_are_counted_without_a_fetch),
         ENV_TEST(repeated_searches_earn_the_fast_plan_and_stop_allocating),
         ENV_TEST(whole_lanes_of_updates_are_counted_and_grouped),
+        ENV_TEST(sources_that_share_few_rows_earn_it_sooner),
         ENV_TEST(small_searches_give_the_overlap_up_under_constant_writes),
         ENV_TEST(a_cancelled_build_of_the_overlap_is_left_to_the_next_search),
         ENV_TEST(a_hit_in_a_wide_partition_leads_to_that_row),
