@@ -2,7 +2,7 @@
 
 enum {
     /* The table doubles at this many partitions per bucket. */
-    BUCKET_LOAD_MAX = 5,
+    BUCKET_LOAD_MAX = 4,
     PREFIX_BITS = 32,
     /* A walk loads the nodes of the bucket this far ahead: each with an entry of ordinary size. */
     PREFETCH_BUCKETS = 2,

@@ -55,10 +55,23 @@ class Bench:
         )
 
 
-def run(*command: object) -> str:
+def announce(*command: object) -> list[str]:
     words = [str(word) for word in command]
     print(" ".join([Path(words[0]).name, *words[1:]]), file=sys.stderr)
-    return subprocess.run(words, check=True, stdout=subprocess.PIPE, text=True).stdout
+    return words
+
+
+def run(*command: object) -> str:
+    return subprocess.run(announce(*command), check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def time_lines(*command: object) -> list[float]:
+    """When each line of the command's output has arrived."""
+    with subprocess.Popen(announce(*command), stdout=subprocess.PIPE, text=True) as process:
+        times = [time.monotonic() for _ in process.stdout or ()]
+    if process.returncode != 0:
+        raise subprocess.CalledProcessError(process.returncode, process.args)
+    return times
 
 
 def read_records(*command: object) -> list[Record]:
@@ -75,14 +88,15 @@ def copy_through_shell(bench: Bench) -> Record:
     remove(folder)
     run(*shell, "-e", run(bench.programs / "limpet-albums", "--schema", "--with", NO_COMPACTION))
     csv = str(bench.dataset / "albums.csv").replace("'", "''")
-    start = time.monotonic()
-    run(*shell, "-e", f"COPY albums FROM '{csv}' WITH HEADER = true; FLUSH")
-    elapsed_s = time.monotonic() - start
+    # As with the API, opening and closing are not timed: each mark prints a line.
+    mark = "SELECT id FROM albums WHERE id = 0"
+    script = f"{mark}; COPY albums FROM '{csv}' WITH HEADER = true; FLUSH; {mark}"
+    start_s, end_s = time_lines(*shell, "-e", script)
     rows = json.loads(run(*shell, "-e", "SELECT count(*) FROM albums"))[0]["count"]
     if rows != bench.size.album_rows:
         sys.exit(f"run.py: COPY loaded {rows} of {bench.size.album_rows} rows")
     remove(folder)
-    return {"kind": "copy", "elapsed_s": elapsed_s}
+    return {"kind": "copy", "elapsed_s": end_s - start_s}
 
 
 def albums(bench: Bench) -> Iterator[Record]:

@@ -3,6 +3,10 @@
 #include "engine/write_batch.h"
 #include "memtable/memtable.h"
 
+enum {
+    PREFETCH_MUTATIONS = 4
+};
+
 static struct memory_table *begin_staging(struct insertion *insertion, const struct table *table)
 {
     struct memory_table *memory = table_memtable(table, insertion->log->file.number);
@@ -14,9 +18,24 @@ static struct memory_table *begin_staging(struct insertion *insertion, const str
     return memory;
 }
 
+/* Keeps `ahead` a few mutations beyond `reader`, loading the places that they will need. */
+static void look_ahead(struct write_batch_reader *ahead, const struct write_batch_reader *reader,
+                       const struct memtable *memtable)
+{
+    if (ahead->sequence < reader->sequence) {
+        *ahead = *reader;
+    }
+    while (ahead->sequence < reader->sequence + PREFETCH_MUTATIONS && write_batch_next(ahead)) {
+        if (ahead->table_id == reader->table_id) {
+            memtable_prefetch(memtable, ahead->mutation.key.token);
+        }
+    }
+}
+
 enum status insertion_stage(struct insertion *insertion, struct slice payload, struct error *error)
 {
     struct write_batch_reader reader = write_batch_read(payload);
+    struct write_batch_reader ahead = reader;
     const struct table *table = NULL;
     struct memory_table *memory = NULL;
     while (write_batch_next(&reader)) {
@@ -28,6 +47,7 @@ enum status insertion_stage(struct insertion *insertion, struct slice payload, s
             return FAIL(error, STATUS_NOT_FOUND, "a table of this write has been dropped");
         }
         if (table != NULL && reader.sequence > table->truncated_sequence) {
+            look_ahead(&ahead, &reader, memory->source.memtable);
             TRY(memtable_stage(memory->source.memtable, &reader.mutation, reader.sequence, error));
         }
         insertion->has_own_timestamps |= reader.mutation.timestamp != reader.sequence;

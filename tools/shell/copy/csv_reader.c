@@ -3,6 +3,10 @@
 #include <endian.h>
 #include <string.h>
 
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
+
 enum {
     FIELDS_MAX = 1 << 16,
     END_OF_FILE_MARK = 0x1a, /* Old Windows programs end a file with it. */
@@ -19,9 +23,21 @@ static inline uint64_t mark_equal(uint64_t word, char byte)
     return (difference - LOW_BITS) & ~difference & HIGH_BITS;
 }
 
-/* Finds either byte or a line end, eight bytes at a time. Returns `end` if there is none. */
+/* Finds either byte or a line end, many bytes at a time. Returns `end` if there is none. */
 static inline const char *find_stop(const char *at, const char *end, char first, char second)
 {
+#ifdef __SSE2__
+    for (; (size_t)(end - at) >= sizeof(__m128i); at += sizeof(__m128i)) {
+        __m128i bytes = _mm_loadu_si128((const void *)at);
+        int marks = _mm_movemask_epi8(_mm_cmpeq_epi8(bytes, _mm_set1_epi8(first)) |
+                                      _mm_cmpeq_epi8(bytes, _mm_set1_epi8(second)) |
+                                      _mm_cmpeq_epi8(bytes, _mm_set1_epi8('\n')) |
+                                      _mm_cmpeq_epi8(bytes, _mm_set1_epi8('\r')));
+        if (marks != 0) {
+            return at + __builtin_ctz((unsigned)marks);
+        }
+    }
+#endif
     for (uint64_t word; (size_t)(end - at) >= sizeof word; at += sizeof word) {
         memcpy(&word, at, sizeof word);
         word = le64toh(word);
@@ -237,8 +253,17 @@ static size_t blank_size(struct csv_field field, bool at_end)
     return byte == ' ' || (byte >= '\t' && byte <= '\r');
 }
 
+static bool is_visible_ascii(char byte)
+{
+    return (unsigned char)(byte - '!') <= '~' - '!';
+}
+
 struct csv_field csv_field_trim(struct csv_field field)
 {
+    if (field.size > 0 && is_visible_ascii(field.text[0]) &&
+        is_visible_ascii(field.text[field.size - 1])) {
+        return field;
+    }
     for (size_t size; (size = blank_size(field, false)) > 0; field.size -= size) {
         field.text += size;
     }
