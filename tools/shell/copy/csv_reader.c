@@ -253,17 +253,8 @@ static size_t blank_size(struct csv_field field, bool at_end)
     return byte == ' ' || (byte >= '\t' && byte <= '\r');
 }
 
-static bool is_visible_ascii(char byte)
+struct csv_field csv_field_trim_slowly(struct csv_field field)
 {
-    return (unsigned char)(byte - '!') <= '~' - '!';
-}
-
-struct csv_field csv_field_trim(struct csv_field field)
-{
-    if (field.size > 0 && is_visible_ascii(field.text[0]) &&
-        is_visible_ascii(field.text[field.size - 1])) {
-        return field;
-    }
     for (size_t size; (size = blank_size(field, false)) > 0; field.size -= size) {
         field.text += size;
     }

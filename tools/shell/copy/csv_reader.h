@@ -52,8 +52,20 @@ enum csv_result {
 enum csv_result csv_read(struct csv_reader *reader, struct csv_record *record);
 void csv_record_release(struct csv_record *record);
 
+struct csv_field csv_field_trim_slowly(struct csv_field field);
+
+static inline bool is_visible_ascii(char byte)
+{
+    return (unsigned char)(byte - '!') <= '~' - '!';
+}
+
 /* Without blanks at either end, no-break spaces among them. */
-struct csv_field csv_field_trim(struct csv_field field);
+static inline struct csv_field csv_field_trim(struct csv_field field)
+{
+    bool is_trim = field.size > 0 && is_visible_ascii(field.text[0]) &&
+                   is_visible_ascii(field.text[field.size - 1]);
+    return is_trim ? field : csv_field_trim_slowly(field);
+}
 
 /* How much of a field a message quotes, for "%.*s". */
 static inline int shown_size(struct csv_field field)

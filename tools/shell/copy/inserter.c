@@ -60,17 +60,17 @@ static limpet_code prepare(const struct inserter *inserter, bool omits_nulls,
 }
 
 /* Sets the column's value. Returns NULL, or why the field is refused. */
-static const char *read_value(struct column *column, struct csv_field field)
+static const char *read_value(struct column *column, const struct csv_field *field)
 {
     struct spelling *spelling = &column->spelling;
     struct csv_field *value = &column->value;
     if (is_text(column)) {
-        bool is_guarded = spelling->request->escapes_formulas && field.size > 0 &&
-                          field.text[0] == '\'' && needs_formula_guard(field.text, field.size);
-        *value = is_guarded ? (struct csv_field){field.text + 1, field.size - 1, true} : field;
+        bool is_guarded = spelling->request->escapes_formulas && field->size > 0 &&
+                          field->text[0] == '\'' && needs_formula_guard(field->text, field->size);
+        *value = is_guarded ? (struct csv_field){field->text + 1, field->size - 1, true} : *field;
         return NULL;
     }
-    *value = csv_field_trim(field);
+    *value = csv_field_trim(*field);
     if (column->is_mixed) {
         spelling->habits = (struct habits){0};
     }
@@ -108,7 +108,7 @@ static void sample_value(struct column *column, struct csv_field field)
     struct habits known = spelling->habits;
     spelling->habits = habits_from_options(spelling->request);
     spelling->is_sampling = true;
-    read_value(column, field);
+    read_value(column, &field);
     spelling->is_sampling = false;
     column->is_mixed |=
         !merge_habit(&known.decimal_separator, spelling->habits.decimal_separator) ||
@@ -276,7 +276,7 @@ limpet_code inserter_add(struct inserter *inserter, const struct csv_record *rec
     }
     for (size_t at = 0; at < inserter->count; at++) {
         struct column *column = &inserter->columns[at];
-        const char *refusal = read_value(column, record->fields[column->field]);
+        const char *refusal = read_value(column, &record->fields[column->field]);
         struct csv_field value = column->value;
         if (refusal != NULL) {
             return tool_fail(error, LIMPET_INVALID, "line %" PRIu64 ", column %s: '%.*s' %s",
