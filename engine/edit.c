@@ -49,14 +49,10 @@ enum status edit_store(struct edit *edit, struct error *error)
 void edit_publish(struct edit *edit)
 {
     struct engine *engine = edit->engine;
-    edit->replaced = engine->current;
-    version_keep_files(edit->replaced, false);
+    version_keep_files(engine->current, false);
     version_keep_files(edit->draft, true);
     edit_exclude_writers(edit);
-    pthread_mutex_lock(&engine->version_lock);
-    engine->current = shared_retain(edit->draft);
-    engine->schema_epoch = edit->draft->schema_epoch;
-    pthread_mutex_unlock(&engine->version_lock);
+    edit->replaced = state_replace_version(engine, shared_retain(edit->draft));
 }
 
 enum status edit_commit(struct edit *edit, struct error *error)

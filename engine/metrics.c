@@ -22,9 +22,18 @@ static uint64_t bucket_middle_ns(size_t bucket)
     return ((LATENCY_STEPS + bucket % LATENCY_STEPS) << shift) + (UINT64_C(1) << shift) / 2;
 }
 
+static uint64_t count_in(const struct metrics *metrics, size_t bucket)
+{
+    uint64_t count = 0;
+    for (size_t stripe = 0; stripe < STRIPES; stripe++) {
+        count += metrics->queries.latencies[stripe][bucket];
+    }
+    return count;
+}
+
 void metrics_record_query(struct metrics *metrics, enum status status, int64_t elapsed_ns)
 {
-    add(&metrics->queries.latencies[bucket_of(elapsed_ns)], 1);
+    add(&metrics->queries.latencies[stripe_of_this_core()][bucket_of(elapsed_ns)], 1);
     if (status != STATUS_OK) {
         add(&metrics->queries.failed, 1);
         add(&metrics->queries.timed_out, status == STATUS_TIMEOUT);
@@ -53,7 +62,7 @@ void metrics_add(struct metrics *total, const struct metrics *part)
     add(&total->queries.failed, part->queries.failed);
     add(&total->queries.timed_out, part->queries.timed_out);
     for (size_t bucket = 0; bucket < LATENCY_BUCKETS; bucket++) {
-        add(&total->queries.latencies[bucket], part->queries.latencies[bucket]);
+        add(&total->queries.latencies[0][bucket], count_in(part, bucket));
     }
     add_work(&total->flushes, &part->flushes);
     add_work(&total->compactions, &part->compactions);
@@ -63,7 +72,7 @@ uint64_t metrics_query_count(const struct metrics *metrics)
 {
     uint64_t count = 0;
     for (size_t bucket = 0; bucket < LATENCY_BUCKETS; bucket++) {
-        count += metrics->queries.latencies[bucket];
+        count += count_in(metrics, bucket);
     }
     return count;
 }
@@ -73,7 +82,7 @@ uint64_t metrics_latency_ns(const struct metrics *metrics, double fraction)
     double wanted = fraction * (double)metrics_query_count(metrics);
     uint64_t seen = 0;
     for (size_t bucket = 0; bucket < LATENCY_BUCKETS; bucket++) {
-        seen += metrics->queries.latencies[bucket];
+        seen += count_in(metrics, bucket);
         if (seen > 0 && (double)seen >= wanted) {
             return bucket_middle_ns(bucket);
         }

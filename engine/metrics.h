@@ -5,6 +5,7 @@
 #include <stdatomic.h>
 
 #include "base/status.h"
+#include "base/stripe.h"
 
 enum {
     /* Four buckets for each power of two, so a percentile is right within 13%. */
@@ -15,7 +16,7 @@ enum {
 struct query_metrics {
     atomic_uint_fast64_t failed; /* Timeouts included. */
     atomic_uint_fast64_t timed_out;
-    atomic_uint_fast64_t latencies[LATENCY_BUCKETS]; /* Their sum is the number of queries. */
+    atomic_uint_fast64_t latencies[STRIPES][LATENCY_BUCKETS]; /* They add up to all queries. */
 };
 
 struct work_metrics {

@@ -2,7 +2,6 @@
 
 #include <stdarg.h>
 #include <stdio.h>
-#include <time.h>
 
 void state_init(struct engine *engine, const struct env *env)
 {
@@ -10,9 +9,12 @@ void state_init(struct engine *engine, const struct env *env)
     engine->env_with_slabs = *env;
     engine->env_with_slabs.slabs = &engine->slabs;
     engine->env = &engine->env_with_slabs;
-    /* These two are held for less time than a sleep takes, so waiters spin first. */
+    /* These are held for less time than a sleep takes, so waiters spin first. */
     engine->write_lock = (pthread_mutex_t)PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP;
-    engine->version_lock = (pthread_mutex_t)PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP;
+    for (size_t stripe = 0; stripe < STRIPES; stripe++) {
+        engine->version_locks[stripe].mutex =
+            (pthread_mutex_t)PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP;
+    }
     engine->schema_lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     engine->edit_lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     engine->work_lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
@@ -27,7 +29,9 @@ void state_release(struct engine *engine)
     pthread_mutex_destroy(&engine->work_lock);
     pthread_mutex_destroy(&engine->edit_lock);
     pthread_mutex_destroy(&engine->schema_lock);
-    pthread_mutex_destroy(&engine->version_lock);
+    for (size_t stripe = 0; stripe < STRIPES; stripe++) {
+        pthread_mutex_destroy(&engine->version_locks[stripe].mutex);
+    }
     pthread_mutex_destroy(&engine->write_lock);
 }
 
@@ -53,10 +57,30 @@ uint64_t engine_schema_epoch(const struct engine *engine)
 
 struct version *state_pin(struct engine *engine)
 {
-    pthread_mutex_lock(&engine->version_lock);
+    pthread_mutex_t *lock = &engine->version_locks[stripe_of_this_core()].mutex;
+    pthread_mutex_lock(lock);
     struct version *version = shared_retain(engine->current);
-    pthread_mutex_unlock(&engine->version_lock);
+    pthread_mutex_unlock(lock);
     return version;
+}
+
+struct version *state_replace_version(struct engine *engine, struct version *version)
+{
+    for (size_t stripe = 0; stripe < STRIPES; stripe++) {
+        pthread_mutex_lock(&engine->version_locks[stripe].mutex);
+    }
+    struct version *replaced = engine->current;
+    engine->current = version;
+    if (version != NULL) {
+        engine->schema_epoch = version->schema_epoch;
+    }
+    for (size_t stripe = 0; stripe < STRIPES; stripe++) {
+        pthread_mutex_unlock(&engine->version_locks[stripe].mutex);
+    }
+    if (replaced != NULL) {
+        version_retire(replaced);
+    }
+    return replaced;
 }
 
 void state_log(const struct engine *engine, enum log_level level, const char *format, ...)
@@ -115,15 +139,10 @@ uint64_t state_change_count(struct engine *engine)
 
 void state_await_change(struct engine *engine, uint64_t seen_count, uint64_t timeout_ns)
 {
-    /* The kernel ends the wait by its own clock, so the deadline cannot come from the env's. */
-    uint64_t deadline_ns = (uint64_t)env_monotonic_ns(env_default()) + timeout_ns;
-    struct timespec deadline = {(time_t)(deadline_ns / NANOSECONDS_PER_SECOND),
-                                (long)(deadline_ns % NANOSECONDS_PER_SECOND)};
+    struct timespec deadline = condition_deadline(timeout_ns);
     pthread_mutex_lock(&engine->work_lock);
-    int result = 0;
-    while (engine->change_count == seen_count && result == 0) {
-        result = pthread_cond_clockwait(&engine->changed, &engine->work_lock, CLOCK_MONOTONIC,
-                                        &deadline);
+    while (engine->change_count == seen_count &&
+           condition_wait_until(&engine->changed, &engine->work_lock, deadline)) {
     }
     pthread_mutex_unlock(&engine->work_lock);
 }

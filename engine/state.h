@@ -1,14 +1,15 @@
 /*
  * The inside of an open database, for the files of engine/ alone.
  *
- * Locks are taken in the order in which they are declared. Readers take only version_lock, for
- * a few instructions.
+ * Locks are taken in the order in which they are declared. Readers take only one of the
+ * version_locks, for a few instructions.
  */
 #ifndef LIMPET_ENGINE_STATE_H
 #define LIMPET_ENGINE_STATE_H
 
 #include <pthread.h>
 
+#include "base/condition.h"
 #include "base/slab.h"
 #include "engine/engine.h"
 #include "engine/store/version.h"
@@ -28,6 +29,11 @@ struct write_metrics {
     uint64_t delay_ns;
     uint64_t stalls; /* Commits that found no room. */
     uint64_t stall_ns;
+};
+
+struct version_lock {
+    pthread_mutex_t mutex;
+    uint8_t padding[CACHE_LINE_BYTES];
 };
 
 struct engine {
@@ -64,8 +70,8 @@ struct engine {
     unsigned waiting_full_compactions;
     struct error stop_cause;
 
-    /* Changing `current` takes edit_lock, write_lock and this; reading it takes any one. */
-    pthread_mutex_t version_lock;
+    /* Changing `current` takes edit_lock, write_lock and all these; reading it takes any one. */
+    struct version_lock version_locks[STRIPES];
     struct version *current;
 
     /* Without a lock. */
@@ -88,6 +94,9 @@ void state_release(struct engine *engine);
 /* Returns the current version with a reference for the caller. */
 struct version *state_pin(struct engine *engine);
 
+/* Takes over a reference to `version`, and returns the one to its predecessor. NULL is none. */
+struct version *state_replace_version(struct engine *engine, struct version *version);
+
 static inline uint64_t state_new_number(struct engine *engine)
 {
     return atomic_fetch_add(&engine->next_number, 1);
@@ -109,8 +118,5 @@ MUST_CHECK enum status state_check_running(struct engine *engine, struct error *
 uint64_t state_change_count(struct engine *engine);
 void state_await_change(struct engine *engine, uint64_t seen_count, uint64_t timeout_ns);
 void state_announce_change(struct engine *engine);
-
-#define NANOSECONDS_PER_MILLISECOND UINT64_C(1000000)
-#define NANOSECONDS_PER_SECOND UINT64_C(1000000000)
 
 #endif

@@ -4,24 +4,31 @@
 
 void view_acquire(struct engine *engine, struct view *view)
 {
+    view->stripe = stripe_of_this_core();
+    pthread_mutex_t *lock = &engine->version_locks[view->stripe].mutex;
     /* Read together, so that the version holds every write up to the sequence number. */
-    pthread_mutex_lock(&engine->version_lock);
-    view->version = shared_retain(engine->current);
+    pthread_mutex_lock(lock);
+    view->version = engine->current;
+    version_add_view(view->version, view->stripe);
     view->sequence = engine->visible_sequence;
-    pthread_mutex_unlock(&engine->version_lock);
+    pthread_mutex_unlock(lock);
     /* Read afterwards, so that no compaction in the version has seen a later time. */
     view->now_s = env_wall_s(engine->env);
 }
 
 struct view view_copy(const struct view *view)
 {
-    shared_retain(view->version);
+    if (view->version != NULL) {
+        version_add_view(view->version, view->stripe);
+    }
     return *view;
 }
 
 void view_release(struct view *view)
 {
-    shared_release(view->version);
+    if (view->version != NULL) {
+        version_drop_view(view->version, view->stripe);
+    }
     view->version = NULL;
 }
 

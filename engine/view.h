@@ -10,6 +10,7 @@ struct version;
 
 struct view {
     struct version *version; /* NULL when nothing is pinned. */
+    unsigned stripe;
     int64_t sequence;
     int64_t now_s;
 };

@@ -14,7 +14,7 @@ static void destroy(struct engine *engine)
     workers_stop(engine);
     thread_pool_destroy(engine->search_pool);
     thread_pool_destroy(engine->index_pool);
-    shared_release(engine->current);
+    shared_release(state_replace_version(engine, NULL));
     file_close(&engine->lock_file);
     state_release(engine);
     env_release(engine->env, engine->directory);

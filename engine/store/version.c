@@ -126,6 +126,31 @@ static void keep_files(const struct shared_list *files, bool keep)
     }
 }
 
+void version_add_view(struct version *version, unsigned stripe)
+{
+    atomic_uint *count = &version->views[stripe].count;
+    if (UNLIKELY(atomic_fetch_add_explicit(count, 1, memory_order_relaxed) == 0)) {
+        atomic_fetch_add_explicit(count, 1, memory_order_relaxed);
+        shared_retain(version);
+    }
+}
+
+void version_drop_view(struct version *version, unsigned stripe)
+{
+    if (atomic_fetch_sub_explicit(&version->views[stripe].count, 1, memory_order_acq_rel) == 1) {
+        shared_release(version);
+    }
+}
+
+void version_retire(struct version *version)
+{
+    for (unsigned stripe = 0; stripe < STRIPES; stripe++) {
+        if (version->views[stripe].count != 0) {
+            version_drop_view(version, stripe);
+        }
+    }
+}
+
 void version_keep_files(const struct version *version, bool keep)
 {
     keep_files(&version->logs, keep);

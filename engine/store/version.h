@@ -12,6 +12,15 @@ struct keyspace {
     char name[];
 };
 
+/*
+ * Counts the views that began on some of the cores. From the first on, it counts one more for as
+ * long as the version is current, and holds one reference to the version for all of them.
+ */
+struct view_count {
+    atomic_uint count;
+    uint8_t padding[CACHE_LINE_BYTES - sizeof(atomic_uint)];
+};
+
 struct version {
     struct shared shared;
     uint64_t schema_epoch;
@@ -23,6 +32,8 @@ struct version {
     struct shared_list keyspaces;
     struct shared_list tables; /* By rising id. */
     struct shared_list logs;   /* Oldest first. All but the active one await their flush. */
+    uint8_t padding[CACHE_LINE_BYTES];
+    struct view_count views[STRIPES];
 };
 
 /* These return a draft. */
@@ -47,6 +58,12 @@ MUST_CHECK enum status version_add_memtables(struct version *draft, size_t index
                                              struct error *error);
 
 MUST_CHECK enum status version_seal(struct version *draft, struct error *error);
+
+/* The caller has a view of that stripe, or else holds its lock, and the version is current. */
+void version_add_view(struct version *version, unsigned stripe);
+void version_drop_view(struct version *version, unsigned stripe);
+/* For a version that ceases to be current. The caller has a reference, and no view can begin. */
+void version_retire(struct version *version);
 
 /* Sets whether the version's files stay on disk once nothing refers to them. */
 void version_keep_files(const struct version *version, bool keep);
