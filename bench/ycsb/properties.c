@@ -35,27 +35,40 @@ static struct property *find(const struct properties *properties, const char *na
     return NULL;
 }
 
-void properties_set(struct properties *properties, const char *name, const char *value)
+static void set(struct properties *properties, const char *name, const char *value, bool from_file)
 {
     struct property *property = find(properties, name);
     if (property == NULL) {
         properties->items = tool_resize(properties->items, properties->count + 1, sizeof *property);
         property = &properties->items[properties->count++];
         *property = (struct property){.name = copy_trimmed(name, strlen(name))};
+    } else if (from_file && !property->from_file) {
+        return;
     }
+    property->from_file = from_file;
     free(property->value);
     property->value = copy_trimmed(value, strlen(value));
 }
 
-void properties_assign(struct properties *properties, const char *assignment)
+static void assign(struct properties *properties, const char *assignment, bool from_file)
 {
     const char *equals = strchr(assignment, '=');
     if (equals == NULL) {
         bench_misuse("'%s' is not of the form name=value", assignment);
     }
     char *name = copy_trimmed(assignment, (size_t)(equals - assignment));
-    properties_set(properties, name, equals + 1);
+    set(properties, name, equals + 1, from_file);
     free(name);
+}
+
+void properties_set(struct properties *properties, const char *name, const char *value)
+{
+    set(properties, name, value, false);
+}
+
+void properties_assign(struct properties *properties, const char *assignment)
+{
+    assign(properties, assignment, false);
 }
 
 void properties_read_file(struct properties *properties, const char *path)
@@ -66,7 +79,7 @@ void properties_read_file(struct properties *properties, const char *path)
     while (file != NULL && getline(&line, &capacity, file) > 0) {
         char *text = copy_trimmed(line, strlen(line));
         if (text[0] != '\0' && text[0] != '#' && text[0] != '!') {
-            properties_assign(properties, text);
+            assign(properties, text, true);
         }
         free(text);
     }

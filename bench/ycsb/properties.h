@@ -7,6 +7,7 @@
 struct property {
     char *name;
     char *value;
+    bool from_file;
     bool used;
 };
 
@@ -18,7 +19,7 @@ struct properties {
 
 void properties_release(struct properties *properties);
 
-/* These replace an earlier value of the same name. */
+/* These replace an earlier value, but as in YCSB a file gives way to the command line. */
 void properties_set(struct properties *properties, const char *name, const char *value);
 void properties_assign(struct properties *properties, const char *assignment);
 void properties_read_file(struct properties *properties, const char *path);

@@ -30,6 +30,7 @@ done
 expect 0 '^{"kind": "latency", "operation": "scan", .*"p999_us": .*}$' run e -json \
     -p readallfields=false -p scanlengthdistribution=zipfian
 expect 0 'operation=readmodifywrite' run f -target 20000 -s -p writeallfields=true
+expect 0 'operations=400 ' run a -P "$workloads/c"
 expect 0 'ignoring the property recordcuont' run c -p recordcuont=1
 
 expect 1 'is missing' run c -p recordcount=100000
