@@ -3,8 +3,15 @@
 #include <pthread.h>
 #include <stdatomic.h>
 
+#include "base/condition.h"
 #include "wal/wal_appender.h"
 #include "wal/wal_format.h"
+
+enum {
+    /* A sync waits for company for at most this part of the time that the last one took. */
+    GATHER_DIVISOR = 2,
+    GATHER_NS_MAX = 2000000,
+};
 
 struct wal_writer {
     const struct env *env;
@@ -19,6 +26,10 @@ struct wal_writer {
     pthread_cond_t sync_ended;
     uint64_t synced_offset; /* Guarded by `lock`. */
     bool syncing;           /* A leader is at work. Guarded by `lock`. */
+    /* Guarded by `lock`: the callers since the last sync began, and how many there may soon be. */
+    unsigned arrivals;
+    unsigned expected_arrivals;
+    int64_t expected_until_ns;
 
     /* These belong to whoever is appending. */
     bool sealed;
@@ -159,12 +170,18 @@ static enum status sync_and_mark(struct wal_writer *writer, uint64_t offset, str
 /* Syncs on behalf of everybody who has appended. Lets go of the lock meanwhile. */
 static void lead_sync(struct wal_writer *writer)
 {
+    unsigned served = writer->arrivals;
+    writer->arrivals = 0;
     writer->syncing = true;
     pthread_mutex_unlock(&writer->lock);
     uint64_t offset = wal_writer_offset(writer);
     struct error error;
+    int64_t start_ns = env_monotonic_ns(writer->env);
     enum status status = sync_and_mark(writer, offset, &error);
+    int64_t end_ns = env_monotonic_ns(writer->env);
     pthread_mutex_lock(&writer->lock);
+    writer->expected_arrivals = served + writer->arrivals;
+    writer->expected_until_ns = end_ns + MIN((end_ns - start_ns) / GATHER_DIVISOR, GATHER_NS_MAX);
     if (status == STATUS_OK) {
         writer->synced_offset = offset;
     } else {
@@ -174,13 +191,33 @@ static void lead_sync(struct wal_writer *writer)
     pthread_cond_broadcast(&writer->sync_ended);
 }
 
+/*
+ * Writers that a sync has just let go tend to be back at once. Without this wait they would miss
+ * the next sync, and writers would take turns in two halves. The last to arrive leads.
+ */
+static void await_company(struct wal_writer *writer)
+{
+    if (writer->arrivals < writer->expected_arrivals) {
+        int64_t left_ns = writer->expected_until_ns - env_monotonic_ns(writer->env);
+        if (left_ns > 0) {
+            condition_wait_until(&writer->sync_ended, &writer->lock,
+                                 condition_deadline((uint64_t)left_ns));
+        }
+    }
+}
+
 enum status wal_writer_sync_to(struct wal_writer *writer, uint64_t offset, struct error *error)
 {
     assert(offset <= wal_writer_offset(writer));
     pthread_mutex_lock(&writer->lock);
+    writer->arrivals += writer->synced_offset < offset;
+    bool has_waited = false;
     while (writer->synced_offset < offset && (writer->syncing || !writer->poisoned)) {
         if (writer->syncing) {
             pthread_cond_wait(&writer->sync_ended, &writer->lock);
+        } else if (!has_waited) {
+            await_company(writer);
+            has_waited = true;
         } else {
             lead_sync(writer);
         }

@@ -33,7 +33,8 @@ uint64_t wal_writer_offset(const struct wal_writer *writer);
 
 /*
  * On return all before `offset` survives a loss of power. For any thread, also during appends and
- * during or after the seal. Callers that arrive during a sync share the next one.
+ * during or after the seal. Callers that arrive during a sync, or just after it, share the next
+ * one.
  */
 MUST_CHECK enum status wal_writer_sync_to(struct wal_writer *writer, uint64_t offset,
                                           struct error *error);

@@ -147,6 +147,8 @@ static void concurrent_commits_are_durable_once_acknowledged(void **state)
     uint64_t random = test_seed(1);
     for (unsigned round = 0; round < 20; round++) {
         struct committers shared = {.lock = PTHREAD_MUTEX_INITIALIZER};
+        /* Only a sync that takes time makes the next one wait for company. */
+        test->env.clock = round % 2 == 0 ? &test->clock.table : env_default()->clock;
         assert_ok(wal_writer_create(&test->env, LOG_PATH, LOG_NUMBER, &shared.writer, &error));
         assert_ok(directory_sync(&test->env, TEST_DIRECTORY, &error));
         simulated_disk_fail(test->disk, DISK_MUTATION, 1 + test_random_below(&random, 1500), EIO,
