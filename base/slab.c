@@ -77,7 +77,12 @@ void *slab_allocate(const struct env *env, size_t size_bytes)
         }
     }
     release_spares(env, size_bytes);
-    return allocate_fresh(env, size_bytes);
+    void *slab = allocate_fresh(env, size_bytes);
+    if (slab == NULL) {
+        slab_release_spares(env);
+        slab = allocate_fresh(env, size_bytes);
+    }
+    return slab;
 }
 
 void *slab_allocate_zeroed(const struct env *env, size_t size_bytes)

@@ -52,6 +52,7 @@ static const struct setting settings[] = {
     {"compaction_threads", SETTING_COUNT, FIELD(compaction_threads), {0}, 1, THREADS_MAX},
     {"index_threads", SETTING_COUNT, FIELD(index_threads), {0}, 1, THREADS_MAX},
     {"search_threads", SETTING_COUNT, FIELD(search_threads), {0}, 0, THREADS_MAX},
+    {"background_priority", SETTING_SWITCH, FIELD(background_gives_way), {"normal", "low"}, 0, 0},
     {"create", SETTING_SWITCH, FIELD(create), {"false", "true"}, 0, 0},
     {"salvage", SETTING_SWITCH, FIELD(salvage), {"false", "true"}, 0, 0},
 };
@@ -66,6 +67,7 @@ struct engine_options engine_options_default(void)
         .memory_bytes = MEMORY_MIB_DEFAULT * MIB,
         .compaction_threads = cores >= CORES_FOR_TWO_COMPACTIONS ? 2 : 1,
         .index_threads = MIN(cores, INDEX_THREADS_DEFAULT_MAX),
+        .background_gives_way = true,
         .create = true,
         .token_mask = UINT64_MAX,
     };

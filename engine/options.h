@@ -24,6 +24,7 @@ struct engine_options {
     uint64_t compaction_threads;
     uint64_t index_threads;
     uint64_t search_threads;
+    bool background_gives_way;
     bool create;
     bool salvage;
     void (*log)(void *context, enum log_level level, const char *message); /* May be NULL. */

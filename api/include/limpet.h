@@ -118,6 +118,9 @@ LIMPET_API void limpet_options_destroy(limpet_options *options);
  *   compaction_threads Compactions that may run at once; 1 or 2 by the number of cores.
  *   index_threads      The size of the index writer pool; the number of cores, up to 8.
  *   search_threads     Above 0, one query may search several SSTables at once; 0.
+ *   background_priority
+ *                      "low" (the default) lets other threads go before flushes and compactions
+ *                      when cores are short; "normal" does not.
  *   create             "false" refuses a directory that holds no database; "true".
  *   salvage            "true" opens a damaged database by giving up what cannot be read, and
  *                      logs each loss as a warning; "false".

@@ -34,7 +34,9 @@ static enum status start_pools(struct engine *engine, struct error *error)
     }
     TRY(thread_pool_create(engine->env, "limpet-index", (unsigned)options->index_threads,
                            &engine->index_pool, error));
-    thread_pool_give_way(engine->index_pool);
+    if (options->background_gives_way) {
+        thread_pool_give_way(engine->index_pool);
+    }
     return STATUS_OK;
 }
 

@@ -11,6 +11,7 @@
 struct index_change {
     const struct index_request *request;
     struct index_definition index;
+    uint64_t trusted_number; /* For a rebuild. */
     uint64_t table_id;
     char default_name[LIMIT_NAME_BYTES + 1];
 };
@@ -179,17 +180,27 @@ enum status engine_drop_index(struct engine *engine, const char *keyspace, const
     return change_run(engine, drop_index, &(struct index_change){.request = &request}, error);
 }
 
+/* Postings that are wrong must not come back through a compaction that copies them. */
+static enum status distrust_files(struct edit *edit, void *context, struct error *error)
+{
+    struct index_change *change = context;
+    struct table *table;
+    TRY(locate(edit->draft, change, error));
+    TRY(version_edit_table(edit->draft, change->table_id, &table, error));
+    change->trusted_number = edit->engine->next_number;
+    table->trusted_number = change->trusted_number;
+    return STATUS_OK;
+}
+
 enum status engine_rebuild_index(struct engine *engine, const char *keyspace, const char *name,
                                  const struct control *control, struct error *error)
 {
     struct index_request request = {.keyspace = keyspace, .name = name};
     struct index_change change = {.request = &request};
     pthread_mutex_lock(&engine->schema_lock);
-    struct version *version = state_pin(engine);
-    enum status status = locate(version, &change, error);
-    shared_release(version);
+    enum status status = change_run_locked(engine, distrust_files, &change, error);
     if (status == STATUS_OK) {
-        status = backfill_index(engine, change.table_id, change.index.id, engine->next_number,
+        status = backfill_index(engine, change.table_id, change.index.id, change.trusted_number,
                                 control, error);
     }
     pthread_mutex_unlock(&engine->schema_lock);

@@ -72,6 +72,7 @@ static enum status copy_fields(struct table *copy, const struct table *original,
     copy->definition = shared_retain(original->definition);
     copy->metrics = shared_retain(original->metrics);
     copy->truncated_sequence = original->truncated_sequence;
+    copy->trusted_number = original->trusted_number;
     TRY(shared_list_add_all(&copy->memtables, &original->memtables, error));
     TRY(shared_list_add_all(&copy->data_files, &original->data_files, error));
     return shared_list_add_all(&copy->index_files, &original->index_files, error);

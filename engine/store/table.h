@@ -35,7 +35,10 @@ struct table {
     uint64_t id;
     struct definition *definition;
     struct table_metrics *metrics;
-    int64_t truncated_sequence;   /* Recovery skips the log's mutations up to this one. */
+    int64_t truncated_sequence; /* Recovery skips the log's mutations up to this one. */
+    /* No compaction copies from index files numbered below this. A rebuild raises it. Not stored.
+     */
+    uint64_t trusted_number;
     struct shared_list memtables; /* Oldest first. */
     struct shared_list data_files;
     struct shared_list index_files;

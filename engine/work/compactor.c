@@ -84,6 +84,8 @@ static enum status compact_table(struct engine *engine, uint64_t table_id,
     struct rewrite rewrite;
     bool claimed;
     TRY(picker_claim_table(engine, table_id, control, &rewrite, &claimed, error));
+    /* Old symbols may hold fragments of deleted values, which COMPACT is asked to remove. */
+    rewrite.retrains = true;
     return claimed ? run_claimed(&rewrite, control, error) : STATUS_OK;
 }
 

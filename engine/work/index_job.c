@@ -36,12 +36,12 @@ static enum status vet_input_file(struct engine *engine, const struct index_file
         return STATUS_OK;
     }
     enum status status = block_file_verify(&file->reader->file, error);
-    if (status == STATUS_CORRUPT) {
-        state_log(engine, LOG_LEVEL_WARNING, "indexing rows afresh: %s", error->message);
-        return STATUS_OK;
+    if (status == STATUS_OK) {
+        *reader = file->reader;
+    } else if (status != STATUS_NO_MEMORY) {
+        state_log(engine, LOG_LEVEL_WARNING, "%s; indexing its rows afresh", error->message);
     }
-    *reader = status == STATUS_OK ? file->reader : NULL;
-    return status;
+    return status == STATUS_NO_MEMORY ? status : STATUS_OK;
 }
 
 static enum status offer_input_files(struct index_job *job, const struct index_order *order,

@@ -54,28 +54,31 @@ static struct data_file *choose_precedent(const struct table *table,
     return best;
 }
 
-static enum status hold_index_files(const struct table *table, const struct shared_list *inputs,
+static enum status hold_index_files(struct rewrite *rewrite, const struct table *table,
                                     struct shared_list *files, struct error *error)
 {
     FOR_EACH (struct index_file, file, &table->index_files) {
-        if (shared_list_holds(inputs, table_data_file(table, file->data_number))) {
+        if (file->file.number >= table->trusted_number &&
+            shared_list_holds(&rewrite->data_files, table_data_file(table, file->data_number))) {
+            rewrite->oldest_copied_number = MIN(rewrite->oldest_copied_number, file->file.number);
             TRY(shared_list_add(files, file, error));
         }
     }
     return STATUS_OK;
 }
 
-static enum status find_reusable(const struct rewrite *rewrite, const struct compaction_job *job,
+static enum status find_reusable(struct rewrite *rewrite, const struct compaction_job *job,
                                  struct reusable *reusable, struct error *error)
 {
     struct version *version = state_pin(rewrite->engine);
     const struct table *table = version_table(version, job->schema->id);
     enum status status = STATUS_OK;
-    if (table != NULL) {
+    rewrite->oldest_copied_number = UINT64_MAX;
+    if (table != NULL && !rewrite->retrains) {
         reusable->precedent = shared_retain(choose_precedent(table, &rewrite->data_files));
     }
     if (table != NULL && job->sstable_count != 0) {
-        status = hold_index_files(table, &rewrite->data_files, &reusable->index_files, error);
+        status = hold_index_files(rewrite, table, &reusable->index_files, error);
     }
     shared_release(version);
     return status;
@@ -177,7 +180,14 @@ enum status rewrite_write(struct rewrite *rewrite, struct compaction_job *job, s
     if (status == STATUS_OK) {
         status = write_files(rewrite, job, &reusable, error);
     }
+    bool may_be_index = status == STATUS_CORRUPT && shared_list_count(&reusable.index_files) != 0;
     shared_list_release(&reusable.index_files);
+    if (may_be_index) {
+        /* Only damaged rows may stop a compaction. If it was those, this meets them again. */
+        state_log(engine, LOG_LEVEL_WARNING, "%s; compacting again from the rows alone",
+                  error->message);
+        status = write_files(rewrite, job, &reusable, error);
+    }
     shared_release(reusable.precedent);
     return state_stop_on_io(engine, status, error);
 }
@@ -207,6 +217,10 @@ static enum status add_new_indexes(const struct version *version, struct rewrite
     const struct table *table = find_table(version, rewrite);
     if (table == NULL || rewrite->output == NULL) {
         return STATUS_OK;
+    }
+    if (rewrite->oldest_copied_number < table->trusted_number) {
+        shared_list_release(&rewrite->index_files);
+        rewrite->oldest_copied_number = UINT64_MAX;
     }
     for (size_t at = 0; at < table_schema(table)->index_count; at++) {
         const struct index_config *config = &table->definition->configs[at];

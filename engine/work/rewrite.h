@@ -18,11 +18,13 @@ struct rewrite {
      */
     bool (*may_install)(const void *context);
     const void *install_context;
-    bool refused; /* By may_install, in the last rewrite_install. */
+    bool refused;  /* By may_install, in the last rewrite_install. */
+    bool retrains; /* Whether the output is to have symbols of its own. */
 
     /* Set by rewrite_write. */
     struct data_file *output; /* NULL if no row is left. */
     struct shared_list index_files;
+    uint64_t oldest_copied_number; /* Of the index files that those may have postings from. */
     struct compaction_result result;
     int64_t start_ns;
 };
@@ -40,7 +42,8 @@ MUST_CHECK enum status rewrite_write(struct rewrite *rewrite, struct compaction_
 
 /*
  * Swaps inputs for outputs and drops `log`, which may be NULL, in one manifest change. First it
- * builds any index created since the start. It skips a table dropped or truncated meanwhile.
+ * builds any index created since the start, and all of them after a rebuild. It skips a table
+ * dropped or truncated meanwhile.
  */
 MUST_CHECK enum status rewrite_install(struct engine *engine, struct rewrite *rewrites,
                                        size_t count, const struct log_file *log,

@@ -88,10 +88,10 @@ static void serve(struct task *task)
      * Writers may wait for the log's worker, but only outrun the flush, and are then paced. A
      * compaction that is late finds fuller tiers, so rows are rewritten less often.
      */
-    if (worker->step != tend_log) {
+    if (engine->options.background_gives_way && worker->step != tend_log) {
         thread_give_way();
     }
-    if (worker->step == compact) {
+    if (engine->options.background_gives_way && worker->step == compact) {
         thread_give_way();
     }
     for (;;) {
@@ -106,6 +106,7 @@ static void serve(struct task *task)
             state_await_change(engine, seen, worker->idle_ns);
         }
     }
+    slab_release_spares(engine->env);
     /* Acknowledged writes still get their sync after a stop. A log that has failed refuses it. */
     if (worker->step == tend_log && commit_sync_logs(engine, &error) != STATUS_OK) {
         state_log(engine, LOG_LEVEL_ERROR, "the last writes are not synced: %s", error.message);

@@ -174,6 +174,7 @@ static enum status open_inputs(struct index_merge *merge, struct error *error)
         struct input *input = &merge->inputs[i];
         input->map = &options->maps[i];
         if (takes_part(options, i)) {
+            block_file_forget_checks(&options->files[i]->file);
             TRY(term_cursor_seek_ordinal(&input->terms, options->files[i], 0, error));
         }
         if (input->terms.valid) {

@@ -79,6 +79,7 @@ void session_open(struct session *session)
     static const char *const budgets[] = {"4K", "64K", "16M", "16M"};
     static const char *const search_threads[] = {"0", "0", "3"};
     static const char *const threads[] = {"1", "2"};
+    static const char *const priorities[] = {"low", "normal"};
     static const char *const durabilities[] = {"sync", "periodic"};
     uint64_t *random = &session->random;
     limpet_options *options = testing_options_create(&session->test->env);
@@ -93,6 +94,7 @@ void session_open(struct session *session)
     set_option(session, options, "search_threads", PICK(random, search_threads));
     set_option(session, options, "index_threads", PICK(random, threads));
     set_option(session, options, "compaction_threads", PICK(random, threads));
+    set_option(session, options, "background_priority", PICK(random, priorities));
     set_option(session, options, "durability", PICK(random, durabilities));
     text_add(&session->transcript, "--@ reopen\n");
     limpet_error error;
