@@ -13,6 +13,7 @@
 #include "base/slab.h"
 #include "engine/engine.h"
 #include "engine/store/version.h"
+#include "sasi/build/ledger.h"
 
 /* A running compaction's watch for writes whose own timestamp is old. */
 struct late_write_watch {
@@ -75,6 +76,7 @@ struct engine {
     struct version *current;
 
     /* Without a lock. */
+    struct ledger index_ledger;
     atomic_uint_fast64_t schema_epoch;
     atomic_uint_fast64_t next_number;     /* For files, tables and indexes. */
     atomic_int_fast64_t last_sequence;    /* Given to a mutation. Written under write_lock. */

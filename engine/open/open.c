@@ -144,6 +144,7 @@ enum status engine_open(const char *directory, const struct engine_options *opti
     opened->closing.env = options->env;
     opened->options = *options;
     engine_options_resolve(&opened->options);
+    opened->index_ledger.limit_bytes = opened->options.index_bytes;
     opened->flush_ns_per_kib = FLUSH_NS_PER_KIB_GUESS;
     enum status status = start(opened, directory, error);
     if (status != STATUS_OK) {

@@ -95,6 +95,7 @@ enum status index_job_begin(struct index_job *job, struct engine *engine,
         .scratch_directory = engine->directory,
         /* One flush and every compaction may be building at once. */
         .memory_bytes = engine->options.index_bytes / (1 + engine->options.compaction_threads),
+        .ledger = &engine->index_ledger,
         .input_count = shared_list_count(order->inputs),
         .row_estimate = count_input_rows(order),
         .control = order->control,

@@ -6,6 +6,7 @@
 /* Below the least, segments would hold a row or two. The most keeps a segment's offsets small. */
 #define BUDGET_BYTES_MIN (16 * KIB)
 #define BUDGET_BYTES_MAX (1024 * MIB)
+#define LEDGER_STEP_BYTES (16 * KIB)
 
 enum status index_builder_init(struct index_builder *builder, const struct env *env,
                                struct index_target *target,
@@ -35,6 +36,9 @@ void index_builder_release(struct index_builder *builder)
     if (builder->segment != NULL) {
         builder->segment->methods->destroy(builder->segment);
     }
+    if (builder->options != NULL) {
+        ledger_enter(builder->options->ledger, &builder->entered_bytes, 0);
+    }
     analyzer_destroy(builder->analyzer);
     spill_release(&builder->spill);
     *builder = (struct index_builder){0};
@@ -52,11 +56,24 @@ static size_t writer_bytes(const struct index_builder *builder)
     return builder->budget_bytes / 8;
 }
 
+static bool must_spill(struct index_builder *builder)
+{
+    struct ledger *ledger = builder->options->ledger;
+    size_t held_bytes = builder->segment->memory_bytes + writer_bytes(builder);
+    /* Rounding spares most values a write to the shared line. */
+    ledger_enter(ledger, &builder->entered_bytes, held_bytes | (LEDGER_STEP_BYTES - 1));
+    if (LIKELY(held_bytes <= builder->budget_bytes)) {
+        return false;
+    }
+    return builder->target->config->builder_memory_bytes != 0 || held_bytes > BUDGET_BYTES_MAX ||
+           !ledger_has_room(ledger);
+}
+
 enum status index_builder_add(struct index_builder *builder, uint32_t row, struct slice value,
                               struct error *error)
 {
     struct term_segment *segment = builder->segment;
-    if (UNLIKELY(segment->memory_bytes > builder->budget_bytes - writer_bytes(builder))) {
+    if (must_spill(builder)) {
         TRY(spill_segment(builder, error));
     }
     builder->value_count++;

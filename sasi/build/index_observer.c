@@ -18,6 +18,7 @@ struct index_observer {
     struct indexed_values values;
     struct writer_lanes group; /* A lane for each target. */
     struct row_map *maps;      /* By input. */
+    size_t entered_bytes;      /* For those, in the ledger. */
     uint32_t row_count;
     bool finished;
     size_t positions[]; /* Of each target's column. */
@@ -139,7 +140,9 @@ static enum status map_inputs(struct index_observer *observer, size_t *budget_by
             used_bytes += row_map_bytes(row_count);
         }
     }
-    *budget_bytes -= used_bytes != sorters_bytes ? used_bytes : 0;
+    used_bytes = used_bytes != sorters_bytes ? used_bytes : 0;
+    ledger_enter(options->ledger, &observer->entered_bytes, used_bytes);
+    *budget_bytes -= used_bytes;
     return STATUS_OK;
 }
 
@@ -212,6 +215,7 @@ void index_observer_destroy(struct sstable_observer *observer)
         row_map_release(&self->maps[input], self->env);
     }
     env_release(self->env, self->maps);
+    ledger_enter(self->options.ledger, &self->entered_bytes, 0);
     indexed_values_release(&self->values);
     env_release(self->env, self);
 }

@@ -6,6 +6,7 @@
 #include "base/control.h"
 #include "base/thread_pool.h"
 #include "sasi/analysis/index_config.h"
+#include "sasi/build/ledger.h"
 #include "sstable/observer.h"
 
 struct index_reader;
@@ -32,6 +33,7 @@ struct index_build_options {
      * limit of their own. Batches, analyzers and file buffers take a fixed amount besides.
      */
     size_t memory_bytes;
+    struct ledger *ledger;         /* May be NULL. */
     size_t input_count;            /* 0 unless this is a compaction. */
     uint32_t row_estimate;         /* An upper bound on the records of a compaction. */
     const struct control *control; /* May be NULL. */

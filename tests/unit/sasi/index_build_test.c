@@ -16,13 +16,11 @@ static enum status show_rows(struct made_table *table, struct sstable_observer *
     return STATUS_OK;
 }
 
-static enum status build(struct made_table *table, struct index_target *targets, size_t count,
-                         struct thread_pool *pool, size_t memory_bytes, struct error *error)
+static enum status build_with(struct made_table *table, struct index_target *targets, size_t count,
+                              const struct index_build_options *options, struct error *error)
 {
-    struct index_build_options options = {
-        .pool = pool, .scratch_directory = TEST_DIRECTORY, .memory_bytes = memory_bytes};
     struct sstable_observer *observer = NULL;
-    TRY(index_observer_create(table->env, table->schema, targets, count, &options, &observer,
+    TRY(index_observer_create(table->env, table->schema, targets, count, options, &observer,
                               error));
     enum status status = show_rows(table, observer, error);
     if (status == STATUS_OK) {
@@ -32,6 +30,14 @@ static enum status build(struct made_table *table, struct index_target *targets,
     }
     index_observer_destroy(observer);
     return status;
+}
+
+static enum status build(struct made_table *table, struct index_target *targets, size_t count,
+                         struct thread_pool *pool, size_t memory_bytes, struct error *error)
+{
+    struct index_build_options options = {
+        .pool = pool, .scratch_directory = TEST_DIRECTORY, .memory_bytes = memory_bytes};
+    return build_with(table, targets, count, &options, error);
 }
 
 static enum status check(struct made_table *table, const struct index_target *target,
@@ -111,6 +117,28 @@ static void an_index_many_times_its_budget_stays_within_it(void **state)
             assert_ok(check(&table, &target, &error));
         }
         table.distinct_values = UINT32_MAX;
+    }
+    made_table_release(&table);
+}
+
+static void a_builder_borrows_only_what_the_ledger_has_left(void **state)
+{
+    struct test_env *test = *state;
+    struct error error;
+    struct made_table table = made_table_make(&test->env, TYPE_INT, 20000, test_seed(9));
+    struct index_config config = build_configure(TYPE_INT, "mode=PREFIX");
+    struct ledger ledger = {.limit_bytes = 16 * MIB};
+    struct index_build_options options = {
+        .scratch_directory = TEST_DIRECTORY, .memory_bytes = 256 * KIB, .ledger = &ledger};
+    for (int round = 0; round < 3; round++) {
+        size_t others_bytes = round == 1 ? 15 * MIB : 0;
+        ledger.used_bytes = others_bytes;
+        config.builder_memory_bytes = round == 2 ? MIB : 0;
+        struct index_target target = build_target_at(PATH, &config);
+        assert_ok(build_with(&table, &target, 1, &options, &error));
+        assert_ok(check(&table, &target, &error));
+        assert_int_equal(target.segment_count != 0, round != 0);
+        assert_int_equal(ledger.used_bytes, others_bytes);
     }
     made_table_release(&table);
 }
@@ -330,6 +358,7 @@ int main(void)
         ENV_TEST(every_analyzer_builds_the_same_file_with_and_without_spills),
         ENV_TEST(numbers_are_stitched_in_several_passes),
         ENV_TEST(an_index_many_times_its_budget_stays_within_it),
+        ENV_TEST(a_builder_borrows_only_what_the_ledger_has_left),
         ENV_TEST(the_check_notices_other_rows),
         ENV_TEST(each_kind_of_column_indexes_its_own_records),
         ENV_TEST(observers_share_a_pool_of_one_thread),
