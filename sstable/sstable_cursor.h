@@ -20,9 +20,8 @@ struct sstable_frame {
 struct sstable_cursor {
     struct cursor cursor;
     const struct sstable *sstable;
+    struct slice packed; /* The record's body in the SSTable's symbols, or else null. */
     uint32_t row_number; /* Of the record; the row count after the last one. */
-    struct slice
-        packed; /* The record's body in the SSTable's symbols, or null if stored otherwise. */
 
     /* The rest is private. */
     uint32_t partition_row; /* The row that holds `partition`; UINT32_MAX if there is none. */
