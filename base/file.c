@@ -108,20 +108,34 @@ void file_close(struct file *file)
     *file = (struct file){0};
 }
 
-enum status file_write(const struct file *file, uint64_t offset, struct slice bytes,
-                       struct error *error)
+/* Null bytes stand for zeros. */
+static enum status write_all(const struct file *file, uint64_t offset, const uint8_t *bytes,
+                             size_t size, struct error *error)
 {
     const struct file_system *system = file->env->file_system;
-    while (bytes.size > 0) {
-        size_t done = 0;
-        int code = system->write(system, file->descriptor, offset, bytes, &done);
+    for (size_t at = 0, done = 0; at < size; at += done) {
+        done = 0;
+        int code = bytes != NULL ? system->write(system, file->descriptor, offset + at,
+                                                 slice_make(bytes + at, size - at), &done)
+                                 : system->write_zeros(system, file->descriptor, offset + at,
+                                                       size - at, &done);
         if (UNLIKELY(done == 0 && code != EINTR)) {
             return file_status(code != 0 ? code : EIO, "write", file->path, error);
         }
-        offset += done;
-        bytes = slice_make(bytes.data + done, bytes.size - done);
     }
     return STATUS_OK;
+}
+
+enum status file_write(const struct file *file, uint64_t offset, struct slice bytes,
+                       struct error *error)
+{
+    return write_all(file, offset, bytes.data, bytes.size, error);
+}
+
+enum status file_write_zeros(const struct file *file, uint64_t offset, size_t size,
+                             struct error *error)
+{
+    return write_all(file, offset, NULL, size, error);
 }
 
 enum status file_read(const struct file *file, uint64_t offset, void *to, size_t size,

@@ -56,9 +56,11 @@ MUST_CHECK enum status file_lock(const struct env *env, const char *path, struct
 /* Reports nothing, since only a sync tells whether data is safe. Accepts a closed file. */
 void file_close(struct file *file);
 
-/* Writes all of `bytes`, or fails after writing some. */
+/* These two write everything, or fail after writing some. */
 MUST_CHECK enum status file_write(const struct file *file, uint64_t offset, struct slice bytes,
                                   struct error *error);
+MUST_CHECK enum status file_write_zeros(const struct file *file, uint64_t offset, size_t size,
+                                        struct error *error);
 /* Reads exactly `size` bytes. A file that ends before them is corrupt. */
 MUST_CHECK enum status file_read(const struct file *file, uint64_t offset, void *to, size_t size,
                                  struct error *error);

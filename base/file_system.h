@@ -36,9 +36,11 @@ struct file_system {
     /* Turns O_DIRECT on or off. */
     int (*set_direct)(const struct file_system *self, int descriptor, bool direct);
 
-    /* These two may do less than asked. A read of 0 bytes marks the end of the file. */
+    /* These three may do less than asked. A read of 0 bytes marks the end of the file. */
     int (*write)(const struct file_system *self, int descriptor, uint64_t offset,
                  struct slice bytes, size_t *done);
+    int (*write_zeros)(const struct file_system *self, int descriptor, uint64_t offset, size_t size,
+                       size_t *done);
     int (*read)(const struct file_system *self, int descriptor, uint64_t offset, void *to,
                 size_t size, size_t *done);
     /* Any failure means that there is no queue to be had, and callers use `write`. */

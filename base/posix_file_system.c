@@ -8,6 +8,7 @@
 #include <sys/file.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
+#include <sys/uio.h>
 #include <sys/vfs.h>
 #include <unistd.h>
 
@@ -18,6 +19,11 @@
 #ifndef MADV_POPULATE_WRITE
 #define MADV_POPULATE_WRITE 23
 #endif
+
+enum {
+    ZEROS_PIECE_BYTES = 16 * 1024,
+    ZEROS_PIECES_MAX = 128,
+};
 
 /* The umask narrows these. */
 enum {
@@ -107,6 +113,22 @@ static int posix_write(const struct file_system *self, int descriptor, uint64_t 
 {
     (void)self;
     ssize_t result = pwrite(descriptor, bytes.data, bytes.size, (off_t)offset);
+    *done = (size_t)MAX(result, 0);
+    return result < 0 ? errno : 0;
+}
+
+/* In one call, so that the kernel can cache the zeros in one piece. */
+static int posix_write_zeros(const struct file_system *self, int descriptor, uint64_t offset,
+                             size_t size, size_t *done)
+{
+    (void)self;
+    static const uint8_t zeros[ZEROS_PIECE_BYTES];
+    struct iovec pieces[ZEROS_PIECES_MAX];
+    int count = 0;
+    for (; count < ZEROS_PIECES_MAX && size != 0; size -= pieces[count++].iov_len) {
+        pieces[count] = (struct iovec){(void *)zeros, MIN(size, sizeof zeros)};
+    }
+    ssize_t result = pwritev(descriptor, pieces, count, (off_t)offset);
     *done = (size_t)MAX(result, 0);
     return result < 0 ? errno : 0;
 }
@@ -263,6 +285,7 @@ const struct file_system posix_file_system = {
     .lock = posix_lock,
     .set_direct = posix_set_direct,
     .write = posix_write,
+    .write_zeros = posix_write_zeros,
     .read = posix_read,
     .create_queue = posix_create_queue,
     .write_back = posix_write_back,

@@ -13,6 +13,9 @@ enum {
     BURST_COUNT_MIN = 1024,
     WINDOW_BYTES = 512 * 1024,
     WINDOW_ALIGNMENT_BYTES = 64 * 1024, /* A multiple of every page size. */
+    /* A window that is one huge page has no faults to speak of, but each sync writes all of it. */
+    HUGE_WINDOW_BYTES = 2 * 1024 * 1024,
+    LONG_BURST_BYTES = HUGE_WINDOW_BYTES / 2,
 };
 
 static void encode_header(const struct wal_appender *appender, uint8_t *record, uint64_t offset,
@@ -26,12 +29,10 @@ static void encode_header(const struct wal_appender *appender, uint8_t *record, 
 static enum status write_zeros(struct wal_appender *appender, uint64_t start, uint64_t end,
                                struct error *error)
 {
-    memset(appender->staging, 0, WAL_STAGING_BYTES);
-    for (uint64_t at = MAX(start, appender->zeroed_offset); at < end;) {
-        size_t size = MIN(end - at, WAL_STAGING_BYTES - at % WAL_STAGING_BYTES);
-        TRY(file_write(appender->file, at, slice_make(appender->staging, size), error));
-        at += size;
-        appender->zeroed_offset = at;
+    start = MAX(start, appender->zeroed_offset);
+    if (start < end) {
+        TRY(file_write_zeros(appender->file, start, end - start, error));
+        appender->zeroed_offset = end;
     }
     return STATUS_OK;
 }
@@ -67,23 +68,44 @@ static enum status start_write_back(struct wal_appender *appender, uint64_t end,
     return file_status(code, "write", file->path, error);
 }
 
+/* The window holds the end of the record. In a long burst, windows do not cross huge pages. */
+static void place_window(struct wal_appender *appender, uint64_t offset, size_t size)
+{
+    uint64_t border = offset + -offset % HUGE_WINDOW_BYTES;
+    bool is_long = offset - appender->burst_offset >= LONG_BURST_BYTES;
+    if (is_long && offset + size > border) {
+        appender->window_offset = border;
+        appender->window_end = border + HUGE_WINDOW_BYTES;
+        return;
+    }
+    appender->window_offset = offset - offset % WINDOW_ALIGNMENT_BYTES;
+    appender->window_end =
+        MIN(appender->window_offset + WINDOW_BYTES, is_long ? border : UINT64_MAX);
+}
+
+static size_t window_bytes(const struct wal_appender *appender)
+{
+    return (size_t)(appender->window_end - appender->window_offset);
+}
+
 /* The zeros claim the space, so a full disk gives an error here instead of a signal later. */
-static enum status open_window(struct wal_appender *appender, uint64_t offset, struct error *error)
+static enum status open_window(struct wal_appender *appender, uint64_t offset, size_t size,
+                               struct error *error)
 {
     const struct file *file = appender->file;
     const struct file_system *system = file->env->file_system;
-    uint64_t start = offset - offset % WINDOW_ALIGNMENT_BYTES;
-    TRY(write_zeros(appender, offset, start + WINDOW_BYTES, error));
-    appender->window_offset = start;
+    place_window(appender, offset, size);
+    TRY(write_zeros(appender, MAX(offset, appender->window_offset), appender->window_end, error));
     appender->window_refused =
-        system->map_writable(system, file->descriptor, start, WINDOW_BYTES, &appender->window) != 0;
+        system->map_writable(system, file->descriptor, appender->window_offset,
+                             window_bytes(appender), &appender->window) != 0;
     return STATUS_OK;
 }
 
 void wal_appender_close_window(struct wal_appender *appender)
 {
     if (appender->window != NULL) {
-        file_unmap(appender->file->env, slice_make(appender->window, WINDOW_BYTES));
+        file_unmap(appender->file->env, slice_make(appender->window, window_bytes(appender)));
         appender->window = NULL;
     }
 }
@@ -94,10 +116,13 @@ static enum status prepare(struct wal_appender *appender, uint64_t offset, size_
 {
     wal_appender_close_window(appender);
     TRY(start_write_back(appender, offset, error));
+    if (appender->burst_count == 0) {
+        appender->burst_offset = offset;
+    }
     appender->burst_count = size <= SMALL_RECORD_BYTES_MAX ? appender->burst_count + 1 : 0;
     if (appender->burst_count > BURST_COUNT_MIN && !appender->window_refused &&
         appender->file->env->file_system->map_writable != NULL) {
-        return open_window(appender, offset, error);
+        return open_window(appender, offset, size, error);
     }
     return size <= WAL_STAGING_BYTES ? prepare_for_syncs(appender, offset + size, error)
                                      : STATUS_OK;
@@ -113,10 +138,10 @@ enum status wal_appender_write(struct wal_appender *appender, uint64_t offset, u
         appender->burst_count = 0;
     }
     size_t size = WAL_RECORD_PAYLOAD + payload.size;
-    if (appender->window == NULL || offset + size > appender->window_offset + WINDOW_BYTES) {
+    if (appender->window == NULL || offset + size > appender->window_end) {
         TRY(prepare(appender, offset, size, error));
     }
-    bool mapped = appender->window != NULL;
+    bool mapped = appender->window != NULL && offset >= appender->window_offset;
     uint8_t *record =
         mapped ? appender->window + (offset - appender->window_offset) : appender->staging;
     encode_header(appender, record, offset, size_field, payload);

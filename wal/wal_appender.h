@@ -20,9 +20,11 @@ struct wal_appender {
     uint64_t written_back_offset;
     uint64_t sync_count;
     uint64_t sync_count_at_zeros;
-    uint64_t burst_count; /* Small records since the last sync or large record. */
-    uint8_t *window;      /* A writable map of the zeros ahead, or NULL. */
+    uint64_t burst_count;  /* Small records since the last sync or large record. */
+    uint64_t burst_offset; /* Where those began. */
+    uint8_t *window;       /* A writable map of the zeros ahead, or NULL. */
     uint64_t window_offset;
+    uint64_t window_end;
     bool window_refused;
     uint8_t staging[WAL_STAGING_BYTES];
 };

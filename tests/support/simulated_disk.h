@@ -1,7 +1,8 @@
 /*
  * A file system in memory that knows what is durable. Paths are absolute. Maps are heap copies, so
- * the address sanitizer sees overruns. Of later changes to its file, a map shows only flips.
- * A store into a writable map counts as an unsynced write, though not as an operation.
+ * the address sanitizer sees overruns. Of later changes to its file, a map shows only flips, and a
+ * writable one also writes. A store into it counts as an unsynced write, though not as an
+ * operation.
  */
 #ifndef LIMPET_TESTS_SUPPORT_SIMULATED_DISK_H
 #define LIMPET_TESTS_SUPPORT_SIMULATED_DISK_H

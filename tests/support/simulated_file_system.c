@@ -128,6 +128,21 @@ static uint64_t size_limit(const struct simulated_disk *disk, const struct node 
     return node->visible.size + (capacity > used ? capacity - used : 0);
 }
 
+static void show_in_writable_maps(struct simulated_disk *disk, size_t node, uint64_t offset,
+                                  struct slice bytes)
+{
+    for (size_t i = 0; i < BUFFER_COUNT(&disk->mappings, struct mapping); i++) {
+        const struct mapping *map = &BUFFER_ITEMS(&disk->mappings, struct mapping)[i];
+        uint64_t start = MAX(offset, map->offset);
+        uint64_t end = MIN(offset + bytes.size, map->offset + map->size);
+        if (map->node == node && map->absorbed != NULL && start < end) {
+            memcpy(map->data + (start - map->offset), bytes.data + (start - offset), end - start);
+            memcpy(map->absorbed + (start - map->offset), bytes.data + (start - offset),
+                   end - start);
+        }
+    }
+}
+
 static int simulated_write(const struct file_system *self, int descriptor, uint64_t offset,
                            struct slice bytes, size_t *done)
 {
@@ -148,10 +163,20 @@ static int simulated_write(const struct file_system *self, int descriptor, uint6
     }
     size_t size = MIN(MIN(bytes.size, disk->faults.transfer_bytes), limit - MIN(offset, limit));
     if (had_power) {
-        node_write(node, offset, slice_make(bytes.data, code == 0 ? size : size / 2));
+        struct slice written = slice_make(bytes.data, code == 0 ? size : size / 2);
+        node_write(node, offset, written);
+        show_in_writable_maps(disk, descriptor_at(disk, descriptor)->node, offset, written);
     }
     *done = code == 0 ? size : 0;
     return leave(disk, code);
+}
+
+static int simulated_write_zeros(const struct file_system *self, int descriptor, uint64_t offset,
+                                 size_t size, size_t *done)
+{
+    static const uint8_t zeros[32 * KIB];
+    return simulated_write(self, descriptor, offset, slice_make(zeros, MIN(size, sizeof zeros)),
+                           done);
 }
 
 static int simulated_read(const struct file_system *self, int descriptor, uint64_t offset, void *to,
@@ -355,6 +380,7 @@ const struct file_system simulated_file_system = {
     .lock = simulated_lock,
     .set_direct = simulated_set_direct,
     .write = simulated_write,
+    .write_zeros = simulated_write_zeros,
     .read = simulated_read,
     .create_queue = simulated_queue_create,
     .write_back = simulated_write_back,

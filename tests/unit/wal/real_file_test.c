@@ -9,7 +9,7 @@
 #include "tests/unit/wal/wal_fixture.h"
 
 enum {
-    RECORD_COUNT = 30000,
+    RECORD_COUNT = 60000,
     LARGE_BYTES = 700000,
 };
 
@@ -157,12 +157,21 @@ static int write_up_to_one_mib(const struct file_system *self, int descriptor, u
                : posix_file_system.write(self, descriptor, offset, bytes, done);
 }
 
+static int write_zeros_up_to_one_mib(const struct file_system *self, int descriptor,
+                                     uint64_t offset, size_t size, size_t *done)
+{
+    return offset + size > MIB
+               ? ENOSPC
+               : posix_file_system.write_zeros(self, descriptor, offset, size, done);
+}
+
 static void a_full_disk_is_an_error_during_a_burst(void **state)
 {
     struct scene *scene = *state;
     struct error error;
     uint64_t count;
     scene->file_system.write = write_up_to_one_mib;
+    scene->file_system.write_zeros = write_zeros_up_to_one_mib;
     assert_int_equal(append_all(scene, &count, &error), STATUS_FULL);
     assert_holds(scene, count, false);
 }

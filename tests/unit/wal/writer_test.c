@@ -93,6 +93,25 @@ static void any_allocation_may_fail(void **state)
     }
 }
 
+/* Empty records end exactly at some borders of huge windows, and the others lie across them. */
+static void long_bursts_survive_a_kill_and_a_loss_of_power(void **state)
+{
+    struct test_env *test = *state;
+    struct error error;
+    uint64_t random = test_seed(2);
+    const struct script bursts[] = {{400000, 1, 390000, false}, {11000, 2000, 5000, false}};
+    for (size_t i = 0; i < COUNT_OF(bursts); i++) {
+        struct progress progress;
+        struct wal_summary summary;
+        assert_ok(script_write(&test->env, bursts[i], &progress, &error));
+        assert_ok(script_read(&test->env, bursts[i], strict, &summary, &error));
+        assert_int_equal(summary.payload_count, bursts[i].payload_count);
+        simulated_disk_reboot(test->disk, test_random(&random));
+        assert_ok(script_read(&test->env, bursts[i], strict, &summary, &error));
+        assert_in_range(summary.payload_count, progress.synced, progress.appended);
+    }
+}
+
 static void an_append_is_one_write_and_a_sync_covers_all_before_it(void **state)
 {
     struct test_env *test = *state;
@@ -178,6 +197,7 @@ int main(void)
         ENV_TEST(power_may_fail_at_every_operation),
         ENV_TEST(any_failure_stops_the_writer),
         ENV_TEST(any_allocation_may_fail),
+        ENV_TEST(long_bursts_survive_a_kill_and_a_loss_of_power),
         ENV_TEST(an_append_is_one_write_and_a_sync_covers_all_before_it),
         ENV_TEST(concurrent_commits_are_durable_once_acknowledged),
     };
