@@ -28,14 +28,15 @@ NO_COMPACTION = "compaction = {'enabled': 'false'}"
 class Size:
     album_rows: int
     load_repeats: int
+    rounds: int  # Of the queries and of YCSB, with the engines in turn.
     query_s: float
     ycsb_records: int
     ycsb_operations: int
     micro_s: float
 
 
-FULL = Size(1_000_000, 5, 0.3, 500_000, 600_000, 0.3)
-QUICK = Size(50_000, 1, 0.02, 20_000, 10_000, 0.01)
+FULL = Size(1_000_000, 5, 2, 0.3, 500_000, 600_000, 0.3)
+QUICK = Size(50_000, 1, 1, 0.02, 20_000, 10_000, 0.01)
 
 
 @dataclass(frozen=True)
@@ -109,7 +110,11 @@ def albums(bench: Bench) -> Iterator[Record]:
     phases = ["compact", "sizes", "open", "query", "updated"]
     yield from bench.albums(*phases, "count")
     loads = ["load"] * min(2, bench.size.load_repeats)
-    yield from bench.albums("--engine", "sqlite", "--indexes", "after", *loads, *phases)
+    sqlite = ["--engine", "sqlite", "--indexes", "after"]
+    yield from bench.albums(*sqlite, *loads, *phases)
+    for _ in range(1, bench.size.rounds):
+        yield from bench.albums("query", "updated", "count")
+        yield from bench.albums(*sqlite, "query", "updated")
 
 
 def live(bench: Bench) -> Iterator[Record]:
@@ -174,15 +179,16 @@ def ycsb_series(
 
 def ycsb(bench: Bench) -> Iterator[Record]:
     """YCSB's workloads in Limpet and RocksDB."""
+    # The best run of each engine counts, so both get as many.
     engines = [
         ["limpet"],
         ["rocksdb", "-p", "rocksdb.update=rewrite"],
+        ["limpet"],
         ["rocksdb", "-p", "rocksdb.update=merge"],
-    ]
-    for threads in (1, 2):
-        for engine in engines:
-            yield from ycsb_series(bench, engine, YCSB_ORDER, threads, "periodic")
+    ] * bench.size.rounds
     for engine in engines:
+        for threads in (1, 2):
+            yield from ycsb_series(bench, engine, YCSB_ORDER, threads, "periodic")
         yield from ycsb_series(bench, engine, ["load", "a"], SYNCED_THREADS, "sync")
     yield from ycsb_series(bench, ["limpet"], ["load", "search"], 2, "periodic")
 

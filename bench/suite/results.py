@@ -1,6 +1,7 @@
 """The measurements of each part, kept in one JSON file."""
 
 import json
+import math
 import os
 import platform
 import time
@@ -56,8 +57,11 @@ class Results:
         )
 
     def query_times(self, part: str, kind: str, engine: str, **labels: object) -> dict[str, float]:
-        records = self.select(part, kind, engine=engine, **labels)
-        return {record["query"]: record["time_us"] for record in records}
+        """The best time of each query."""
+        times: dict[str, float] = {}
+        for record in self.select(part, kind, engine=engine, **labels):
+            times[record["query"]] = min(record["time_us"], times.get(record["query"], math.inf))
+        return times
 
     def loads(self) -> dict[str, Record]:
         """The best of each way to load the albums."""
@@ -74,12 +78,15 @@ class Results:
         }
 
     def ycsb_pairs(self) -> list[tuple[Record, Record]]:
-        """For each YCSB case, Limpet's run and the better of RocksDB's, if it has any."""
-        pairs = []
-        for ours in self.select("ycsb", "overall", engine="limpet"):
-            case = {name: ours[name] for name in ("workload", "threads", "durability")}
-            pairs.append((ours, self.best("ycsb", "overall", engine="rocksdb", **case)))
-        return pairs
+        """For each YCSB case, Limpet's best run and RocksDB's, if it has any."""
+        pairs = {}
+        for run in self.select("ycsb", "overall", engine="limpet"):
+            case = {name: run[name] for name in ("workload", "threads", "durability")}
+            pairs[ycsb_name(run)] = (
+                self.best("ycsb", "overall", engine="limpet", **case),
+                self.best("ycsb", "overall", engine="rocksdb", **case),
+            )
+        return list(pairs.values())
 
 
 def ratios(above: dict[str, float], below: dict[str, float]) -> dict[str, float]:
