@@ -1,8 +1,6 @@
 #include "tools/shell/copy/committer.h"
 
-#include <pthread.h>
-#include <signal.h>
-#include <string.h>
+#include "tools/shell/copy/bulk_thread.h"
 
 enum {
     BATCH_ROWS = 1000,
@@ -21,7 +19,7 @@ struct slot {
 struct committer {
     /* The thread owns the slots from `committed` up to `submitted`, and the caller the others. */
     struct slot slots[SLOT_COUNT];
-    pthread_t thread;
+    struct bulk_thread thread;
     pthread_mutex_t lock;
     pthread_cond_t changed;
     /* Under `lock`. Only the caller changes `submitted`, so it also reads that without. */
@@ -34,7 +32,7 @@ struct committer {
     limpet_error error;
 };
 
-static void *commit_batches(void *context)
+static void commit_batches(void *context)
 {
     struct committer *committer = context;
     pthread_mutex_lock(&committer->lock);
@@ -55,7 +53,6 @@ static void *commit_batches(void *context)
         pthread_cond_signal(&committer->changed);
     }
     pthread_mutex_unlock(&committer->lock);
-    return NULL;
 }
 
 static void destroy(struct committer *committer)
@@ -68,20 +65,6 @@ static void destroy(struct committer *committer)
     free(committer);
 }
 
-static limpet_code start_thread(struct committer *committer, limpet_error *error)
-{
-    /* The thread inherits the mask, which leaves Ctrl-C to the caller. */
-    sigset_t all;
-    sigset_t before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_BLOCK, &all, &before);
-    int cause = pthread_create(&committer->thread, NULL, commit_batches, committer);
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-    return cause == 0
-               ? LIMPET_OK
-               : tool_fail(error, LIMPET_NO_MEMORY, "cannot start a thread: %s", strerror(cause));
-}
-
 limpet_code committer_start(limpet_database *database, struct committer **committer,
                             limpet_error *error)
 {
@@ -92,7 +75,8 @@ limpet_code committer_start(limpet_database *database, struct committer **commit
     for (size_t at = 0; code == LIMPET_OK && at < SLOT_COUNT; at++) {
         code = limpet_batch_create(database, &made->slots[at].batch, error);
     }
-    code = code == LIMPET_OK ? start_thread(made, error) : code;
+    made->thread = (struct bulk_thread){.run = commit_batches, .context = made};
+    code = code == LIMPET_OK ? bulk_thread_start(&made->thread, error) : code;
     if (code != LIMPET_OK) {
         destroy(made);
         made = NULL;
@@ -137,7 +121,7 @@ limpet_code committer_finish(struct committer *committer, uint64_t *committed_ro
     committer->is_finishing = true;
     pthread_cond_signal(&committer->changed);
     pthread_mutex_unlock(&committer->lock);
-    pthread_join(committer->thread, NULL);
+    bulk_thread_join(&committer->thread);
     limpet_code code = committer->code;
     if (code != LIMPET_OK) {
         *error = committer->error;

@@ -5,6 +5,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "tools/shell/copy/bulk_thread.h"
 #include "tools/shell/copy/committer.h"
 #include "tools/shell/copy/inserter.h"
 #include "tools/shell/copy/sink.h"
@@ -119,6 +120,31 @@ static limpet_code add_records(struct import *import, limpet_error *error)
     return code == LIMPET_DONE ? LIMPET_OK : code;
 }
 
+struct reading {
+    struct import *import;
+    limpet_code code;
+    limpet_error *error;
+};
+
+static void run_reading(void *context)
+{
+    struct reading *reading = context;
+    reading->code = add_records(reading->import, reading->error);
+}
+
+/* The shell's own thread could not get its priority back. */
+static limpet_code add_records_on_thread(struct import *import, limpet_error *error)
+{
+    struct reading reading = {import, LIMPET_OK, error};
+    struct bulk_thread thread = {.run = run_reading, .context = &reading};
+    limpet_code code = bulk_thread_start(&thread, error);
+    if (code == LIMPET_OK) {
+        bulk_thread_join(&thread);
+        code = reading.code;
+    }
+    return code;
+}
+
 static void summarize(const struct import *import, uint64_t rows, struct text *summary)
 {
     text_printf(summary, "%" PRIu64 " row%s imported", rows, rows == 1 ? "" : "s");
@@ -132,7 +158,7 @@ static void summarize(const struct import *import, uint64_t rows, struct text *s
 static limpet_code load(struct import *import, limpet_error *error)
 {
     import->progress = progress_begin("importing");
-    limpet_code code = add_records(import, error);
+    limpet_code code = add_records_on_thread(import, error);
     limpet_error later_error;
     if (sink_close(&import->rejects, &later_error) != LIMPET_OK && code == LIMPET_OK) {
         *error = later_error;
