@@ -85,10 +85,10 @@ def query_table(results: Results) -> str:
     sqlite_updated = results.query_times("albums", "updated", "sqlite")
     large = results.query_times("scale", "query", "limpet", large=True)
     rows = []
-    for record in results.select("albums", "query", engine="limpet"):
-        name, time = record["query"], record["time_us"]
+    counts = {run["query"]: run["rows"] for run in results.select("albums", "query")}
+    for name, time in results.query_times("albums", "query", "limpet").items():
         rows.append([
-            name, record["rows"], time, sqlite.get(name), ratio(sqlite.get(name), time),
+            name, counts[name], time, sqlite.get(name), ratio(sqlite.get(name), time),
             updated.get(name), ratio(updated.get(name), time), sqlite_updated.get(name),
             large.get(name),
         ])
