@@ -22,6 +22,9 @@ static struct memory_table *begin_staging(struct insertion *insertion, const str
 static void look_ahead(struct write_batch_reader *ahead, const struct write_batch_reader *reader,
                        const struct memtable *memtable)
 {
+    if (decoder_remaining(&reader->decoder) == 0) {
+        return;
+    }
     if (ahead->sequence < reader->sequence) {
         *ahead = *reader;
     }
