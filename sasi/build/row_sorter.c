@@ -41,6 +41,22 @@ void row_sorter_release(struct row_sorter *sorter, const struct env *env)
     *sorter = (struct row_sorter){0};
 }
 
+/* Rows that lie close together mark all that they span, which is fewer stores than one for each. */
+static void mark_top(uint64_t *top, const uint32_t *rows, size_t count)
+{
+    uint32_t first = rows[0] / SUMMARY_WORD_ROWS;
+    uint32_t last = rows[count - 1] / SUMMARY_WORD_ROWS;
+    if (last - first < count) {
+        for (uint32_t number = first; number <= last; number++) {
+            bitmap_set_row(top, number);
+        }
+        return;
+    }
+    for (size_t i = 0; i < count; i++) {
+        bitmap_set_row(top, rows[i] / SUMMARY_WORD_ROWS);
+    }
+}
+
 void row_sorter_add(struct row_sorter *sorter, const uint32_t *rows, size_t count)
 {
     const struct row_sorter bits = *sorter; /* A copy, which the stores cannot alias. */
@@ -48,11 +64,8 @@ void row_sorter_add(struct row_sorter *sorter, const uint32_t *rows, size_t coun
         bitmap_set_row(bits.words, rows[i]);
         bitmap_set_row(bits.summary, rows[i] / WORD_BITS);
     }
-    uint32_t first = count != 0 ? rows[0] / SUMMARY_WORD_ROWS : 0;
-    uint32_t end = count != 0 ? rows[count - 1] / SUMMARY_WORD_ROWS + 1 : 0;
-    bool close = end - first < count;
-    for (uint32_t i = 0; i < (close ? end - first : count); i++) {
-        bitmap_set_row(bits.top, close ? first + i : rows[i] / SUMMARY_WORD_ROWS);
+    if (count != 0) {
+        mark_top(bits.top, rows, count);
     }
     sorter->count += (uint32_t)count;
 }
