@@ -18,7 +18,7 @@ def parse_arguments() -> argparse.Namespace:
         description=__doc__,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         epilog=f"parts:\n{listing}\n  report  Nothing but the report.\n\n"
-        "The default is all but scale, and takes about eight minutes on two idle cores.\n"
+        "The default is all but scale, and takes about 15 minutes on two idle cores.\n"
         "A part replaces its own earlier results. The report covers all that are kept.",
     )
     parser.add_argument("parts", nargs="*", metavar="PART", help="what to run")
