@@ -4,7 +4,7 @@
 
 #include "api/include/limpet.h"
 #include "engine/engine.h"
-#include "engine/read/query.h"
+#include "engine/select/query.h"
 
 /* As limpet_options_create. The options, and any database opened with them, use `env`. */
 limpet_options *testing_options_create(const struct env *env);

@@ -3,7 +3,7 @@
 #define LIMPET_API_PLAN_SELECT_PLAN_H
 
 #include "api/plan/resolver.h"
-#include "engine/read/query.h"
+#include "engine/select/query.h"
 
 struct result_column {
     const char *name;

@@ -1,6 +1,6 @@
 #include "engine/read/assembly.h"
 
-#include "engine/read/tuple.h"
+#include "engine/sort/tuple.h"
 
 enum status assembly_init(struct assembly *assembly, const struct schema *schema, bool wants_times,
                           struct arena *arena, struct error *error)

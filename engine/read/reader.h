@@ -6,8 +6,8 @@
 #define LIMPET_ENGINE_READ_READER_H
 
 #include "engine/read/fetcher.h"
-#include "engine/read/query.h"
 #include "engine/read/scanner.h"
+#include "engine/select/query.h"
 
 enum access {
     ACCESS_NONE, /* No span is left. */

@@ -1,4 +1,4 @@
-#include "engine/read/page_cursor.h"
+#include "engine/select/page_cursor.h"
 
 #include "tests/support/test.h"
 

@@ -1,6 +1,6 @@
-#include "engine/read/sorter.h"
+#include "engine/sort/sorter.h"
 
-#include "engine/read/tuple.h"
+#include "engine/sort/tuple.h"
 #include "tests/support/test.h"
 
 enum {

@@ -1,8 +1,8 @@
-#include "engine/read/results.h"
+#include "engine/select/results.h"
 
-#include "engine/read/grouping.h"
-#include "engine/read/ordering.h"
-#include "engine/read/page_cursor.h"
+#include "engine/select/grouping.h"
+#include "engine/select/ordering.h"
+#include "engine/select/page_cursor.h"
 
 static void mark_tested_columns(const struct predicate *predicate, bool *wanted)
 {

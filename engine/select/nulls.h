@@ -1,6 +1,6 @@
 /* An index knows nothing of nulls, so walking one upwards takes a proof that there are none. */
-#ifndef LIMPET_ENGINE_READ_NULLS_H
-#define LIMPET_ENGINE_READ_NULLS_H
+#ifndef LIMPET_ENGINE_SELECT_NULLS_H
+#define LIMPET_ENGINE_SELECT_NULLS_H
 
 #include "engine/read/reader.h"
 

@@ -1,4 +1,4 @@
-#include "engine/read/explain.h"
+#include "engine/select/explain.h"
 
 #include <inttypes.h>
 

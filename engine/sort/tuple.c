@@ -1,4 +1,4 @@
-#include "engine/read/tuple.h"
+#include "engine/sort/tuple.h"
 
 enum {
     MARK_NULL = 0x00,

@@ -1,6 +1,6 @@
 /* What a SELECT can ask of a row. */
-#ifndef LIMPET_ENGINE_READ_SELECTOR_H
-#define LIMPET_ENGINE_READ_SELECTOR_H
+#ifndef LIMPET_ENGINE_SELECT_SELECTOR_H
+#define LIMPET_ENGINE_SELECT_SELECTOR_H
 
 #include "engine/read/table_row.h"
 

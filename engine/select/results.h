@@ -1,9 +1,9 @@
 /* Turns the matching rows of a table into result rows: projects, groups and orders them. */
-#ifndef LIMPET_ENGINE_READ_RESULTS_H
-#define LIMPET_ENGINE_READ_RESULTS_H
+#ifndef LIMPET_ENGINE_SELECT_RESULTS_H
+#define LIMPET_ENGINE_SELECT_RESULTS_H
 
-#include "engine/read/group_table.h"
 #include "engine/read/reader.h"
+#include "engine/select/group_table.h"
 
 enum grouping {
     GROUPING_NONE,

@@ -1,4 +1,4 @@
-#include "engine/read/sort_runs.h"
+#include "engine/sort/sort_runs.h"
 
 #include "base/spool.h"
 

@@ -1,6 +1,6 @@
 /* Lists of values as bytes: packed to be read back, or as sort keys that slice_compare orders. */
-#ifndef LIMPET_ENGINE_READ_TUPLE_H
-#define LIMPET_ENGINE_READ_TUPLE_H
+#ifndef LIMPET_ENGINE_SORT_TUPLE_H
+#define LIMPET_ENGINE_SORT_TUPLE_H
 
 #include "model/key.h"
 

@@ -1,4 +1,4 @@
-#include "engine/read/aggregate.h"
+#include "engine/select/aggregate.h"
 
 #include <math.h>
 

@@ -2,7 +2,7 @@
  * A row can lack a value only if one of its records is more or less than a plain write of that
  * value. The proof fetches the row of each such record once, since only a later write changes it.
  */
-#include "engine/read/nulls.h"
+#include "engine/select/nulls.h"
 
 #include "sasi/query/search_cache.h"
 

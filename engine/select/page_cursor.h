@@ -7,10 +7,10 @@
  *   ...      the position
  *   8        a checksum of the above, seeded with the query's fingerprint
  */
-#ifndef LIMPET_ENGINE_READ_PAGE_CURSOR_H
-#define LIMPET_ENGINE_READ_PAGE_CURSOR_H
+#ifndef LIMPET_ENGINE_SELECT_PAGE_CURSOR_H
+#define LIMPET_ENGINE_SELECT_PAGE_CURSOR_H
 
-#include "engine/read/query.h"
+#include "engine/select/query.h"
 
 struct page_cursor {
     uint64_t rows_returned;

@@ -3,11 +3,11 @@
  * its budget; the rows of later groups are sorted, so that each group's rows meet. Either way a
  * group takes its rows in the order of their arrival.
  */
-#ifndef LIMPET_ENGINE_READ_GROUP_TABLE_H
-#define LIMPET_ENGINE_READ_GROUP_TABLE_H
+#ifndef LIMPET_ENGINE_SELECT_GROUP_TABLE_H
+#define LIMPET_ENGINE_SELECT_GROUP_TABLE_H
 
-#include "engine/read/aggregate.h"
-#include "engine/read/sorter.h"
+#include "engine/select/aggregate.h"
+#include "engine/sort/sorter.h"
 
 struct group {
     uint64_t hash;

@@ -1,4 +1,4 @@
-#include "engine/read/selector.h"
+#include "engine/select/selector.h"
 
 static const char *const function_names[] = {
     [SELECTOR_TOKEN] = "token", [SELECTOR_WRITETIME] = "writetime",

@@ -1,7 +1,7 @@
-#include "engine/read/group_table.h"
+#include "engine/select/group_table.h"
 
 #include "base/checksum.h"
-#include "engine/read/tuple.h"
+#include "engine/sort/tuple.h"
 
 enum {
     FIRST_SLOT_COUNT = 64,

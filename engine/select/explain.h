@@ -1,8 +1,8 @@
 /* The lines of EXPLAIN. They are for people: the wording may change. */
-#ifndef LIMPET_ENGINE_READ_EXPLAIN_H
-#define LIMPET_ENGINE_READ_EXPLAIN_H
+#ifndef LIMPET_ENGINE_SELECT_EXPLAIN_H
+#define LIMPET_ENGINE_SELECT_EXPLAIN_H
 
-#include "engine/read/results.h"
+#include "engine/select/results.h"
 
 /* Describes a run that has started. `scratch` is left failed if memory runs out. */
 void explain_plan(const struct results *results, uint64_t limit, struct buffer *scratch,

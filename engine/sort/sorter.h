@@ -2,10 +2,10 @@
  * Sorts items with distinct keys in bounded memory. When only the first few are wanted it keeps
  * just those; what does not fit the budget goes to a scratch file.
  */
-#ifndef LIMPET_ENGINE_READ_SORTER_H
-#define LIMPET_ENGINE_READ_SORTER_H
+#ifndef LIMPET_ENGINE_SORT_SORTER_H
+#define LIMPET_ENGINE_SORT_SORTER_H
 
-#include "engine/read/sort_runs.h"
+#include "engine/sort/sort_runs.h"
 
 #define SORTER_ALL UINT64_MAX
 

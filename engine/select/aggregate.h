@@ -1,8 +1,8 @@
 /* The running values of one group: an accumulator for each selector of a projection. */
-#ifndef LIMPET_ENGINE_READ_AGGREGATE_H
-#define LIMPET_ENGINE_READ_AGGREGATE_H
+#ifndef LIMPET_ENGINE_SELECT_AGGREGATE_H
+#define LIMPET_ENGINE_SELECT_AGGREGATE_H
 
-#include "engine/read/selector.h"
+#include "engine/select/selector.h"
 
 /* No sum of bigints overflows it. The alignment is an arena's. */
 __extension__ typedef __int128 wide_integer __attribute__((aligned(8)));

@@ -1,8 +1,8 @@
 /* Aggregates and GROUP BY, for results.c and ordering.c. */
-#ifndef LIMPET_ENGINE_READ_GROUPING_H
-#define LIMPET_ENGINE_READ_GROUPING_H
+#ifndef LIMPET_ENGINE_SELECT_GROUPING_H
+#define LIMPET_ENGINE_SELECT_GROUPING_H
 
-#include "engine/read/results.h"
+#include "engine/select/results.h"
 
 /* Settles how the spec's rows are grouped. */
 void grouping_init(struct results *results);

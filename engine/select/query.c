@@ -1,9 +1,9 @@
-#include "engine/read/query.h"
+#include "engine/select/query.h"
 
 #include "engine/engine.h"
-#include "engine/read/explain.h"
 #include "engine/read/matchers.h"
-#include "engine/read/page_cursor.h"
+#include "engine/select/explain.h"
+#include "engine/select/page_cursor.h"
 
 struct query {
     struct engine *engine;

@@ -5,12 +5,12 @@
  * A shortcut reads only a part of the matches that sorts before all the others. If that part turns
  * out too small, the sort begins again with a larger one, and in the end with all.
  */
-#include "engine/read/ordering.h"
+#include "engine/select/ordering.h"
 
-#include "engine/read/grouping.h"
-#include "engine/read/nulls.h"
-#include "engine/read/page_cursor.h"
-#include "engine/read/tuple.h"
+#include "engine/select/grouping.h"
+#include "engine/select/nulls.h"
+#include "engine/select/page_cursor.h"
+#include "engine/sort/tuple.h"
 
 enum {
     SHORTCUT_SPARE_ROWS = 8,

@@ -1,8 +1,8 @@
 /* The results that have to pass through the sorter, for results.c. */
-#ifndef LIMPET_ENGINE_READ_ORDERING_H
-#define LIMPET_ENGINE_READ_ORDERING_H
+#ifndef LIMPET_ENGINE_SELECT_ORDERING_H
+#define LIMPET_ENGINE_SELECT_ORDERING_H
 
-#include "engine/read/results.h"
+#include "engine/select/results.h"
 
 /* Starts the sorter and the reader. */
 MUST_CHECK enum status ordering_start(struct results *results, struct error *error);

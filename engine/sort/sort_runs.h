@@ -1,6 +1,6 @@
 /* The sorted runs that a sorter has spilled to a scratch file, and their merging. */
-#ifndef LIMPET_ENGINE_READ_SORT_RUNS_H
-#define LIMPET_ENGINE_READ_SORT_RUNS_H
+#ifndef LIMPET_ENGINE_SORT_SORT_RUNS_H
+#define LIMPET_ENGINE_SORT_SORT_RUNS_H
 
 #include "base/buffer.h"
 #include "base/control.h"

@@ -1,7 +1,7 @@
-#include "engine/read/grouping.h"
+#include "engine/select/grouping.h"
 
-#include "engine/read/page_cursor.h"
-#include "engine/read/tuple.h"
+#include "engine/select/page_cursor.h"
+#include "engine/sort/tuple.h"
 
 static bool groups_are_key_prefix(const struct query_spec *spec)
 {

@@ -1,4 +1,4 @@
-#include "engine/read/sorter.h"
+#include "engine/sort/sorter.h"
 
 #include <stdlib.h>
 

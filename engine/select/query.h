@@ -1,9 +1,9 @@
 /* A resolved SELECT, made once for a statement and a schema and run any number of times. */
-#ifndef LIMPET_ENGINE_READ_QUERY_H
-#define LIMPET_ENGINE_READ_QUERY_H
+#ifndef LIMPET_ENGINE_SELECT_QUERY_H
+#define LIMPET_ENGINE_SELECT_QUERY_H
 
 #include "base/control.h"
-#include "engine/read/selector.h"
+#include "engine/select/selector.h"
 #include "engine/view.h"
 #include "model/predicate.h"
 
