@@ -79,6 +79,36 @@ static inline bool values_equal(enum type type, struct slice a, struct slice b)
     return type_is_real(type) ? type_compare(type, a, b) == 0 : slice_equal(a, b);
 }
 
+/* As in SQL, a condition on a null is neither true nor false, and so is its negation. */
+enum truth {
+    TRUTH_FALSE,
+    TRUTH_TRUE,
+    TRUTH_UNKNOWN,
+};
+
+static inline enum truth truth_of(bool holds)
+{
+    return holds ? TRUTH_TRUE : TRUTH_FALSE;
+}
+
+static bool order_satisfies(enum predicate_kind kind, int order)
+{
+    switch (kind) {
+    case PREDICATE_NOT_EQUAL:
+        return order != 0;
+    case PREDICATE_LESS:
+        return order < 0;
+    case PREDICATE_LESS_EQUAL:
+        return order <= 0;
+    case PREDICATE_GREATER:
+        return order > 0;
+    case PREDICATE_GREATER_EQUAL:
+        return order >= 0;
+    default:
+        return order == 0;
+    }
+}
+
 static bool is_listed(const struct predicate *condition, struct slice value)
 {
     for (size_t i = 0; i < condition->operand_count; i++) {
@@ -94,37 +124,23 @@ static bool is_listed(const struct predicate *condition, struct slice value)
 static bool compares(const struct predicate *condition, struct slice value, struct slice operand)
 {
     switch (condition->kind) {
+    case PREDICATE_EQUAL:
+    case PREDICATE_MATCH:
+        return values_equal(condition->type, value, operand);
     case PREDICATE_NOT_EQUAL:
         return !values_equal(condition->type, value, operand);
-    case PREDICATE_LESS:
-        return type_compare(condition->type, value, operand) < 0;
-    case PREDICATE_LESS_EQUAL:
-        return type_compare(condition->type, value, operand) <= 0;
-    case PREDICATE_GREATER:
-        return type_compare(condition->type, value, operand) > 0;
-    case PREDICATE_GREATER_EQUAL:
-        return type_compare(condition->type, value, operand) >= 0;
     case PREDICATE_LIKE: {
         struct like_pattern pattern = like_pattern_parse(operand);
         return like_pattern_matches(&pattern, value);
     }
     default:
-        return values_equal(condition->type, value, operand);
+        return order_satisfies(condition->kind, type_compare(condition->type, value, operand));
     }
 }
 
-static inline enum status evaluate_condition(const struct predicate *condition, int64_t token,
-                                             const struct slice *values, bool *matches,
-                                             struct error *error)
+static inline enum status evaluate_comparison(const struct predicate *condition, struct slice value,
+                                              bool *matches, struct error *error)
 {
-    uint8_t token_bytes[sizeof token];
-    struct slice value;
-    if (UNLIKELY(condition->position == PREDICATE_TOKEN)) {
-        store_be64(token_bytes, (uint64_t)token);
-        value = slice_make(token_bytes, sizeof token_bytes);
-    } else {
-        value = values[condition->position];
-    }
     bool is_list = condition->kind == PREDICATE_IN;
     if (value.data == NULL || (!is_list && condition->operands[0].data == NULL)) {
         *matches = false;
@@ -135,6 +151,81 @@ static inline enum status evaluate_condition(const struct predicate *condition, 
     }
     *matches =
         is_list ? is_listed(condition, value) : compares(condition, value, condition->operands[0]);
+    return STATUS_OK;
+}
+
+static bool has_null(const struct slice *values, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (values[i].data == NULL) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static enum truth test_tuples(const struct predicate *condition, const struct slice *values)
+{
+    size_t width = condition->tuple.width;
+    enum truth truth = TRUTH_FALSE;
+    if (has_null(values, width)) {
+        return TRUTH_UNKNOWN;
+    }
+    for (size_t at = 0; at < condition->operand_count && truth != TRUTH_TRUE; at += width) {
+        const struct slice *operands = condition->operands + at;
+        if (has_null(operands, width)) {
+            truth = TRUTH_UNKNOWN;
+            continue;
+        }
+        int order = 0;
+        for (size_t i = 0; i < width && order == 0; i++) {
+            order = type_compare(condition->tuple.columns[i].type, values[i], operands[i]);
+        }
+        truth = order_satisfies(condition->tuple.comparison, order) ? TRUTH_TRUE : truth;
+    }
+    return truth;
+}
+
+/* `values` starts with the value of the condition's column. */
+static enum status test_condition(const struct predicate *condition, const struct slice *values,
+                                  enum truth *truth, struct error *error)
+{
+    if (condition->kind == PREDICATE_IS_NULL || condition->kind == PREDICATE_IS_NOT_NULL) {
+        *truth = truth_of((values[0].data == NULL) == (condition->kind == PREDICATE_IS_NULL));
+    } else if (condition->kind == PREDICATE_TUPLE) {
+        *truth = test_tuples(condition, values);
+    } else if (condition->kind == PREDICATE_NOT) {
+        TRY(test_condition(condition->children, values, truth, error));
+        *truth = *truth == TRUTH_UNKNOWN ? TRUTH_UNKNOWN : truth_of(*truth == TRUTH_FALSE);
+    } else {
+        bool matches = false;
+        TRY(evaluate_comparison(condition, values[0], &matches, error));
+        bool is_unknown = !matches && (values[0].data == NULL ||
+                                       has_null(condition->operands, condition->operand_count));
+        *truth = is_unknown ? TRUTH_UNKNOWN : truth_of(matches);
+    }
+    return STATUS_OK;
+}
+
+static inline enum status evaluate_condition(const struct predicate *condition, int64_t token,
+                                             const struct slice *values, bool *matches,
+                                             struct error *error)
+{
+    uint8_t token_bytes[sizeof token];
+    struct slice token_value;
+    const struct slice *value = &token_value;
+    if (UNLIKELY(condition->position == PREDICATE_TOKEN)) {
+        store_be64(token_bytes, (uint64_t)token);
+        token_value = slice_make(token_bytes, sizeof token_bytes);
+    } else {
+        value = &values[condition->position];
+    }
+    if (LIKELY(predicate_is_comparison(condition))) {
+        return evaluate_comparison(condition, *value, matches, error);
+    }
+    enum truth truth = TRUTH_UNKNOWN;
+    TRY(test_condition(condition, value, &truth, error));
+    *matches = truth == TRUTH_TRUE;
     return STATUS_OK;
 }
 
