@@ -1,5 +1,9 @@
 # Finds the libraries that the engine needs, as imported targets named limpet::<name>.
 function(limpet_find name header package)
+  if(TARGET limpet::${name})
+    return()
+  endif()
+  set_property(GLOBAL PROPERTY LIMPET_${name}_PACKAGE ${package})
   find_path(LIMPET_${name}_INCLUDE ${header})
   find_library(LIMPET_${name}_LIBRARY ${name})
   if(NOT LIMPET_${name}_INCLUDE OR NOT LIMPET_${name}_LIBRARY)

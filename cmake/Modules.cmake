@@ -1,10 +1,17 @@
 # limpet_module(<name> [DEPENDS <target>...])
 #
 # Compiles the current folder's C files for the public libraries, and makes the target
-# limpet_<name>, through which unit tests reach the module's internal functions.
+# limpet_<name>, through which unit tests reach the module's internal functions. A subfolder with
+# a CMakeLists.txt of its own is no part of the module.
 function(limpet_module name)
   cmake_parse_arguments(module "" "" "DEPENDS" ${ARGN})
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
+  file(GLOB separate_lists CONFIGURE_DEPENDS */CMakeLists.txt)
+  foreach(list ${separate_lists})
+    get_filename_component(folder ${list} DIRECTORY)
+    file(GLOB_RECURSE separate_sources ${folder}/*.c)
+    list(REMOVE_ITEM sources "" ${separate_sources})
+  endforeach()
   set(objects limpet_${name}_objects)
   add_library(${objects} OBJECT ${sources})
   target_include_directories(${objects} PRIVATE ${PROJECT_SOURCE_DIR})

@@ -31,22 +31,63 @@ check_program() {
     [[ $("$1" database) == 'found 1' ]] || fail "$1 gave a wrong answer"
 }
 
-# check_symbols LIBRARY [NM OPTION]...
+# check_symbols LIST LIBRARY [NM OPTION]...
 check_symbols() {
-    nm --extern-only --defined-only "$@" | awk 'NF == 3 { print $3 }' | sort |
-        diff symbols.txt - || fail "$1 does not export what tests/packaging/symbols.txt lists"
+    nm --extern-only --defined-only "${@:2}" | awk 'NF == 3 { print $3 }' | sort |
+        diff "$1" - || fail "$2 does not export what its headers declare"
+}
+
+# check_headers: limpet.h goes with symbols.txt and limpet(3), limpet_NAME.h with symbols_NAME.txt
+# and limpet_NAME(3). Writes exports/LIBRARY, the functions that each library must export.
+check_headers() {
+    local header name list library
+    mkdir exports
+    for header in "$checkout"/api/include/*.h; do
+        name=$(basename "$header" .h)
+        list=symbols${name#limpet}.txt
+        tr '\n' ' ' <"$header" | grep -oP '(?<!define )LIMPET_API [^;(]*\b\Klimpet_\w+(?=\()' | sort |
+            diff "$list" - || fail "$name.h does not declare what tests/packaging/$list lists"
+        grep -owFf "$list" "$checkout/docs/man/$name.3" | sort -u | diff "$list" - ||
+            fail "$name(3) leaves out a function"
+        library=limpet
+        [[ ! -e $build/lib/lib$name.so ]] || library=$name
+        touch "exports/$library"
+        sort -o "exports/$library" "exports/$library" "$list"
+    done
+}
+
+# check_library NAME: its symbols, and that a program which refers to all of them links and starts.
+check_library() {
+    local libraries flags
+    libraries=$(pkg-config --variable=libdir "$1")
+    check_symbols "exports/$1" "$libraries/lib$1.so.$(pkg-config --modversion "$1")" --dynamic
+    check_symbols "exports/$1" "$libraries/lib$1.a"
+    {
+        (cd "$(pkg-config --variable=includedir "$1")" && printf '#include <%s>\n' limpet*.h)
+        echo 'void (*functions[])(void) = {'
+        sed 's/.*/(void (*)(void))&,/' "exports/$1"
+        echo '}; int main(void) { return functions[0] == 0; }'
+    } >functions.c
+    read -ra flags < <(pkg-config --cflags --libs "$1")
+    quietly "${CC:-cc}" -std=c99 -Wall -Wextra -Wpedantic -Werror functions.c -o functions "${flags[@]}"
+    LD_LIBRARY_PATH=$libraries quietly ./functions
+    quietly "${CXX:-c++}" -Wall -Wextra -Wpedantic -Werror -x c++ functions.c -o functions "${flags[@]}"
+    read -ra flags < <(pkg-config --cflags --libs --static "$1")
+    quietly "${CC:-cc}" -static functions.c -o functions "${flags[@]}"
+    quietly ./functions
 }
 
 # check_tree PREFIX: the files of an installation, and both kinds of linking through pkg-config.
 check_tree() {
     local -x PKG_CONFIG_PATH
     PKG_CONFIG_PATH=$(dirname "$(find "$1" -name limpet.pc)")
-    local version libraries flags program
+    local version libraries library flags program
     version=$(pkg-config --modversion limpet)
     libraries=$(pkg-config --variable=libdir limpet)
 
-    check_symbols "$libraries/liblimpet.so.$version" --dynamic
-    check_symbols "$libraries/liblimpet.a"
+    for library in exports/*; do
+        check_library "${library#exports/}"
+    done
     [[ $("$1/bin/limpet" --version) == "limpet $version" ]] || fail "the versions differ"
     for program in "$1"/bin/*; do
         quietly "$program" --help
@@ -69,11 +110,8 @@ check_project() {
     check_program "$1/build/static" static
 }
 
-echo "The header and the manual"
-sed -nE 's/^LIMPET_API .*\b(limpet_\w+)\(.*/\1/p' "$checkout/api/include/limpet.h" | sort |
-    diff symbols.txt - || fail "limpet.h does not declare what tests/packaging/symbols.txt lists"
-grep -owFf symbols.txt "$checkout/docs/man/limpet.3" | sort -u | diff symbols.txt - ||
-    fail "limpet(3) leaves out a function"
+echo "The headers and the manual"
+check_headers
 
 echo "An installation that has been moved: pkg-config, shared and static"
 quietly cmake --install "$build" --prefix "$scratch/first"

@@ -1,0 +1,10 @@
+# Limpet uses Linux's own system calls, and maps more of its files than 32 bits can address.
+if(NOT CMAKE_SYSTEM_NAME STREQUAL Linux)
+  message(FATAL_ERROR "Limpet runs on Linux only, not on ${CMAKE_SYSTEM_NAME}.")
+endif()
+if(NOT CMAKE_SIZEOF_VOID_P EQUAL 8)
+  message(FATAL_ERROR "Limpet needs a 64-bit target, such as x86-64 or aarch64.")
+endif()
+if(CMAKE_C_BYTE_ORDER STREQUAL BIG_ENDIAN)
+  message(WARNING "Limpet works on x86-64 and aarch64. It has never run on a big-endian target.")
+endif()
