@@ -40,8 +40,8 @@ static enum status settle(struct block_output *output, const struct block_output
     const struct file *file = &output->file;
     const struct file_system *system = file->env->file_system;
     /* The kernel cancels the queued writes of a thread that exits. */
-    bool never_tried = code == EINTR || code == EAGAIN || code == ECANCELED ||
-                       (code == EINVAL && output->io.direct);
+    bool never_tried =
+        code == EINTR || code == EAGAIN || code == ECANCELED || (code == EINVAL && buffer->direct);
     TRY(file_status(never_tried ? 0 : code, "write", file->path, error));
     if (written < buffer->size) {
         if (output->io.direct) {
@@ -66,7 +66,8 @@ static enum status settle(struct block_output *output, const struct block_output
 static enum status write_current(struct block_output *output, struct error *error)
 {
     const struct file_system *system = output->file.env->file_system;
-    const struct block_output_buffer *buffer = output->current;
+    struct block_output_buffer *buffer = output->current;
+    buffer->direct = output->io.direct;
     size_t written = 0;
     int code = system->write(system, output->file.descriptor, buffer->offset,
                              slice_make(buffer->data, buffer->size), &written);
@@ -113,6 +114,7 @@ static bool submit_current(struct block_output *output)
         return false;
     }
     buffer->in_flight = true;
+    buffer->direct = output->io.direct;
     unsigned count = output->capacity > BUFFER_BYTES ? HUGE_BUFFERS : BLOCK_OUTPUT_BUFFERS;
     output->current = &output->buffers[(tag + 1) % count];
     return true;

@@ -17,6 +17,7 @@ struct block_output_buffer {
     uint64_t offset;
     size_t size;
     bool in_flight;
+    bool direct; /* Whether O_DIRECT was on when the write began. */
 };
 
 struct block_output {
