@@ -14,6 +14,8 @@ enum {
     BLOCK_BYTES = 4096,
     /* So many bytes after the payload are readable, for decoders that load whole vectors. */
     BLOCK_FILE_SLACK_BYTES = 64,
+    /* A file up to this size is read into memory, since a process may have only so many maps. */
+    BLOCK_FILE_COPY_BYTES_MAX = 4 * BLOCK_BYTES,
 };
 
 /* What a file claims to be. A reader refuses another kind or identity, or a newer version. */
@@ -23,12 +25,22 @@ struct block_file_label {
     uint64_t identity; /* Seeds the checksums, so one file cannot pass for another. */
 };
 
+struct block_file;
 struct block_writer;
 
 /* Replaces any file at `path`. A writer may pass between threads, one using it at a time. */
 MUST_CHECK enum status block_writer_create(const struct env *env, const char *path,
                                            struct block_file_label label, struct io_options io,
                                            struct block_writer **writer, struct error *error);
+/*
+ * Writes to plain memory: no file, no checksums, no sync. block_writer_finish opens the result as
+ * `*file`, which the caller closes.
+ */
+MUST_CHECK enum status block_writer_create_in_memory(const struct env *env,
+                                                     struct block_file_label label,
+                                                     struct block_file *file,
+                                                     struct block_writer **writer,
+                                                     struct error *error);
 MUST_CHECK enum status block_writer_append(struct block_writer *writer, struct slice bytes,
                                            struct error *error);
 /* Appends zeros up to a multiple of `alignment`, a power of two up to BLOCK_BYTES. */
@@ -45,11 +57,18 @@ MUST_CHECK enum status block_writer_finish(struct block_writer *writer, struct s
 /* Removes the file unless it was finished. Accepts NULL. */
 void block_writer_destroy(struct block_writer *writer);
 
-/* Shared by threads. The fields are for the inline reader. */
+enum block_file_home {
+    BLOCK_FILE_MAPPED,
+    BLOCK_FILE_COPIED,    /* A small file, read into memory. */
+    BLOCK_FILE_IN_MEMORY, /* It never was a file. */
+};
+
+/* Shared by threads. It may be moved in memory. The fields are for the inline reader. */
 struct block_file {
     const struct env *env;
     char *path;
     struct block_file_label label;
+    enum block_file_home home;
     const uint8_t *payload;
     uint64_t payload_bytes;
     uint64_t file_bytes;
@@ -61,6 +80,10 @@ struct block_file {
 MUST_CHECK enum status block_file_open(const struct env *env, const char *path,
                                        struct block_file_label label, uint64_t file_bytes,
                                        struct block_file *file, struct error *error);
+/* Opens a copy of `payload`, whose last `root_bytes` are the root. Nothing is verified. */
+MUST_CHECK enum status block_file_open_memory(const struct env *env, struct block_file_label label,
+                                              struct slice payload, size_t root_bytes,
+                                              struct block_file *file, struct error *error);
 /* Reads what a file claims to be, whatever its kind and format version. */
 MUST_CHECK enum status block_file_read_label(const struct env *env, const char *path,
                                              struct block_file_label *label, struct error *error);

@@ -74,16 +74,62 @@ static enum status check_label(struct block_file_label found, struct block_file_
     return STATUS_OK;
 }
 
-static enum status check_padding(const struct block_file *file, const struct footer *footer,
-                                 struct error *error)
+/* `image` is the whole file. */
+static enum status check_padding(const struct block_file *file, const uint8_t *image,
+                                 const struct footer *footer, struct error *error)
 {
     uint64_t offset = block_padding_offset(file->payload_bytes);
-    struct slice bytes =
-        slice_make(file->payload + offset, file->file_bytes - FOOTER_BYTES - offset);
+    struct slice bytes = slice_make(image + offset, file->file_bytes - FOOTER_BYTES - offset);
     if (checksum(bytes, 0) != footer->padding_checksum) {
         return FAIL_CORRUPT(error, file->path, "its padding is damaged");
     }
     return STATUS_OK;
+}
+
+static size_t verified_word_count(const struct block_file *file)
+{
+    return block_count(file->payload_bytes) / WORD_BITS + 1;
+}
+
+static enum status allocate_parts(struct block_file *file, const char *path, struct error *error)
+{
+    file->path = env_copy_string(file->env, path);
+    file->verified =
+        env_allocate_zeroed(file->env, verified_word_count(file), sizeof *file->verified);
+    return file->path != NULL && file->verified != NULL ? STATUS_OK : FAIL_NO_MEMORY(error);
+}
+
+static enum status keep_copy(struct block_file *file, struct slice bytes, struct error *error)
+{
+    size_t lines = (bytes.size + BLOCK_FILE_SLACK_BYTES) / CACHE_LINE_BYTES + 1;
+    uint8_t *copy = env_allocate_aligned(file->env, CACHE_LINE_BYTES, lines * CACHE_LINE_BYTES);
+    if (copy == NULL) {
+        return FAIL_NO_MEMORY(error);
+    }
+    memcpy(copy, bytes.data, bytes.size);
+    memset(copy + bytes.size, 0, BLOCK_FILE_SLACK_BYTES);
+    file->payload = copy;
+    return STATUS_OK;
+}
+
+/* Keeps the payload and the checksums. The padding is most of a small file, and is dropped. */
+static enum status copy_file(struct block_file *file, const struct file *source,
+                             const struct footer *footer, struct error *error)
+{
+    uint8_t image[BLOCK_FILE_COPY_BYTES_MAX];
+    file->home = BLOCK_FILE_COPIED;
+    TRY(file_read(source, 0, image, file->file_bytes, error));
+    TRY(check_padding(file, image, footer, error));
+    return keep_copy(file, slice_make(image, block_padding_offset(file->payload_bytes)), error);
+}
+
+static enum status map_file(struct block_file *file, const struct file *source,
+                            const struct footer *footer, struct error *error)
+{
+    struct slice map;
+    TRY(file_map(source, file->file_bytes, &map, error));
+    file->payload = map.data;
+    return check_padding(file, map.data, footer, error);
 }
 
 static enum status load(struct block_file *file, const struct file *source,
@@ -95,19 +141,39 @@ static enum status load(struct block_file *file, const struct file *source,
     file->label = footer.label;
     file->payload_bytes = footer.payload_bytes;
     file->file_bytes = block_file_bytes(footer.payload_bytes);
-    file->path = env_copy_string(file->env, source->path);
-    size_t word_count = block_count(file->payload_bytes) / WORD_BITS + 1;
-    file->verified = env_allocate_zeroed(file->env, word_count, sizeof *file->verified);
-    if (file->path == NULL || file->verified == NULL) {
-        return FAIL_NO_MEMORY(error);
-    }
-    struct slice map;
-    TRY(file_map(source, file->file_bytes, &map, error));
-    file->payload = map.data;
-    TRY(check_padding(file, &footer, error));
+    TRY(allocate_parts(file, source->path, error));
+    TRY(file->file_bytes <= BLOCK_FILE_COPY_BYTES_MAX ? copy_file(file, source, &footer, error)
+                                                      : map_file(file, source, &footer, error));
     uint64_t root_offset = footer.payload_bytes - footer.root_bytes;
     file->root = slice_make(file->payload + root_offset, footer.root_bytes);
     return block_file_check_range(file, root_offset, footer.root_bytes, error);
+}
+
+enum status block_file_open_memory(const struct env *env, struct block_file_label label,
+                                   struct slice payload, size_t root_bytes, struct block_file *file,
+                                   struct error *error)
+{
+    assert(root_bytes <= payload.size);
+    *file = (struct block_file){
+        .env = env,
+        .label = label,
+        .home = BLOCK_FILE_IN_MEMORY,
+        .payload_bytes = payload.size,
+        .file_bytes = payload.size,
+    };
+    enum status status = allocate_parts(file, "a file in memory", error);
+    if (status == STATUS_OK) {
+        status = keep_copy(file, payload, error);
+    }
+    if (status != STATUS_OK) {
+        block_file_close(file);
+        return status;
+    }
+    for (size_t word = 0; word < verified_word_count(file); word++) {
+        atomic_init(&file->verified[word], UINT64_MAX);
+    }
+    file->root = slice_make(file->payload + payload.size - root_bytes, root_bytes);
+    return STATUS_OK;
 }
 
 enum status block_file_open(const struct env *env, const char *path, struct block_file_label label,
@@ -140,19 +206,23 @@ enum status block_file_read_label(const struct env *env, const char *path,
 
 void block_file_close(struct block_file *file)
 {
-    file_unmap(file->env, slice_make(file->payload, file->file_bytes));
+    if (file->home == BLOCK_FILE_MAPPED) {
+        file_unmap(file->env, slice_make(file->payload, file->file_bytes));
+    } else {
+        env_release(file->env, (void *)(uintptr_t)file->payload);
+    }
     env_release(file->env, file->verified);
     env_release(file->env, file->path);
     *file = (struct block_file){0};
 }
 
 /* Records the verdict either way, so that damage found by a fresh check stops later reads. */
-static enum status check_block(const struct block_file *file, uint64_t block, struct error *error)
+static enum status check_block(const struct block_file *file, const uint8_t *image, uint64_t block,
+                               struct error *error)
 {
     uint64_t offset = block * BLOCK_BYTES;
-    struct slice bytes =
-        slice_make(file->payload + offset, MIN(file->payload_bytes - offset, BLOCK_BYTES));
-    const uint8_t *entry = file->payload + file->payload_bytes + block * BLOCK_CHECKSUM_BYTES;
+    struct slice bytes = slice_make(image + offset, MIN(file->payload_bytes - offset, BLOCK_BYTES));
+    const uint8_t *entry = image + file->payload_bytes + block * BLOCK_CHECKSUM_BYTES;
     atomic_uint_fast64_t *word = &file->verified[block / WORD_BITS];
     uint64_t bit = UINT64_C(1) << (block % WORD_BITS);
     /* A scattered block is cold. Asked for together, its lines arrive together. */
@@ -186,7 +256,7 @@ enum status block_file_check_range(const struct block_file *file, uint64_t offse
         } else if ((unverified & 1) == 0) {
             block += (uint64_t)__builtin_ctzll(unverified);
         } else {
-            TRY(check_block(file, block++, error));
+            TRY(check_block(file, file->payload, block++, error));
         }
     }
     return STATUS_OK;
@@ -194,24 +264,51 @@ enum status block_file_check_range(const struct block_file *file, uint64_t offse
 
 void block_file_forget_checks(const struct block_file *file)
 {
+    if (file->home == BLOCK_FILE_IN_MEMORY) {
+        return;
+    }
     for (uint64_t block = 0; block < block_count(file->payload_bytes); block += WORD_BITS) {
         atomic_store_explicit(&file->verified[block / WORD_BITS], 0, memory_order_relaxed);
     }
 }
 
-enum status block_file_verify(const struct block_file *file, struct error *error)
+static enum status verify_image(const struct block_file *file, const uint8_t *image,
+                                const struct footer *footer, struct error *error)
 {
-    /* Touching a map beyond the end of a file that has been cut would raise a signal. */
-    struct file source;
-    TRY(file_open_required(file->env, file->path, &source, error));
-    struct footer footer;
-    enum status status = read_footer(&source, file->file_bytes, &footer, error);
-    file_close(&source);
-    TRY(status);
-    TRY(check_label(footer.label, file->label, file->path, error));
-    TRY(check_padding(file, &footer, error));
+    TRY(check_padding(file, image, footer, error));
     for (uint64_t block = 0; block < block_count(file->payload_bytes); block++) {
-        TRY(check_block(file, block, error));
+        TRY(check_block(file, image, block, error));
     }
     return STATUS_OK;
+}
+
+static enum status verify_file(const struct block_file *file, const struct file *source,
+                               struct error *error)
+{
+    /* Touching a map beyond the end of a file that has been cut would raise a signal. */
+    struct footer footer;
+    TRY(read_footer(source, file->file_bytes, &footer, error));
+    TRY(check_label(footer.label, file->label, file->path, error));
+    if (file->home == BLOCK_FILE_MAPPED) {
+        return verify_image(file, file->payload, &footer, error);
+    }
+    /* The disk and the copy can each be damaged without the other. */
+    uint8_t image[BLOCK_FILE_COPY_BYTES_MAX];
+    TRY(file_read(source, 0, image, file->file_bytes, error));
+    enum status status = verify_image(file, image, &footer, error);
+    block_file_forget_checks(file);
+    TRY(status);
+    return block_file_check_range(file, 0, file->payload_bytes, error);
+}
+
+enum status block_file_verify(const struct block_file *file, struct error *error)
+{
+    if (file->home == BLOCK_FILE_IN_MEMORY) {
+        return STATUS_OK;
+    }
+    struct file source;
+    TRY(file_open_required(file->env, file->path, &source, error));
+    enum status status = verify_file(file, &source, error);
+    file_close(&source);
+    return status;
 }

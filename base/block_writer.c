@@ -17,6 +17,10 @@ struct block_writer {
     uint64_t offset;
     bool payload_ended; /* What follows has no entries in the table. */
     bool failed;        /* The file has a gap, so it can never be finished. */
+
+    /* If `result` is set, the payload goes to `memory`, and there is no output and no table. */
+    struct block_file *result;
+    struct buffer memory;
 };
 
 static const uint8_t zeros[BLOCK_BYTES];
@@ -52,6 +56,24 @@ enum status block_writer_create(const struct env *env, const char *path,
         return status;
     }
     *writer = made;
+    return STATUS_OK;
+}
+
+enum status block_writer_create_in_memory(const struct env *env, struct block_file_label label,
+                                          struct block_file *file, struct block_writer **writer,
+                                          struct error *error)
+{
+    *file = (struct block_file){0};
+    *writer = env_allocate(env, sizeof **writer);
+    if (*writer == NULL) {
+        return FAIL_NO_MEMORY(error);
+    }
+    **writer = (struct block_writer){
+        .env = env,
+        .label = label,
+        .result = file,
+        .memory = buffer_make(env),
+    };
     return STATUS_OK;
 }
 
@@ -93,6 +115,11 @@ static enum status append_pieces(struct block_writer *writer, struct slice bytes
 enum status block_writer_append(struct block_writer *writer, struct slice bytes,
                                 struct error *error)
 {
+    if (writer->result != NULL) {
+        buffer_append_slice(&writer->memory, bytes);
+        writer->offset = writer->memory.size;
+        return buffer_check(&writer->memory, error);
+    }
     if (UNLIKELY(writer->failed)) {
         return FAIL(error, STATUS_IO, "cannot write %s after a failure", writer->output.file.path);
     }
@@ -141,6 +168,11 @@ enum status block_writer_finish(struct block_writer *writer, struct slice root,
                                 uint64_t *file_bytes, struct error *error)
 {
     TRY(block_writer_append(writer, root, error));
+    if (writer->result != NULL) {
+        *file_bytes = writer->offset;
+        return block_file_open_memory(writer->env, writer->label, buffer_slice(&writer->memory),
+                                      root.size, writer->result, error);
+    }
     enum status status = write_tail(writer, root.size, error);
     if (status != STATUS_OK) {
         writer->failed = true;
@@ -161,5 +193,6 @@ void block_writer_destroy(struct block_writer *writer)
     }
     block_output_close(&writer->output);
     spool_destroy(writer->table);
+    buffer_release(&writer->memory);
     env_release(writer->env, writer);
 }

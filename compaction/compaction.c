@@ -101,14 +101,20 @@ static enum status blame_input(const struct merge_cursor *merge, enum status sta
     return status;
 }
 
+/* A block that has decayed since it was last read must not get a new, valid checksum. */
+static enum status check_afresh(const struct block_file *file, struct error *error)
+{
+    block_file_forget_checks(file);
+    return file->home == BLOCK_FILE_COPIED ? block_file_verify(file, error) : STATUS_OK;
+}
+
 static enum status compact_all(struct compaction *compaction, struct error *error)
 {
     const struct compaction_job *job = compaction->job;
     struct merge_cursor *merge = &compaction->merge;
     for (size_t i = 0; i < job->sstable_count; i++) {
         struct sstable_cursor *input = &job->sstables[i];
-        /* A block that has decayed since it was last read must not get a new, valid checksum. */
-        block_file_forget_checks(&input->sstable->file);
+        TRY(check_afresh(&input->sstable->file, error));
         TRY(merge_cursor_add(merge, &input->cursor, input->sstable->file.path, error));
     }
     if (job->other != NULL) {

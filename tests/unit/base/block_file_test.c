@@ -89,6 +89,115 @@ static void short_and_refused_writes_are_completed(void **state)
     assert_ok(read_sample(place, MEDIUM_BYTES, &error));
 }
 
+/* A file system that accepts O_DIRECT, and then refuses each write that is queued with it. */
+static struct {
+    struct write_queue queue;
+    bool direct;
+    unsigned tags[8];
+    unsigned count;
+    unsigned most_refused;
+} picky;
+
+static int picky_set_direct(const struct file_system *self, int descriptor, bool direct)
+{
+    (void)self;
+    (void)descriptor;
+    picky.direct = direct;
+    return 0;
+}
+
+static int picky_submit(struct write_queue *self, int descriptor, uint64_t offset,
+                        struct slice bytes, unsigned tag)
+{
+    (void)self;
+    (void)descriptor;
+    (void)offset;
+    (void)bytes;
+    if (!picky.direct) {
+        return EAGAIN;
+    }
+    picky.tags[picky.count++] = tag;
+    picky.most_refused = MAX(picky.most_refused, picky.count);
+    return 0;
+}
+
+static int picky_wait(struct write_queue *self, unsigned *tag, size_t *written, int *write_code)
+{
+    (void)self;
+    *tag = picky.tags[--picky.count];
+    *written = 0;
+    *write_code = EINVAL;
+    return 0;
+}
+
+static void picky_destroy(struct write_queue *self)
+{
+    (void)self;
+}
+
+static int picky_create_queue(const struct file_system *self, const struct env *env, unsigned depth,
+                              struct write_queue **queue)
+{
+    (void)self;
+    (void)env;
+    (void)depth;
+    picky.queue = (struct write_queue){picky_submit, picky_wait, picky_destroy};
+    *queue = &picky.queue;
+    return 0;
+}
+
+static void several_refused_direct_writes_all_fall_back(void **state)
+{
+    struct place *place = *state;
+    struct error error;
+    struct file_system system = posix_file_system;
+    system.set_direct = picky_set_direct;
+    system.create_queue = picky_create_queue;
+    place->test->env.file_system = &system;
+    assert_ok(write_sample(place, (struct io_options){.direct = true}, MEDIUM_BYTES, &error));
+    assert_true(picky.most_refused >= 2);
+    place->test->env.file_system = &posix_file_system;
+    assert_ok(read_sample(place, MEDIUM_BYTES, &error));
+}
+
+static void a_file_in_memory_touches_no_disk(void **state)
+{
+    struct place *place = *state;
+    struct error error;
+    uint64_t operations = simulated_disk_count(place->test->disk, DISK_ANY);
+    struct block_file file;
+    struct block_writer *writer;
+    uint64_t size = 0;
+    assert_ok(block_writer_create_in_memory(place->env, label, &file, &writer, &error));
+    assert_ok(block_writer_append(writer, slice_make(sample, MEDIUM_BYTES), &error));
+    assert_ok(block_writer_finish(writer, slice_make(sample + MEDIUM_BYTES, 10), &size, &error));
+    block_writer_destroy(writer);
+
+    const uint8_t *bytes;
+    block_file_forget_checks(&file);
+    assert_ok(block_file_verify(&file, &error));
+    assert_ok(block_file_read(&file, 0, size, &bytes, &error));
+    assert_memory_equal(bytes, sample, MEDIUM_BYTES + 10);
+    assert_true(slice_equal(file.root, slice_make(sample + MEDIUM_BYTES, 10)));
+    assert_int_equal(block_file_read(&file, size, 1, &bytes, &error), STATUS_CORRUPT);
+    block_file_close(&file);
+    assert_int_equal(simulated_disk_count(place->test->disk, DISK_ANY), operations);
+}
+
+static void a_small_file_costs_no_map_and_is_still_verified_on_disk(void **state)
+{
+    struct place *place = *state;
+    struct error error;
+    struct block_file file;
+    assert_ok(write_sample(place, queued, 9000, &error));
+    assert_ok(block_file_open(place->env, place->path, label, 0, &file, &error));
+    assert_int_equal(simulated_disk_handle_count(place->test->disk), 0);
+    assert_ok(block_file_verify(&file, &error));
+    simulated_disk_flip(place->test->disk, place->path, 5, 1);
+    assert_int_equal(block_file_verify(&file, &error), STATUS_CORRUPT);
+    block_file_close(&file);
+}
+
 static int refuse_queue(const struct file_system *self, const struct env *env, unsigned depth,
                         struct write_queue **queue)
 {
@@ -246,6 +355,9 @@ int main(void)
         SIMULATED_TEST(every_back_end_round_trips),
         REAL_TEST(every_back_end_round_trips),
         SIMULATED_TEST(short_and_refused_writes_are_completed),
+        REAL_TEST(several_refused_direct_writes_all_fall_back),
+        SIMULATED_TEST(a_file_in_memory_touches_no_disk),
+        SIMULATED_TEST(a_small_file_costs_no_map_and_is_still_verified_on_disk),
         REAL_TEST(a_refused_queue_falls_back),
         REAL_TEST(a_writer_outlives_the_thread_that_queued_its_writes),
         SIMULATED_TEST(every_flipped_byte_and_every_cut_is_corrupt),
