@@ -17,6 +17,7 @@ enum predicate_kind {
     PREDICATE_LIKE,
     PREDICATE_MATCH,      /* The `:` operator. */
     PREDICATE_TEXT_MATCH, /* `c MATCH 'text'`. Only a matcher gives it a meaning. */
+    PREDICATE_ANY_WORD,   /* The rows that `ORDER BY c BM25 OF 'text'` ranks. Likewise. */
     PREDICATE_CONTAINS,   /* An element of a list or a set, or a value of a map. */
     PREDICATE_CONTAINS_KEY,
     PREDICATE_ENTRY, /* `m[key] = value`, with those two operands. */
