@@ -39,7 +39,7 @@ static bool is_blank(uint8_t byte)
 
 static bool is_inside_line(uint8_t byte)
 {
-    return byte != '\n';
+    return byte != '\n' && byte != '\r';
 }
 
 static bool is_continuation(uint8_t byte)
@@ -174,10 +174,11 @@ static size_t measure_gap(struct slice text)
 static void advance(struct lexer *lexer, size_t size)
 {
     for (size_t at = 0; at < size; at++) {
-        if (lexer->rest.data[at] == '\n') {
+        uint8_t byte = lexer->rest.data[at];
+        if (byte == '\n' || (byte == '\r' && byte_at(lexer->rest, at + 1) != '\n')) {
             lexer->place.line++;
             lexer->place.column = 1;
-        } else if (!is_continuation(lexer->rest.data[at])) {
+        } else if (!is_continuation(byte)) {
             lexer->place.column++;
         }
     }
