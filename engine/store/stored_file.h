@@ -2,8 +2,8 @@
 #ifndef LIMPET_ENGINE_STORE_STORED_FILE_H
 #define LIMPET_ENGINE_STORE_STORED_FILE_H
 
+#include "base/shared.h"
 #include "engine/store/file_names.h"
-#include "engine/store/shared.h"
 
 struct stored_file {
     struct shared shared;

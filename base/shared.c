@@ -1,4 +1,4 @@
-#include "engine/store/shared.h"
+#include "base/shared.h"
 
 void *shared_create(const struct env *env, size_t size_bytes, void (*finish)(void *object))
 {

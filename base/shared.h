@@ -1,6 +1,6 @@
-/* Counted objects, which versions share, and lists of them. */
-#ifndef LIMPET_ENGINE_STORE_SHARED_H
-#define LIMPET_ENGINE_STORE_SHARED_H
+/* Reference-counted objects, and lists of them. */
+#ifndef LIMPET_BASE_SHARED_H
+#define LIMPET_BASE_SHARED_H
 
 #include <stdatomic.h>
 
