@@ -191,6 +191,9 @@ enum status group_table_drain(struct group_table *table, struct slice *inputs, g
 {
     for (size_t i = 0; i < slot_count(&table->slots); i++) {
         const struct group *group = BUFFER_ITEMS(&table->slots, struct group *)[i];
+        if (i % ROWS_PER_CHECK == ROWS_PER_CHECK - 1) {
+            TRY(control_check(table->overflow.workspace.control, error));
+        }
         if (group != NULL) {
             TRY(visit(context, group, error));
         }

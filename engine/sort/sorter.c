@@ -1,9 +1,8 @@
 #include "engine/sort/sorter.h"
 
-#include <stdlib.h>
-
 enum {
-    KEPT_BUFFER_BYTES = 64 << 10
+    KEPT_BUFFER_BYTES = 64 << 10,
+    STEPS_PER_CHECK = 4096,
 };
 
 struct entry {
@@ -67,20 +66,60 @@ static struct sort_item item_of(const struct sorter *sorter, const struct entry 
     return sort_item_decode(&decoder);
 }
 
-static int compare_entries(const void *left, const void *right, void *sorter)
+static inline bool precedes(const struct sorter *sorter, const struct entry *a,
+                            const struct entry *b)
 {
-    const struct entry *a = left;
-    const struct entry *b = right;
-    return a->prefix != b->prefix ? COMPARE(a->prefix, b->prefix)
-                                  : slice_compare(item_of(sorter, a).key, item_of(sorter, b).key);
+    return a->prefix != b->prefix
+               ? a->prefix < b->prefix
+               : slice_compare(item_of(sorter, a).key, item_of(sorter, b).key) < 0;
 }
 
-static void sort_entries(struct sorter *sorter)
+/* Merges the sorted entries before `middle` with those from there to `end`. */
+static enum status merge_entries(const struct sorter *sorter, const struct entry *from,
+                                 size_t middle, size_t end, struct entry *to, size_t *steps,
+                                 struct error *error)
 {
-    if (entry_count(sorter) > 1) {
-        qsort_r(sorter->entries.data, entry_count(sorter), sizeof(struct entry), compare_entries,
-                sorter);
+    size_t left = 0;
+    size_t right = middle;
+    while (left < middle && right < end) {
+        if (UNLIKELY(++*steps % STEPS_PER_CHECK == 0)) {
+            TRY(control_check(sorter->workspace.control, error));
+        }
+        bool takes_right = precedes(sorter, &from[right], &from[left]);
+        *to++ = from[takes_right ? right : left];
+        right += takes_right;
+        left += !takes_right;
     }
+    memcpy(to, left < middle ? from + left : from + right,
+           (middle - left + end - right) * sizeof *to);
+    return STATUS_OK;
+}
+
+/* A merge sort, because qsort can be neither cancelled nor given our allocator. */
+static enum status sort_range(const struct sorter *sorter, struct entry *entries,
+                              struct entry *copy, size_t count, size_t *steps, struct error *error)
+{
+    if (count < 2) {
+        return STATUS_OK;
+    }
+    size_t middle = count / 2;
+    TRY(sort_range(sorter, copy, entries, middle, steps, error));
+    TRY(sort_range(sorter, copy + middle, entries + middle, count - middle, steps, error));
+    return merge_entries(sorter, copy, middle, count, entries, steps, error);
+}
+
+static enum status sort_entries(struct sorter *sorter, struct error *error)
+{
+    if (entry_count(sorter) < 2) {
+        return STATUS_OK;
+    }
+    buffer_clear(&sorter->spare);
+    buffer_append_slice(&sorter->spare, buffer_slice(&sorter->entries));
+    TRY(buffer_check(&sorter->spare, error));
+    size_t steps = 0;
+    return sort_range(sorter, BUFFER_ITEMS(&sorter->entries, struct entry),
+                      BUFFER_ITEMS(&sorter->spare, struct entry), entry_count(sorter), &steps,
+                      error);
 }
 
 /* Keeps the wanted number of sorted entries. The last of them becomes the ceiling. */
@@ -141,7 +180,7 @@ enum status sorter_add(struct sorter *sorter, struct sort_item item, struct erro
     if (!has_surplus && used_bytes(sorter) < full_bytes) {
         return STATUS_OK;
     }
-    sort_entries(sorter);
+    TRY(sort_entries(sorter, error));
     if (count >= sorter->wanted) {
         TRY(drop_unwanted(sorter, error));
     }
@@ -150,7 +189,7 @@ enum status sorter_add(struct sorter *sorter, struct sort_item item, struct erro
 
 enum status sorter_sort(struct sorter *sorter, struct error *error)
 {
-    sort_entries(sorter);
+    TRY(sort_entries(sorter, error));
     if (sorter->runs == NULL) {
         return STATUS_OK;
     }
