@@ -173,10 +173,6 @@ static enum truth test_tuples(const struct predicate *condition, const struct sl
     }
     for (size_t at = 0; at < condition->operand_count && truth != TRUTH_TRUE; at += width) {
         const struct slice *operands = condition->operands + at;
-        if (has_null(operands, width)) {
-            truth = TRUTH_UNKNOWN;
-            continue;
-        }
         int order = 0;
         for (size_t i = 0; i < width && order == 0; i++) {
             order = type_compare(condition->tuple.columns[i].type, values[i], operands[i]);

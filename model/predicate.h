@@ -56,7 +56,8 @@ struct predicate {
     struct slice *operands; /* One, but any number for IN, and none for IS NULL and NOT. */
     size_t operand_count;
     struct matcher *matcher; /* Set by the engine for one run, if the column has an analyzer. */
-    /* The operands are whole tuples, one after the other, each with a value for each column. */
+    /* The operands are whole tuples, one after the other, with a value for each column and no null.
+     */
     struct {
         enum predicate_kind comparison; /* From EQUAL to IN. */
         const struct column *columns;

@@ -1,12 +1,25 @@
+/*
+ * Equalities on leading key columns multiply to a list of keys, or of clustering prefixes. Under
+ * each prefix, the comparisons of the next column leave one range. A comparison of tuples leaves a
+ * range for each of its columns, and only the rows that lie in the ranges of all conditions count.
+ */
 #include "engine/read/restrictions.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-/* The values that some key columns may have, and one combination of them. */
+/* The choices for one key column, or for the several columns of a tuple. */
+struct factor {
+    size_t start; /* Among the values. */
+    size_t width;
+    size_t choice_count;
+};
+
+/* Every way to take one choice from each factor. */
 struct combinations {
-    const struct buffer *values; /* Of slices: each column's follow those of the one before. */
-    size_t ends[LIMIT_KEY_COLUMNS];
+    struct buffer *values; /* Of slices. */
+    struct factor factors[LIMIT_KEY_COLUMNS];
+    size_t factor_count;
     size_t column_count;
     size_t count;
 };
@@ -28,7 +41,8 @@ void restrictions_init(struct restrictions *restrictions, const struct env *env)
         .values = buffer_make(env),
         .partition_bytes = buffer_make(env),
         .partition_list = buffer_make(env),
-        .range_bytes = buffer_make(env),
+        .bounds = arena_make(env),
+        .bound_bytes = buffer_make(env),
         .range_list = buffer_make(env),
         .row_bytes = buffer_make(env),
     };
@@ -39,7 +53,8 @@ void restrictions_release(struct restrictions *restrictions)
     buffer_release(&restrictions->values);
     buffer_release(&restrictions->partition_bytes);
     buffer_release(&restrictions->partition_list);
-    buffer_release(&restrictions->range_bytes);
+    arena_release(&restrictions->bounds);
+    buffer_release(&restrictions->bound_bytes);
     buffer_release(&restrictions->range_list);
     buffer_release(&restrictions->row_bytes);
 }
@@ -97,40 +112,63 @@ static void collect_values(const struct predicate *predicate, size_t position, s
     }
 }
 
-/* Adds a pinned column, unless that makes more than LIMIT_IN_VALUES combinations. */
-static bool combinations_extend(struct combinations *combinations, struct buffer *values,
-                                const struct predicate *predicate, size_t position)
-{
-    size_t before = BUFFER_COUNT(values, struct slice);
-    collect_values(predicate, position, values);
-    size_t after = BUFFER_COUNT(values, struct slice);
-    size_t count = combinations->count * (after - before);
-    if (count > LIMIT_IN_VALUES) {
-        return false;
-    }
-    combinations->ends[combinations->column_count++] = after;
-    combinations->count = count;
-    return true;
-}
-
 static void combinations_start(struct combinations *combinations, struct buffer *values)
 {
     buffer_clear(values);
     combinations->values = values;
+    combinations->factor_count = 0;
     combinations->column_count = 0;
     combinations->count = 1;
+}
+
+/*
+ * Makes a factor of the values from `start` on, unless that gives more than LIMIT_IN_VALUES
+ * combinations.
+ */
+static bool combinations_extend(struct combinations *combinations, size_t start, size_t width)
+{
+    size_t choice_count = (BUFFER_COUNT(combinations->values, struct slice) - start) / width;
+    if (combinations->count * choice_count > LIMIT_IN_VALUES) {
+        return false;
+    }
+    combinations->factors[combinations->factor_count++] =
+        (struct factor){start, width, choice_count};
+    combinations->column_count += width;
+    combinations->count *= choice_count;
+    return true;
+}
+
+static bool combinations_pin_column(struct combinations *combinations,
+                                    const struct predicate *predicate, size_t position)
+{
+    size_t start = BUFFER_COUNT(combinations->values, struct slice);
+    collect_values(predicate, position, combinations->values);
+    return combinations_extend(combinations, start, 1);
+}
+
+static bool combinations_pin_tuple(struct combinations *combinations,
+                                   const struct predicate *condition)
+{
+    size_t start = BUFFER_COUNT(combinations->values, struct slice);
+    buffer_append(combinations->values, condition->operands,
+                  condition->operand_count * sizeof(struct slice));
+    return combinations_extend(combinations, start, condition->tuple.width);
 }
 
 static void combinations_get(const struct combinations *combinations, size_t number,
                              struct slice *chosen)
 {
     const struct slice *values = BUFFER_ITEMS(combinations->values, struct slice);
-    size_t start = 0;
-    for (size_t i = 0; i < combinations->column_count; i++) {
-        size_t choices = combinations->ends[i] - start;
-        chosen[i] = values[start + (choices > 1 ? number % choices : 0)];
-        number = choices > 1 ? number / choices : number;
-        start = combinations->ends[i];
+    for (size_t i = 0; i < combinations->factor_count; i++) {
+        struct factor factor = combinations->factors[i];
+        size_t choice = 0;
+        if (factor.choice_count > 1) {
+            choice = number % factor.choice_count;
+            number /= factor.choice_count;
+        }
+        for (size_t part = 0; part < factor.width; part++) {
+            *chosen++ = values[factor.start + choice * factor.width + part];
+        }
     }
 }
 
@@ -244,12 +282,8 @@ static enum status list_partitions(struct restrictions *restrictions, const stru
             return STATUS_OK;
         }
         size_t start = bytes->size;
-        enum status status = key_append_partition(schema, chosen, bytes, error);
+        TRY(key_append_partition(schema, chosen, bytes, error));
         TRY(buffer_check(bytes, error));
-        if (status != STATUS_OK) {
-            bytes->size = start; /* No write accepts this key, so no row has it. */
-            continue;
-        }
         struct key key = {.partition.size = bytes->size - start, .clustering = SLICE_EMPTY};
         buffer_append(list, &key, sizeof key);
     }
@@ -288,7 +322,7 @@ static enum status derive_partitions(struct restrictions *restrictions, const st
     struct combinations combinations;
     combinations_start(&combinations, &restrictions->values);
     for (size_t i = 0; i < schema->partition_count; i++) {
-        if (!combinations_extend(&combinations, &restrictions->values, predicate, i)) {
+        if (!combinations_pin_column(&combinations, predicate, i)) {
             return FAIL(error, STATUS_LIMIT,
                         "the IN lists name more than the limit of %d partition keys",
                         LIMIT_IN_VALUES);
@@ -299,83 +333,190 @@ static enum status derive_partitions(struct restrictions *restrictions, const st
 }
 
 /*
- * Appends the first or the last bound of the rows that start with `prefix_count` values and then
- * lie within `limit`. Returns its size. An oversize value gives way to a shorter, wider bound.
+ * Makes the first or the last bound of the rows that start with `prefix_count` values and then lie
+ * within `limit`. No row holds an oversize limit, which gives way to a shorter, wider bound.
  */
-static size_t append_bound(const struct schema *schema, struct slice *values, size_t prefix_count,
-                           struct limit limit, bool is_start, struct buffer *out)
+static enum status make_bound(struct restrictions *restrictions, const struct schema *schema,
+                              struct slice *values, size_t prefix_count, struct limit limit,
+                              bool is_start, struct slice *bound, struct error *error)
 {
-    size_t start = out->size;
+    struct buffer *bytes = &restrictions->bound_bytes;
     size_t count = prefix_count;
     bool outside = true;
     if (limit.value.data != NULL) {
         values[count++] = limit.value;
         outside = limit.inclusive;
     }
-    struct error refusal;
     enum clustering_end end = outside == is_start ? CLUSTERING_BEFORE : CLUSTERING_AFTER;
-    if (key_append_clustering(schema, values, count, end, out, &refusal) == STATUS_OK) {
-        return out->size - start;
+    buffer_clear(bytes);
+    enum status status = key_append_clustering(schema, values, count, end, bytes, error);
+    if (status == STATUS_LIMIT && count > prefix_count) {
+        return make_bound(restrictions, schema, values, prefix_count, (struct limit){0}, is_start,
+                          bound, error);
     }
-    out->size = start;
-    return count > prefix_count
-               ? append_bound(schema, values, prefix_count, (struct limit){0}, is_start, out)
-               : 0;
+    TRY(status);
+    TRY(buffer_check(bytes, error));
+    *bound = slice_make(arena_copy(&restrictions->bounds, buffer_slice(bytes)), bytes->size);
+    return bound->data != NULL ? STATUS_OK : FAIL_NO_MEMORY(error);
 }
 
-static enum status list_ranges(struct restrictions *restrictions, const struct schema *schema,
-                               const struct combinations *prefixes, struct interval interval,
-                               struct error *error)
+/* Lists the rows that start with `prefix_count` values and have the next within `interval`. */
+static enum status add_range(struct restrictions *restrictions, const struct schema *schema,
+                             struct slice *values, size_t prefix_count, struct interval interval,
+                             struct error *error)
 {
-    struct buffer *bytes = &restrictions->range_bytes;
-    struct buffer *list = &restrictions->range_list;
-    buffer_clear(bytes);
-    buffer_clear(list);
-    for (size_t i = 0; i < prefixes->count; i++) {
-        struct slice chosen[LIMIT_KEY_COLUMNS];
-        combinations_get(prefixes, i, chosen);
-        size_t count = prefixes->column_count;
-        struct clustering_range range = {0};
-        range.start.size = append_bound(schema, chosen, count, interval.low, true, bytes);
-        range.end.size = append_bound(schema, chosen, count, interval.high, false, bytes);
-        buffer_append(list, &range, sizeof range);
+    size_t position = schema->partition_count + prefix_count;
+    if (position < schema_key_count(schema) && schema->columns[position].descending) {
+        interval = (struct interval){interval.high, interval.low};
     }
-    TRY(buffer_check(bytes, error));
-    TRY(buffer_check(list, error));
+    struct clustering_range range;
+    TRY(make_bound(restrictions, schema, values, prefix_count, interval.low, true, &range.start,
+                   error));
+    TRY(make_bound(restrictions, schema, values, prefix_count, interval.high, false, &range.end,
+                   error));
+    if (slice_compare(range.start, range.end) < 0) {
+        buffer_append(&restrictions->range_list, &range, sizeof range);
+    }
+    return buffer_check(&restrictions->range_list, error);
+}
 
-    struct clustering_range *ranges = BUFFER_ITEMS(list, struct clustering_range);
-    const uint8_t *at = buffer_slice(bytes).data;
-    size_t kept = 0;
-    for (size_t i = 0; i < prefixes->count; i++) {
-        struct clustering_range range = ranges[i];
-        range.start.data = at;
-        range.end.data = at + range.start.size;
-        at = range.end.data + range.end.size;
-        if (slice_compare(range.start, range.end) < 0) {
-            ranges[kept++] = range;
+static size_t listed_ranges(const struct restrictions *restrictions)
+{
+    return BUFFER_COUNT(&restrictions->range_list, struct clustering_range);
+}
+
+/* Sorts the ranges from `first` on, and joins those that touch. */
+static void unite_ranges(struct restrictions *restrictions, size_t first)
+{
+    size_t count = listed_ranges(restrictions);
+    if (count - first < 2) {
+        return;
+    }
+    struct clustering_range *ranges =
+        BUFFER_ITEMS(&restrictions->range_list, struct clustering_range);
+    qsort(ranges + first, count - first, sizeof *ranges, compare_ranges);
+    size_t last = first;
+    for (size_t i = first + 1; i < count; i++) {
+        if (slice_compare(ranges[i].start, ranges[last].end) > 0) {
+            ranges[++last] = ranges[i];
+        } else if (slice_compare(ranges[i].end, ranges[last].end) > 0) {
+            ranges[last].end = ranges[i].end;
         }
     }
-    list->size = kept * sizeof *ranges;
-    restrictions->ranges = ranges;
-    restrictions->range_count = sort_distinct(list, sizeof *ranges, compare_ranges);
-    restrictions->impossible = kept == 0;
+    restrictions->range_list.size = (last + 1) * sizeof *ranges;
+}
+
+/* Leaves what lies both in the ranges before `second` and in those from there on. */
+static enum status intersect_ranges(struct restrictions *restrictions, size_t second,
+                                    struct error *error)
+{
+    struct buffer *list = &restrictions->range_list;
+    size_t count = listed_ranges(restrictions);
+    if (buffer_reserve(list, list->size) == NULL) {
+        return FAIL_NO_MEMORY(error);
+    }
+    struct clustering_range *ranges = BUFFER_ITEMS(list, struct clustering_range);
+    struct clustering_range *common = ranges + count;
+    size_t common_count = 0;
+    for (size_t a = 0, b = second; a < second && b < count;) {
+        bool a_starts_later = slice_compare(ranges[a].start, ranges[b].start) > 0;
+        struct slice start = ranges[a_starts_later ? a : b].start;
+        bool a_ends_first = slice_compare(ranges[a].end, ranges[b].end) < 0;
+        struct slice end = ranges[a_ends_first ? a++ : b++].end;
+        if (slice_compare(start, end) < 0) {
+            common[common_count++] = (struct clustering_range){start, end};
+        }
+    }
+    list->size = common_count * sizeof *ranges;
+    memmove(ranges, common, list->size);
     return STATUS_OK;
 }
 
-/* The one range lies around a row. An oversize value leaves the row unnamed. */
+/* `(a, b) > (1, 2)` holds where a > 1, and where a = 1 and b > 2. */
+static enum status narrow_by_tuple(struct restrictions *restrictions, const struct schema *schema,
+                                   const struct combinations *prefixes,
+                                   const struct predicate *condition, struct error *error)
+{
+    enum predicate_kind kind = condition->tuple.comparison;
+    bool is_low = kind == PREDICATE_GREATER || kind == PREDICATE_GREATER_EQUAL;
+    bool inclusive = kind == PREDICATE_GREATER_EQUAL || kind == PREDICATE_LESS_EQUAL;
+    size_t first = listed_ranges(restrictions);
+    for (size_t i = 0; i < prefixes->count; i++) {
+        struct slice chosen[LIMIT_KEY_COLUMNS];
+        combinations_get(prefixes, i, chosen);
+        for (size_t part = 0; part < condition->tuple.width; part++) {
+            size_t count = prefixes->column_count + part;
+            struct interval interval = {0};
+            *(is_low ? &interval.low : &interval.high) = (struct limit){
+                condition->operands[part], inclusive && part + 1 == condition->tuple.width};
+            TRY(add_range(restrictions, schema, chosen, count, interval, error));
+            chosen[count] = condition->operands[part];
+        }
+    }
+    unite_ranges(restrictions, first);
+    return intersect_ranges(restrictions, first, error);
+}
+
+enum tuple_use {
+    TUPLE_PINS,
+    TUPLE_STARTS,
+    TUPLE_ENDS,
+};
+
+/* A comparison of tuples from `position` on that every matching row passes, or NULL. */
+static const struct predicate *find_tuple(const struct predicate *predicate, size_t position,
+                                          enum tuple_use use)
+{
+    for (size_t i = 0; predicate->kind == PREDICATE_AND && i < predicate->child_count; i++) {
+        const struct predicate *found = find_tuple(&predicate->children[i], position, use);
+        if (found != NULL) {
+            return found;
+        }
+    }
+    if (predicate->kind != PREDICATE_TUPLE || predicate->position != position) {
+        return NULL;
+    }
+    switch (predicate->tuple.comparison) {
+    case PREDICATE_EQUAL:
+    case PREDICATE_IN:
+        return use == TUPLE_PINS ? predicate : NULL;
+    case PREDICATE_GREATER:
+    case PREDICATE_GREATER_EQUAL:
+        return use == TUPLE_STARTS ? predicate : NULL;
+    case PREDICATE_LESS:
+    case PREDICATE_LESS_EQUAL:
+        return use == TUPLE_ENDS ? predicate : NULL;
+    default:
+        return NULL;
+    }
+}
+
+/* The one range lies around a row. */
 static enum status name_row(struct restrictions *restrictions, const struct schema *schema,
                             const struct combinations *rows, struct error *error)
 {
     struct buffer *bytes = &restrictions->row_bytes;
     struct slice chosen[LIMIT_KEY_COLUMNS];
-    struct error refusal;
     combinations_get(rows, 0, chosen);
     buffer_clear(bytes);
-    if (key_append_clustering(schema, chosen, rows->column_count, CLUSTERING_ROW, bytes,
-                              &refusal) == STATUS_OK) {
-        restrictions->row = buffer_slice(bytes);
-    }
+    TRY(key_append_clustering(schema, chosen, rows->column_count, CLUSTERING_ROW, bytes, error));
+    restrictions->row = buffer_slice(bytes);
     return buffer_check(bytes, error);
+}
+
+/* Takes in as many leading clustering columns as the predicate pins. */
+static void pin_clustering(struct combinations *prefixes, const struct schema *schema,
+                           const struct predicate *predicate)
+{
+    for (bool pinned = true; pinned && prefixes->column_count < schema->clustering_count;) {
+        size_t position = schema->partition_count + prefixes->column_count;
+        if (predicate_pins(predicate, position)) {
+            pinned = combinations_pin_column(prefixes, predicate, position);
+        } else {
+            const struct predicate *tuple = find_tuple(predicate, position, TUPLE_PINS);
+            pinned = tuple != NULL && combinations_pin_tuple(prefixes, tuple);
+        }
+    }
 }
 
 static enum status derive_ranges(struct restrictions *restrictions, const struct schema *schema,
@@ -383,27 +524,39 @@ static enum status derive_ranges(struct restrictions *restrictions, const struct
 {
     struct combinations prefixes;
     combinations_start(&prefixes, &restrictions->values);
-    size_t position = schema->partition_count;
-    while (position < schema_key_count(schema) && predicate_pins(predicate, position) &&
-           combinations_extend(&prefixes, &restrictions->values, predicate, position)) {
-        position++;
-    }
+    pin_clustering(&prefixes, schema, predicate);
     TRY(buffer_check(&restrictions->values, error));
+    size_t position = schema->partition_count + prefixes.column_count;
     struct interval interval = {0};
+    const struct predicate *tuples[2] = {0};
     if (position < schema_key_count(schema)) {
         collect_interval(predicate, position, &interval);
-        if (schema->columns[position].descending) {
-            interval = (struct interval){interval.high, interval.low};
-        }
-    }
-    if (prefixes.column_count == 0 && interval.low.value.data == NULL &&
-        interval.high.value.data == NULL) {
-        return STATUS_OK;
-    }
-    if (position == schema_key_count(schema) && prefixes.count == 1) {
+        tuples[0] = find_tuple(predicate, position, TUPLE_STARTS);
+        tuples[1] = find_tuple(predicate, position, TUPLE_ENDS);
+    } else if (prefixes.count == 1) {
         TRY(name_row(restrictions, schema, &prefixes, error));
     }
-    return list_ranges(restrictions, schema, &prefixes, interval, error);
+    if (prefixes.column_count == 0 && interval.low.value.data == NULL &&
+        interval.high.value.data == NULL && tuples[0] == NULL && tuples[1] == NULL) {
+        return STATUS_OK;
+    }
+    arena_reset(&restrictions->bounds);
+    buffer_clear(&restrictions->range_list);
+    for (size_t i = 0; i < prefixes.count; i++) {
+        struct slice chosen[LIMIT_KEY_COLUMNS];
+        combinations_get(&prefixes, i, chosen);
+        TRY(add_range(restrictions, schema, chosen, prefixes.column_count, interval, error));
+    }
+    unite_ranges(restrictions, 0);
+    for (size_t i = 0; i < COUNT_OF(tuples); i++) {
+        if (tuples[i] != NULL) {
+            TRY(narrow_by_tuple(restrictions, schema, &prefixes, tuples[i], error));
+        }
+    }
+    restrictions->ranges = BUFFER_ITEMS(&restrictions->range_list, struct clustering_range);
+    restrictions->range_count = listed_ranges(restrictions);
+    restrictions->impossible = restrictions->range_count == 0;
+    return STATUS_OK;
 }
 
 enum status restrictions_derive(struct restrictions *restrictions, const struct schema *schema,

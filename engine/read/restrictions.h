@@ -31,7 +31,8 @@ struct restrictions {
     struct buffer values;
     struct buffer partition_bytes;
     struct buffer partition_list;
-    struct buffer range_bytes;
+    struct arena bounds;
+    struct buffer bound_bytes;
     struct buffer range_list;
     struct buffer row_bytes;
 };
@@ -39,7 +40,8 @@ struct restrictions {
 void restrictions_init(struct restrictions *restrictions, const struct env *env);
 void restrictions_release(struct restrictions *restrictions);
 
-/* `predicate` has its operands and matchers; NULL admits every row. */
+/* `predicate` has its operands and matchers; NULL admits every row. A key that is too long
+ * for any row to have is refused. */
 MUST_CHECK enum status restrictions_derive(struct restrictions *restrictions,
                                            const struct schema *schema,
                                            const struct predicate *predicate, struct error *error);

@@ -40,5 +40,10 @@ INSERT INTO keys (k, c) VALUES ('{{k*65535}}', '{{c*60000}}');
 INSERT INTO keys (k, c) VALUES ('', '');
 INSERT INTO keys (k, c) VALUES ('{{k*65536}}', '');
 --! limit: 65535
+SELECT c FROM keys WHERE k = '{{k*65536}}';
+--! limit: 65535
+SELECT c FROM keys WHERE k = '' AND c IN ('', '{{c*65536}}');
+--! limit: 65535
+SELECT c FROM keys WHERE k = 'none' AND c < '{{c*65536}}';
 SELECT c FROM keys WHERE k IN ('', '{{k*65535}}') ORDER BY c;
 --> ''; {{c*60000}}
