@@ -68,7 +68,8 @@ const struct env *env_default(void)
     static const struct allocator allocator = {system_resize, system_allocate_aligned,
                                                system_release};
     static const struct clock clock = {system_wall_us, system_monotonic_ns};
-    static const struct env env = {&allocator, &clock, &posix_file_system, NULL};
+    static const struct env env = {
+        .allocator = &allocator, .clock = &clock, .file_system = &posix_file_system};
     return &env;
 }
 

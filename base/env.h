@@ -7,6 +7,7 @@
 
 #include "base/compiler.h"
 
+struct directory;
 struct file_system;
 struct slab_cache;
 
@@ -29,6 +30,8 @@ struct env {
     const struct clock *clock;
     const struct file_system *file_system;
     struct slab_cache *slabs; /* May be NULL. */
+    /* May be NULL. Paths in it are reached through its descriptor; see base/file.h. */
+    const struct directory *directory;
 };
 
 /* The C library's allocator, the system's clocks and real files. */

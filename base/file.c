@@ -44,6 +44,15 @@ enum status file_status(int code, const char *operation, const char *path, struc
     return FAIL(error, status, "cannot %s %s: %s", operation, path, describe(code, text));
 }
 
+enum status file_sync_status(int code, const char *operation, const char *path, struct error *error)
+{
+    enum status status = file_status(code, operation, path, error);
+    if (status != STATUS_OK) {
+        error->in_doubt = true;
+    }
+    return status;
+}
+
 /* Completes a file whose descriptor the caller has tried to open, with the outcome `code`. */
 static enum status finish_opening(struct file *file, int code, const char *operation,
                                   struct error *error)
@@ -63,7 +72,8 @@ enum status file_open(const struct env *env, const char *path, enum file_mode mo
     if (file->path == NULL) {
         return FAIL_NO_MEMORY(error);
     }
-    int code = env->file_system->open(env->file_system, path, mode, &file->descriptor);
+    int code =
+        env->file_system->open(env->file_system, file_place_of(env, path), mode, &file->descriptor);
     return finish_opening(file, code, mode == FILE_READ ? "open" : "create", error);
 }
 
@@ -71,6 +81,9 @@ enum status file_open_required(const struct env *env, const char *path, struct f
                                struct error *error)
 {
     enum status status = file_open(env, path, FILE_READ, file, error);
+    if (status == STATUS_NOT_FOUND && env->directory != NULL && env->directory->is_followed) {
+        return FAIL(error, STATUS_STALE, "%s has been removed; refresh the read-only handle", path);
+    }
     return status == STATUS_NOT_FOUND ? FAIL_CORRUPT(error, path, "it is missing") : status;
 }
 
@@ -81,22 +94,55 @@ enum status file_open_scratch(const struct env *env, const char *directory, stru
     if (file->path == NULL) {
         return FAIL_NO_MEMORY(error);
     }
-    int code = env->file_system->open_scratch(env->file_system, directory, &file->descriptor);
+    int code = env->file_system->open_scratch(env->file_system, file_place_of(env, directory),
+                                              &file->descriptor);
     return finish_opening(file, code, "create", error);
 }
 
-enum status file_lock(const struct env *env, const char *path, struct file *file,
+enum status file_lock(const struct env *env, const char *path, struct file_lock *lock,
                       struct error *error)
 {
-    TRY(file_open(env, path, FILE_UPDATE, file, error));
-    int code = env->file_system->lock(env->file_system, file->descriptor);
-    if (code != 0) {
-        file_close(file);
-    }
+    *lock = (struct file_lock){0};
+    int code = env->file_system->lock(env->file_system, file_place_of(env, path), &lock->holder);
     if (code == EWOULDBLOCK) {
-        return FAIL(error, STATUS_LOCKED, "%s is locked by another process or handle", path);
+        return FAIL(error, STATUS_LOCKED,
+                    "%s is locked by another process or handle; read_only can open beside it",
+                    path);
     }
-    return file_status(code, "lock", path, error);
+    TRY(file_status(code, "lock", path, error));
+    lock->env = env;
+    return STATUS_OK;
+}
+
+void file_unlock(struct file_lock *lock)
+{
+    if (lock->env != NULL) {
+        lock->env->file_system->unlock(lock->env->file_system, lock->holder);
+    }
+    *lock = (struct file_lock){0};
+}
+
+void file_announce_writer(const struct file *file)
+{
+    const struct file_system *system = file->env->file_system;
+    (void)system->announce_writer(system, file->descriptor);
+}
+
+bool file_has_writer(const struct file *file)
+{
+    const struct file_system *system = file->env->file_system;
+    return system->has_writer(system, file->descriptor);
+}
+
+enum status file_check_room(const struct file *file, uint64_t size, uint64_t keep_free_bytes,
+                            struct error *error)
+{
+    const struct file_system *system = file->env->file_system;
+    if (keep_free_bytes == 0 ||
+        system->free_bytes(system, file->descriptor) >= size + keep_free_bytes) {
+        return STATUS_OK;
+    }
+    return file_status(ENOSPC, "write", file->path, error);
 }
 
 void file_close(struct file *file)
@@ -161,7 +207,7 @@ enum status file_read(const struct file *file, uint64_t offset, void *to, size_t
 enum status file_sync(const struct file *file, struct error *error)
 {
     const struct file_system *system = file->env->file_system;
-    return file_status(system->sync(system, file->descriptor), "sync", file->path, error);
+    return file_sync_status(system->sync(system, file->descriptor), "sync", file->path, error);
 }
 
 enum status file_size(const struct file *file, uint64_t *size_bytes, struct error *error)
@@ -231,20 +277,21 @@ static enum status copy_contents(const struct file *from, const struct file *to,
     return file_sync(to, error);
 }
 
-enum status file_copy(const struct env *env, const char *from, const char *to, struct error *error)
+enum status file_copy(const struct env *from_env, const char *from, const struct env *to_env,
+                      const char *to, struct error *error)
 {
     struct file source;
     struct file copy;
-    TRY(file_open(env, from, FILE_READ, &source, error));
-    enum status status = file_open(env, to, FILE_CREATE, &copy, error);
+    TRY(file_open(from_env, from, FILE_READ, &source, error));
+    enum status status = file_open(to_env, to, FILE_CREATE, &copy, error);
     if (status == STATUS_OK) {
-        uint8_t *piece = env_allocate(env, COPY_BYTES);
+        uint8_t *piece = env_allocate(to_env, COPY_BYTES);
         status =
             piece != NULL ? copy_contents(&source, &copy, piece, error) : FAIL_NO_MEMORY(error);
-        env_release(env, piece);
+        env_release(to_env, piece);
         file_close(&copy);
         if (status != STATUS_OK) {
-            file_discard(env, to);
+            file_discard(to_env, to);
         }
     }
     file_close(&source);

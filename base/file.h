@@ -1,4 +1,11 @@
-/* Files and directories. Every error names the file, the operation and the system's reason. */
+/*
+ * Files and directories. Every error names the file, the operation and the system's reason.
+ *
+ * A path can come to mean another place: the process changes its working directory, or somebody
+ * repoints a link or renames a folder. So an environment may hold an open directory. Its path, and
+ * the paths of the files directly in it, are then only names for messages. Every operation on them
+ * goes through the directory's descriptor.
+ */
 #ifndef LIMPET_BASE_FILE_H
 #define LIMPET_BASE_FILE_H
 
@@ -31,6 +38,22 @@ struct file {
     int descriptor;
 };
 
+/* A zeroed directory is closed. */
+struct directory {
+    struct env env; /* Reaches the directory's files through `descriptor`. */
+    char *path;
+    size_t path_size;
+    int descriptor;
+    /* Another process may remove files, so a missing one is STATUS_STALE rather than corrupt. */
+    bool is_followed;
+};
+
+/* A zeroed lock is not held. */
+struct file_lock {
+    const struct env *env;
+    struct lock_holder holder;
+};
+
 /*
  * The error for an errno value: STATUS_FULL for a full disk or quota, STATUS_NOT_FOUND,
  * STATUS_EXISTS, STATUS_NO_MEMORY, or else STATUS_IO. Yields STATUS_OK for 0.
@@ -38,23 +61,44 @@ struct file {
 MUST_CHECK enum status file_status(int code, const char *operation, const char *path,
                                    struct error *error);
 
+/* The same for a sync. A failure is in doubt. */
+MUST_CHECK enum status file_sync_status(int code, const char *operation, const char *path,
+                                        struct error *error);
+
+/* Where the file system is to look for `path`. */
+struct file_place file_place_of(const struct env *env, const char *path);
+
 /* On failure the file is zeroed. The caller syncs the directory of a file that it creates. */
 MUST_CHECK enum status file_open(const struct env *env, const char *path, enum file_mode mode,
                                  struct file *file, struct error *error);
-/* Opens a file for reading that has to exist: a missing one is corrupt. */
+/* Opens a file for reading that has to exist: a missing one is corrupt, or stale. */
 MUST_CHECK enum status file_open_required(const struct env *env, const char *path,
                                           struct file *file, struct error *error);
 /* A file without a name, for reading and writing, which vanishes when it is closed. */
 MUST_CHECK enum status file_open_scratch(const struct env *env, const char *directory,
                                          struct file *file, struct error *error);
-/*
- * Creates the file if need be and holds it until it is closed. Gives STATUS_LOCKED while another
- * handle holds it, in this process or any other.
- */
-MUST_CHECK enum status file_lock(const struct env *env, const char *path, struct file *file,
-                                 struct error *error);
 /* Reports nothing, since only a sync tells whether data is safe. Accepts a closed file. */
 void file_close(struct file *file);
+
+/*
+ * Creates the file if need be, and locks it until file_unlock or the end of the process. Gives
+ * STATUS_LOCKED while it is locked already, by this process or any other.
+ */
+MUST_CHECK enum status file_lock(const struct env *env, const char *path, struct file_lock *lock,
+                                 struct error *error);
+void file_unlock(struct file_lock *lock);
+
+/*
+ * Lets readers in any process tell that the file is still being written, until it is closed. Where
+ * the system cannot do that, they take the writer for dead.
+ */
+void file_announce_writer(const struct file *file);
+/* Locks nothing. */
+bool file_has_writer(const struct file *file);
+
+/* Fails with STATUS_FULL unless `size` more bytes leave `keep_free_bytes`. That is free for 0. */
+MUST_CHECK enum status file_check_room(const struct file *file, uint64_t size,
+                                       uint64_t keep_free_bytes, struct error *error);
 
 /* These two write everything, or fail after writing some. */
 MUST_CHECK enum status file_write(const struct file *file, uint64_t offset, struct slice bytes,
@@ -81,8 +125,8 @@ MUST_CHECK enum status file_read_all(const struct env *env, const char *path,
 MUST_CHECK enum status file_write_all(const struct env *env, const char *path,
                                       struct slice contents, struct error *error);
 /* Copies into a new file and syncs it, in bounded memory. A failed copy is removed. */
-MUST_CHECK enum status file_copy(const struct env *env, const char *from, const char *to,
-                                 struct error *error);
+MUST_CHECK enum status file_copy(const struct env *from_env, const char *from,
+                                 const struct env *to_env, const char *to, struct error *error);
 /* The size of the file at `path`, or STATUS_NOT_FOUND. */
 MUST_CHECK enum status file_size_at(const struct env *env, const char *path, uint64_t *size_bytes,
                                     struct error *error);
@@ -99,6 +143,19 @@ void file_discard(const struct env *env, const char *path);
 /* Makes the directory and any missing parents, durably. An existing directory is no error. */
 MUST_CHECK enum status directory_create(const struct env *env, const char *path,
                                         struct error *error);
+/* The directory must not move in memory until it is closed, because its `env` points to it. */
+MUST_CHECK enum status directory_open(const struct env *env, const char *path,
+                                      struct directory *directory, struct error *error);
+/* Accepts a closed directory. */
+void directory_close(struct directory *directory);
+/* UINT64_MAX if the system does not tell. Quotas may allow less. */
+uint64_t directory_free_bytes(const struct directory *directory);
+/* Whether directory_sync_all can stand in for a sync of each file. */
+bool directory_can_sync_all(const struct directory *directory);
+/* Makes the contents of all files durable by one call, which also waits for other programs' data.
+ */
+MUST_CHECK enum status directory_sync_all(const struct directory *directory, struct error *error);
+/* Makes the names durable. */
 MUST_CHECK enum status directory_sync(const struct env *env, const char *path, struct error *error);
 /*
  * Replaces the contents of `names` with the directory's entries, each ended by a zero byte, in no

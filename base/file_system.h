@@ -15,6 +15,22 @@ enum file_mode {
     FILE_REPLACE, /* A new file; an existing one is removed first, so its maps and links stay. */
 };
 
+enum {
+    NO_DIRECTORY = -1
+};
+
+/* A name in an open directory, where "." is that directory. With NO_DIRECTORY, any path. */
+struct file_place {
+    int directory;
+    const char *name;
+};
+
+/* What keeps a file locked: a map if there is one, or else the descriptor. */
+struct lock_holder {
+    int descriptor;
+    void *map;
+};
+
 /* Writes that run in the background. For one thread at a time. */
 struct write_queue {
     /* `bytes` stay valid until `wait` yields `tag`. After a failure, submit nothing more. */
@@ -27,12 +43,19 @@ struct write_queue {
 };
 
 struct file_system {
-    int (*open)(const struct file_system *self, const char *path, enum file_mode mode,
+    int (*open)(const struct file_system *self, struct file_place place, enum file_mode mode,
                 int *descriptor);
-    int (*open_scratch)(const struct file_system *self, const char *directory, int *descriptor);
+    int (*open_directory)(const struct file_system *self, const char *path, int *descriptor);
+    int (*open_scratch)(const struct file_system *self, struct file_place directory,
+                        int *descriptor);
     void (*close)(const struct file_system *self, int descriptor);
-    /* Gives EWOULDBLOCK if another descriptor holds the lock. */
-    int (*lock)(const struct file_system *self, int descriptor);
+    /* Creates the file if need be. Gives EWOULDBLOCK if it is locked already. */
+    int (*lock)(const struct file_system *self, struct file_place place,
+                struct lock_holder *holder);
+    void (*unlock)(const struct file_system *self, struct lock_holder holder);
+    /* Makes `has_writer` true for the file, in every process, until the descriptor is closed. */
+    int (*announce_writer)(const struct file_system *self, int descriptor);
+    bool (*has_writer)(const struct file_system *self, int descriptor);
     /* Turns O_DIRECT on or off. */
     int (*set_direct)(const struct file_system *self, int descriptor, bool direct);
 
@@ -50,6 +73,12 @@ struct file_system {
     int (*write_back)(const struct file_system *self, int descriptor, uint64_t offset,
                       uint64_t size);
     int (*sync)(const struct file_system *self, int descriptor);
+    /* Whether `sync_all` is as safe as a sync of each file, and reports the same failures. */
+    bool (*can_sync_all)(const struct file_system *self, int descriptor);
+    /* Syncs every file of the descriptor's file system. */
+    int (*sync_all)(const struct file_system *self, int descriptor);
+    /* The room left on the descriptor's file system, or UINT64_MAX if that is unknown. */
+    uint64_t (*free_bytes)(const struct file_system *self, int descriptor);
     int (*size)(const struct file_system *self, int descriptor, uint64_t *size_bytes);
     int (*map)(const struct file_system *self, int descriptor, size_t size, struct slice *map);
     /*
@@ -60,13 +89,13 @@ struct file_system {
                         size_t size, uint8_t **bytes);
     void (*unmap)(const struct file_system *self, struct slice map);
 
-    int (*rename)(const struct file_system *self, const char *from, const char *to);
-    int (*link)(const struct file_system *self, const char *from, const char *to);
-    int (*remove)(const struct file_system *self, const char *path);
+    int (*rename)(const struct file_system *self, struct file_place from, struct file_place to);
+    int (*link)(const struct file_system *self, struct file_place from, struct file_place to);
+    int (*remove)(const struct file_system *self, struct file_place place);
     int (*make_directory)(const struct file_system *self, const char *path);
-    int (*sync_directory)(const struct file_system *self, const char *path);
+    int (*sync_directory)(const struct file_system *self, struct file_place directory);
     /* `visit` does not call the file system. */
-    int (*list)(const struct file_system *self, const char *path,
+    int (*list)(const struct file_system *self, struct file_place directory,
                 void (*visit)(void *context, const char *name), void *context);
 };
 

@@ -18,6 +18,7 @@ void error_format(struct error *error, enum status status, const char *format, .
     va_list arguments;
     va_start(arguments, format);
     error->status = status;
+    error->in_doubt = false;
     (void)vsnprintf(error->message, sizeof error->message, format, arguments);
     va_end(arguments);
 }

@@ -26,6 +26,8 @@ enum status {
     STATUS_TIMEOUT = 14,
     STATUS_CANCELLED = 15,
     STATUS_MISUSE = 16,
+    STATUS_READ_ONLY = 17,
+    STATUS_STALE = 18,
 };
 
 enum {
@@ -34,6 +36,8 @@ enum {
 
 struct error {
     enum status status;
+    /* A sync failed, so nobody knows what the disk holds, and trying again would not tell. */
+    bool in_doubt;
     char message[ERROR_MESSAGE_BYTES];
 };
 

@@ -75,6 +75,11 @@ static bool start_threads(struct thread_pool *pool, unsigned thread_count)
     sigset_t all;
     sigset_t saved;
     sigfillset(&all);
+    /* Blocked, the signal of a fault would kill the process without running its handler. */
+    static const int faults[] = {SIGBUS, SIGSEGV, SIGFPE, SIGILL, SIGTRAP, SIGSYS};
+    for (size_t at = 0; at < COUNT_OF(faults); at++) {
+        sigdelset(&all, faults[at]);
+    }
     pthread_sigmask(SIG_SETMASK, &all, &saved);
     while (pool->thread_count < thread_count &&
            pthread_create(&pool->threads[pool->thread_count], NULL, run_tasks, pool) == 0) {

@@ -16,7 +16,7 @@ struct thread_pool;
 /* Lowers the calling thread's claim on a busy core by one step, for good. */
 void thread_give_way(void);
 
-/* The threads block all signals and carry `name`. */
+/* The threads carry `name`, and block all signals but those of their own faults. */
 MUST_CHECK enum status thread_pool_create(const struct env *env, const char *name,
                                           unsigned thread_count, struct thread_pool **pool,
                                           struct error *error);

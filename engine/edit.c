@@ -39,7 +39,7 @@ enum status edit_store(struct edit *edit, struct error *error)
     struct manifest_counters counters = {engine->next_number, engine->last_sequence};
     /* Until the outcome is known, the files of both manifests must survive. */
     version_keep_files(edit->draft, true);
-    enum status status = manifest_write(engine->directory, edit->draft, counters, error);
+    enum status status = manifest_write(&engine->home, edit->draft, counters, error);
     if (status != STATUS_OK) {
         state_stop(engine, error);
     }

@@ -54,6 +54,7 @@ static const struct setting settings[] = {
     {"search_threads", SETTING_COUNT, FIELD(search_threads), {0}, 0, THREADS_MAX},
     {"background_priority", SETTING_SWITCH, FIELD(background_gives_way), {"normal", "low"}, 0, 0},
     {"create", SETTING_SWITCH, FIELD(create), {"false", "true"}, 0, 0},
+    {"read_only", SETTING_SWITCH, FIELD(read_only), {"false", "true"}, 0, 0},
     {"salvage", SETTING_SWITCH, FIELD(salvage), {"false", "true"}, 0, 0},
 };
 

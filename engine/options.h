@@ -26,6 +26,7 @@ struct engine_options {
     uint64_t search_threads;
     bool background_gives_way;
     bool create;
+    bool read_only;
     bool salvage;
     void (*log)(void *context, enum log_level level, const char *message); /* May be NULL. */
     void *log_context;

@@ -3,29 +3,34 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+/* For a lock that is held for less time than a sleep takes. musl's mutexes always spin first. */
+#ifdef PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP
+#define SPINNING_MUTEX_INITIALIZER PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP
+#else
+#define SPINNING_MUTEX_INITIALIZER PTHREAD_MUTEX_INITIALIZER
+#endif
+
 void state_init(struct engine *engine, const struct env *env)
 {
     engine->slabs.lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     engine->env_with_slabs = *env;
     engine->env_with_slabs.slabs = &engine->slabs;
     engine->env = &engine->env_with_slabs;
-    /* These are held for less time than a sleep takes, so waiters spin first. */
-    engine->write_lock = (pthread_mutex_t)PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP;
+    engine->write_lock = (pthread_mutex_t)SPINNING_MUTEX_INITIALIZER;
     for (size_t stripe = 0; stripe < STRIPES; stripe++) {
-        engine->version_locks[stripe].mutex =
-            (pthread_mutex_t)PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP;
+        engine->version_locks[stripe].mutex = (pthread_mutex_t)SPINNING_MUTEX_INITIALIZER;
     }
     engine->schema_lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     engine->edit_lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     engine->work_lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
-    engine->changed = (pthread_cond_t)PTHREAD_COND_INITIALIZER;
+    condition_init(&engine->changed);
 }
 
 void state_release(struct engine *engine)
 {
     slab_release_spares(engine->env);
     pthread_mutex_destroy(&engine->slabs.lock);
-    pthread_cond_destroy(&engine->changed);
+    condition_release(&engine->changed);
     pthread_mutex_destroy(&engine->work_lock);
     pthread_mutex_destroy(&engine->edit_lock);
     pthread_mutex_destroy(&engine->schema_lock);
@@ -151,6 +156,6 @@ void state_announce_change(struct engine *engine)
 {
     pthread_mutex_lock(&engine->work_lock);
     engine->change_count++;
-    pthread_cond_broadcast(&engine->changed);
+    condition_broadcast(&engine->changed);
     pthread_mutex_unlock(&engine->work_lock);
 }

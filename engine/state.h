@@ -40,11 +40,12 @@ struct version_lock {
 struct engine {
     /* Fixed while the database is open. */
     struct engine_options options;
-    const struct env *env; /* Points to the next. */
+    const struct env *env; /* That of `home`, once it is open. */
     struct env env_with_slabs;
     struct slab_cache slabs;
-    char *directory;
-    struct file lock_file;
+    struct directory home;
+    const char *directory; /* The path of `home`. */
+    struct file_lock lock;
     enum io_backend io_backend;
     struct thread_pool *index_pool;
     struct thread_pool *search_pool;
@@ -65,7 +66,7 @@ struct engine {
 
     /* Held to claim background work and to wait for any change. */
     pthread_mutex_t work_lock;
-    pthread_cond_t changed;
+    struct condition changed;
     uint64_t change_count;
     unsigned running_compactions;
     unsigned waiting_full_compactions;

@@ -23,7 +23,7 @@ struct wal_writer {
     struct error poison;
 
     pthread_mutex_t lock;
-    pthread_cond_t sync_ended;
+    struct condition sync_ended;
     uint64_t synced_offset; /* Guarded by `lock`. */
     bool syncing;           /* A leader is at work. Guarded by `lock`. */
     /* Guarded by `lock`: the callers since the last sync began, and how many there may soon be. */
@@ -72,7 +72,7 @@ enum status wal_writer_create(const struct env *env, const char *path, uint64_t 
     made->end_offset = WAL_HEADER_BYTES;
     made->synced_offset = WAL_HEADER_BYTES;
     made->lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
-    made->sync_ended = (pthread_cond_t)PTHREAD_COND_INITIALIZER;
+    condition_init(&made->sync_ended);
     enum status status = file_open(env, path, FILE_REPLACE, &made->file, error);
     if (status == STATUS_OK) {
         status = write_header(made, error);
@@ -93,7 +93,7 @@ void wal_writer_destroy(struct wal_writer *writer)
     }
     wal_appender_close_window(&writer->appender);
     file_close(&writer->file);
-    pthread_cond_destroy(&writer->sync_ended);
+    condition_release(&writer->sync_ended);
     pthread_mutex_destroy(&writer->lock);
     env_release(writer->env, writer);
 }
@@ -188,7 +188,7 @@ static void lead_sync(struct wal_writer *writer)
         poison(writer, &error);
     }
     writer->syncing = false;
-    pthread_cond_broadcast(&writer->sync_ended);
+    condition_broadcast(&writer->sync_ended);
 }
 
 /*
@@ -214,7 +214,7 @@ enum status wal_writer_sync_to(struct wal_writer *writer, uint64_t offset, struc
     bool has_waited = false;
     while (writer->synced_offset < offset && (writer->syncing || !writer->poisoned)) {
         if (writer->syncing) {
-            pthread_cond_wait(&writer->sync_ended, &writer->lock);
+            condition_wait(&writer->sync_ended, &writer->lock);
         } else if (!has_waited) {
             await_company(writer);
             has_waited = true;

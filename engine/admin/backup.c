@@ -6,10 +6,10 @@
 #include "sasi/disk/index_reader.h"
 #include "sstable/sstable.h"
 
-static enum status prepare_target(const struct env *env, const char *directory, struct error *error)
+static enum status prepare_target(const struct directory *target, struct error *error)
 {
-    TRY(file_path_check_directory(directory, error));
-    TRY(directory_create(env, directory, error));
+    const struct env *env = &target->env;
+    const char *directory = target->path;
     struct buffer names = buffer_make(env);
     enum status status = directory_list(env, directory, &names, error);
     if (status == STATUS_OK && directory_next(&names, NULL) != NULL) {
@@ -23,11 +23,11 @@ static enum status prepare_target(const struct env *env, const char *directory, 
 }
 
 static enum status copy_files(const struct shared_list *files, enum file_kind kind,
-                              const char *directory, struct error *error)
+                              const struct directory *target, struct error *error)
 {
     FOR_EACH (struct stored_file, file, files) {
-        struct path path = file_path(directory, kind, file->number);
-        TRY(file_copy(file->shared.env, file->path, path.text, error));
+        struct path path = file_path(target->path, kind, file->number);
+        TRY(file_copy(file->shared.env, file->path, &target->env, path.text, error));
     }
     return STATUS_OK;
 }
@@ -45,11 +45,11 @@ static enum status check_files(const struct table *table, struct error *error)
 }
 
 static enum status copy_log(const struct live_logs *logs, const struct log_file *log,
-                            const char *directory, struct error *error)
+                            const struct directory *target, struct error *error)
 {
-    struct path path = file_path(directory, FILE_LOG, log->file.number);
+    struct path path = file_path(target->path, FILE_LOG, log->file.number);
     struct wal_writer *copy;
-    TRY(wal_writer_create(log->file.shared.env, path.text, log->file.number, &copy, error));
+    TRY(wal_writer_create(&target->env, path.text, log->file.number, &copy, error));
     enum status status = live_logs_copy(logs, log, copy, error);
     if (status == STATUS_OK) {
         status = wal_writer_seal(copy, error);
@@ -59,25 +59,34 @@ static enum status copy_log(const struct live_logs *logs, const struct log_file 
 }
 
 static enum status copy_version(struct engine *engine, const struct live_logs *logs,
-                                const char *directory, struct error *error)
+                                const struct directory *target, struct error *error)
 {
     FOR_EACH (struct log_file, log, &logs->version->logs) {
-        TRY(copy_log(logs, log, directory, error));
+        TRY(copy_log(logs, log, target, error));
     }
     FOR_EACH (struct table, table, &logs->version->tables) {
-        TRY(copy_files(&table->data_files, FILE_SSTABLE, directory, error));
-        TRY(copy_files(&table->index_files, FILE_INDEX, directory, error));
+        TRY(copy_files(&table->data_files, FILE_SSTABLE, target, error));
+        TRY(copy_files(&table->index_files, FILE_INDEX, target, error));
         TRY(check_files(table, error));
     }
     struct manifest_counters counters = {engine->next_number, logs->last_sequence};
-    return manifest_write(directory, logs->version, counters, error);
+    return manifest_write(target, logs->version, counters, error);
 }
 
 enum status engine_backup(struct engine *engine, const char *directory, struct error *error)
 {
-    TRY(prepare_target(engine->env, directory, error));
-    struct live_logs logs = live_logs_pin(engine);
-    enum status status = copy_version(engine, &logs, directory, error);
-    shared_release(logs.version);
+    /* The path means what it means now, even if it reads like the database's own. */
+    const struct env *env = engine->options.env;
+    struct directory target;
+    TRY(file_path_check_directory(directory, error));
+    TRY(directory_create(env, directory, error));
+    TRY(directory_open(env, directory, &target, error));
+    enum status status = prepare_target(&target, error);
+    if (status == STATUS_OK) {
+        struct live_logs logs = live_logs_pin(engine);
+        status = copy_version(engine, &logs, &target, error);
+        shared_release(logs.version);
+    }
+    directory_close(&target);
     return status;
 }

@@ -26,8 +26,7 @@ static enum status write_first_manifest(const struct engine *engine, struct erro
     TRY(version_create(engine->env, &version, error));
     enum status status = version_add_keyspace(version, slice_from_string(DEFAULT_KEYSPACE), error);
     if (status == STATUS_OK) {
-        status =
-            manifest_write(engine->directory, version, (struct manifest_counters){1, 0}, error);
+        status = manifest_write(&engine->home, version, (struct manifest_counters){1, 0}, error);
     }
     shared_release(version);
     return status;
@@ -38,16 +37,14 @@ enum status directory_prepare(struct engine *engine, struct error *error)
     const struct env *env = engine->env;
     bool exists;
     bool marked;
-    if (engine->options.create) {
-        TRY(directory_create(env, engine->directory, error));
-    } else {
+    if (!engine->options.create) {
         TRY(survey(engine, &exists, &marked, error));
         if (!exists) {
             return FAIL(error, STATUS_NOT_FOUND, "%s holds no database", engine->directory);
         }
     }
     struct path path = file_path(engine->directory, FILE_LOCK, 0);
-    TRY(file_lock(env, path.text, &engine->lock_file, error));
+    TRY(file_lock(env, path.text, &engine->lock, error));
     TRY(survey(engine, &exists, &marked, error));
     if (!exists) {
         TRY(write_first_manifest(engine, error));

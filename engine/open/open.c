@@ -15,9 +15,9 @@ static void destroy(struct engine *engine)
     thread_pool_destroy(engine->search_pool);
     thread_pool_destroy(engine->index_pool);
     shared_release(state_replace_version(engine, NULL));
-    file_close(&engine->lock_file);
+    file_unlock(&engine->lock);
     state_release(engine);
-    env_release(engine->env, engine->directory);
+    directory_close(&engine->home);
     env_release(engine->options.env, engine);
 }
 
@@ -113,10 +113,12 @@ static enum status repair(struct engine *engine, struct error *error)
 
 static enum status start(struct engine *engine, const char *directory, struct error *error)
 {
-    engine->directory = env_copy_string(engine->env, directory);
-    if (engine->directory == NULL) {
-        return FAIL_NO_MEMORY(error);
+    if (engine->options.create) {
+        TRY(directory_create(engine->env, directory, error));
     }
+    TRY(directory_open(engine->env, directory, &engine->home, error));
+    engine->env = &engine->home.env;
+    engine->directory = engine->home.path;
     TRY(directory_prepare(engine, error));
     TRY(recover(engine, error));
     TRY(start_pools(engine, error));

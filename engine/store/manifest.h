@@ -5,6 +5,7 @@
 #ifndef LIMPET_ENGINE_STORE_MANIFEST_H
 #define LIMPET_ENGINE_STORE_MANIFEST_H
 
+#include "base/file.h"
 #include "engine/store/version.h"
 
 struct manifest_counters {
@@ -42,7 +43,8 @@ struct manifest {
 };
 
 /* After a failure the directory holds the old manifest or the new one, and nobody knows which. */
-MUST_CHECK enum status manifest_write(const char *directory, const struct version *version,
+MUST_CHECK enum status manifest_write(const struct directory *directory,
+                                      const struct version *version,
                                       struct manifest_counters counters, struct error *error);
 
 /*

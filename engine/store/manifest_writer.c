@@ -61,7 +61,7 @@ static enum status replace_file(const struct env *env, const char *directory, st
     return directory_sync(env, directory, error);
 }
 
-enum status manifest_write(const char *directory, const struct version *version,
+enum status manifest_write(const struct directory *directory, const struct version *version,
                            struct manifest_counters counters, struct error *error)
 {
     struct buffer contents = buffer_make(version->shared.env);
@@ -69,7 +69,7 @@ enum status manifest_write(const char *directory, const struct version *version,
     encode_copy(version, counters, &contents);
     enum status status = buffer_check(&contents, error);
     if (status == STATUS_OK) {
-        status = replace_file(contents.env, directory, buffer_slice(&contents), error);
+        status = replace_file(&directory->env, directory->path, buffer_slice(&contents), error);
     }
     buffer_release(&contents);
     return status;

@@ -23,7 +23,7 @@ void copy_directory(const char *from, const char *to)
         char target[PATH_MAX];
         join_path(source, from, name);
         join_path(target, to, name);
-        assert_ok(file_copy(env_default(), source, target, &error));
+        assert_ok(file_copy(env_default(), source, env_default(), target, &error));
     }
     buffer_release(&names);
 }

@@ -24,7 +24,7 @@ static void replace(struct site *site, const struct site_file *file, uint64_t sk
     } while (strcmp(other.name, file->name) == 0);
     struct error error;
     file_discard(&site->test->env, file->path);
-    assert_ok(file_copy(&site->test->env, other.path, file->path, &error));
+    assert_ok(file_copy(&site->test->env, other.path, &site->test->env, file->path, &error));
 }
 
 static void run(struct sweep *sweep, enum damage_kind kind, uint64_t offset)

@@ -11,12 +11,12 @@
 
 /* Kinds of operation, to be combined with `|`. */
 enum disk_operation {
-    DISK_CREATE = 1 << 0, /* Of a file, a link or a directory. */
+    DISK_CREATE = 1 << 0, /* Of a file, a link or a directory. Also locking. */
     DISK_WRITE = 1 << 1,  /* Also a truncation. */
     DISK_SYNC = 1 << 2,   /* Of a file or a directory. */
     DISK_RENAME = 1 << 3,
     DISK_REMOVE = 1 << 4,
-    DISK_READ = 1 << 5, /* Also opening for reading, measuring, mapping, listing and locking. */
+    DISK_READ = 1 << 5, /* Also opening for reading, measuring, mapping and listing. */
     DISK_MUTATION = DISK_CREATE | DISK_WRITE | DISK_SYNC | DISK_RENAME | DISK_REMOVE,
     DISK_ANY = DISK_MUTATION | DISK_READ,
 };

@@ -1,5 +1,6 @@
 /* The file operations of the simulated disk. Each locks it with `enter` and ends in `leave`. */
 #include <errno.h>
+#include <stdio.h>
 
 #include "base/block_file.h"
 #include "tests/support/simulated_state.h"
@@ -41,6 +42,18 @@ static int add_descriptor(struct simulated_disk *disk, size_t node, bool writabl
     return descriptor;
 }
 
+/* Directories are never renamed here, so an open one is as good as its path. */
+static struct path resolve(const struct simulated_disk *disk, struct file_place place)
+{
+    if (place.directory == NO_DIRECTORY) {
+        return path_make(place.name);
+    }
+    char text[2 * SIMULATED_PATH_BYTES];
+    (void)snprintf(text, sizeof text, "%s/%s", descriptor_at(disk, place.directory)->path.text,
+                   strcmp(place.name, ".") != 0 ? place.name : "");
+    return path_make(text);
+}
+
 /* Begins an operation on the directory at `path`. */
 static int begin_in(struct simulated_disk *disk, enum disk_operation operation, struct path path)
 {
@@ -48,15 +61,15 @@ static int begin_in(struct simulated_disk *disk, enum disk_operation operation, 
     return code == 0 && !names_has_directory(disk, &path) ? ENOENT : code;
 }
 
-static int simulated_open(const struct file_system *self, const char *text, enum file_mode mode,
-                          int *descriptor)
+static int simulated_open(const struct file_system *self, struct file_place place,
+                          enum file_mode mode, int *descriptor)
 {
     struct simulated_disk *disk = CONTAINER_OF(self, struct simulated_disk, table);
     if (disk->interceptor != NULL && mode != FILE_READ) {
-        disk->interceptor(disk->interceptor_context, text);
+        disk->interceptor(disk->interceptor_context, place.name);
     }
     enter(self);
-    struct path path = path_make(text);
+    struct path path = resolve(disk, place);
     int code = begin_in(disk, mode == FILE_READ ? DISK_READ : DISK_CREATE, path_parent(&path));
     if (code != 0 || names_has_directory(disk, &path)) {
         return leave(disk, code != 0 ? code : EISDIR);
@@ -65,7 +78,7 @@ static int simulated_open(const struct file_system *self, const char *text, enum
     if (mode == (node == NO_NODE ? FILE_READ : FILE_CREATE)) {
         return leave(disk, node == NO_NODE ? ENOENT : EEXIST);
     }
-    if (node != NO_NODE && mode == FILE_REPLACE) {
+    if (node != NO_NODE && mode == FILE_REPLACE && node_at(disk, node)->visible.size != 0) {
         names_change(disk, &path, NULL, NO_NODE);
         node = NO_NODE;
     }
@@ -77,11 +90,24 @@ static int simulated_open(const struct file_system *self, const char *text, enum
     return leave(disk, 0);
 }
 
-static int simulated_open_scratch(const struct file_system *self, const char *directory,
+static int simulated_open_directory(const struct file_system *self, const char *text,
+                                    int *descriptor)
+{
+    struct simulated_disk *disk = enter(self);
+    struct path path = path_make(text);
+    int code = begin_in(disk, DISK_READ, path);
+    if (code == 0) {
+        *descriptor = add_descriptor(disk, names_find(&disk->visible_entries, &path), false);
+        descriptor_at(disk, *descriptor)->path = path;
+    }
+    return leave(disk, code);
+}
+
+static int simulated_open_scratch(const struct file_system *self, struct file_place directory,
                                   int *descriptor)
 {
     struct simulated_disk *disk = enter(self);
-    int code = begin_in(disk, DISK_CREATE, path_make(directory));
+    int code = begin_in(disk, DISK_CREATE, resolve(disk, directory));
     if (code == 0) {
         nodes_collect(disk);
         *descriptor = add_descriptor(disk, disk_node_create(disk, false), true);
@@ -92,22 +118,53 @@ static int simulated_open_scratch(const struct file_system *self, const char *di
 static void simulated_close(const struct file_system *self, int descriptor)
 {
     struct simulated_disk *disk = enter(self);
-    struct node *node = node_of(disk, descriptor);
-    node->locked = node->locked && !descriptor_at(disk, descriptor)->holds_lock;
     descriptor_at(disk, descriptor)->node = NO_NODE;
     leave(disk, 0);
 }
 
-static int simulated_lock(const struct file_system *self, int descriptor)
+static int simulated_lock(const struct file_system *self, struct file_place place,
+                          struct lock_holder *holder)
+{
+    *holder = (struct lock_holder){0};
+    int code = simulated_open(self, place, FILE_UPDATE, &holder->descriptor);
+    if (code != 0) {
+        return code;
+    }
+    struct simulated_disk *disk = enter(self);
+    struct node *node = node_of(disk, holder->descriptor);
+    if (node->locked) {
+        descriptor_at(disk, holder->descriptor)->node = NO_NODE;
+        return leave(disk, EWOULDBLOCK);
+    }
+    node->locked = true;
+    return leave(disk, 0);
+}
+
+static void simulated_unlock(const struct file_system *self, struct lock_holder holder)
 {
     struct simulated_disk *disk = enter(self);
-    int code = disk_begin(disk, DISK_READ);
-    if (code != 0 || node_of(disk, descriptor)->locked) {
-        return leave(disk, code != 0 ? code : EWOULDBLOCK);
-    }
-    node_of(disk, descriptor)->locked = true;
-    descriptor_at(disk, descriptor)->holds_lock = true;
+    node_of(disk, holder.descriptor)->locked = false;
+    descriptor_at(disk, holder.descriptor)->node = NO_NODE;
+    leave(disk, 0);
+}
+
+static int simulated_announce_writer(const struct file_system *self, int descriptor)
+{
+    struct simulated_disk *disk = enter(self);
+    descriptor_at(disk, descriptor)->announced = true;
     return leave(disk, 0);
+}
+
+static bool simulated_has_writer(const struct file_system *self, int descriptor)
+{
+    struct simulated_disk *disk = enter(self);
+    bool found = false;
+    for (int other = 0; other < (int)BUFFER_COUNT(&disk->descriptors, struct descriptor); other++) {
+        found |= other != descriptor && descriptor_at(disk, other)->announced &&
+                 descriptor_at(disk, other)->node == descriptor_at(disk, descriptor)->node;
+    }
+    leave(disk, 0);
+    return found;
 }
 
 static int simulated_set_direct(const struct file_system *self, int descriptor, bool direct)
@@ -213,6 +270,36 @@ static int simulated_sync(const struct file_system *self, int descriptor)
     return leave(disk, code);
 }
 
+static bool simulated_can_sync_all(const struct file_system *self, int descriptor)
+{
+    (void)self;
+    (void)descriptor;
+    return true;
+}
+
+static int simulated_sync_all(const struct file_system *self, int descriptor)
+{
+    (void)descriptor;
+    struct simulated_disk *disk = enter(self);
+    int code = disk_begin(disk, DISK_SYNC);
+    for (size_t node = 0; disk->has_power && node < BUFFER_COUNT(&disk->nodes, struct node);
+         node++) {
+        if (node_at(disk, node)->in_use) {
+            node_sync(node_at(disk, node), code == 0);
+        }
+    }
+    return leave(disk, code);
+}
+
+static uint64_t simulated_free_bytes(const struct file_system *self, int descriptor)
+{
+    (void)descriptor;
+    struct simulated_disk *disk = enter(self);
+    uint64_t free_bytes = size_limit(disk, &(struct node){0});
+    leave(disk, 0);
+    return free_bytes;
+}
+
 static int simulated_size(const struct file_system *self, int descriptor, uint64_t *size_bytes)
 {
     struct simulated_disk *disk = enter(self);
@@ -285,11 +372,12 @@ static void simulated_unmap(const struct file_system *self, struct slice map)
 }
 
 /* Gives the file at `from` the name `to`, in place of its own name or beside it. */
-static int add_name(const struct file_system *self, const char *from, const char *to, bool move)
+static int add_name(const struct file_system *self, struct file_place from, struct file_place to,
+                    bool move)
 {
     struct simulated_disk *disk = enter(self);
-    struct path source = path_make(from);
-    struct path target = path_make(to);
+    struct path source = resolve(disk, from);
+    struct path target = resolve(disk, to);
     int code = begin_in(disk, move ? DISK_RENAME : DISK_CREATE, path_parent(&target));
     size_t node = names_find(&disk->visible_entries, &source);
     if (code != 0 || node == NO_NODE) {
@@ -305,20 +393,22 @@ static int add_name(const struct file_system *self, const char *from, const char
     return leave(disk, 0);
 }
 
-static int simulated_rename(const struct file_system *self, const char *from, const char *to)
+static int simulated_rename(const struct file_system *self, struct file_place from,
+                            struct file_place to)
 {
     return add_name(self, from, to, true);
 }
 
-static int simulated_link(const struct file_system *self, const char *from, const char *to)
+static int simulated_link(const struct file_system *self, struct file_place from,
+                          struct file_place to)
 {
     return add_name(self, from, to, false);
 }
 
-static int simulated_remove(const struct file_system *self, const char *text)
+static int simulated_remove(const struct file_system *self, struct file_place place)
 {
     struct simulated_disk *disk = enter(self);
-    struct path path = path_make(text);
+    struct path path = resolve(disk, place);
     int code = disk_begin(disk, DISK_REMOVE);
     if (code != 0 || names_find(&disk->visible_entries, &path) == NO_NODE) {
         return leave(disk, code != 0 ? code : ENOENT);
@@ -345,10 +435,10 @@ static int simulated_make_directory(const struct file_system *self, const char *
     return leave(disk, 0);
 }
 
-static int simulated_sync_directory(const struct file_system *self, const char *text)
+static int simulated_sync_directory(const struct file_system *self, struct file_place place)
 {
     struct simulated_disk *disk = enter(self);
-    struct path path = path_make(text);
+    struct path path = resolve(disk, place);
     int code = begin_in(disk, DISK_SYNC, path);
     if (code == 0) {
         names_sync(disk, &path);
@@ -357,11 +447,11 @@ static int simulated_sync_directory(const struct file_system *self, const char *
     return leave(disk, code);
 }
 
-static int simulated_list(const struct file_system *self, const char *text,
+static int simulated_list(const struct file_system *self, struct file_place place,
                           void (*visit)(void *context, const char *name), void *context)
 {
     struct simulated_disk *disk = enter(self);
-    struct path path = path_make(text);
+    struct path path = resolve(disk, place);
     int code = begin_in(disk, DISK_READ, path);
     const struct entry *entries = BUFFER_ITEMS(&disk->visible_entries, struct entry);
     for (size_t i = 0; code == 0 && i < BUFFER_COUNT(&disk->visible_entries, struct entry); i++) {
@@ -375,9 +465,13 @@ static int simulated_list(const struct file_system *self, const char *text,
 
 const struct file_system simulated_file_system = {
     .open = simulated_open,
+    .open_directory = simulated_open_directory,
     .open_scratch = simulated_open_scratch,
     .close = simulated_close,
     .lock = simulated_lock,
+    .unlock = simulated_unlock,
+    .announce_writer = simulated_announce_writer,
+    .has_writer = simulated_has_writer,
     .set_direct = simulated_set_direct,
     .write = simulated_write,
     .write_zeros = simulated_write_zeros,
@@ -385,6 +479,9 @@ const struct file_system simulated_file_system = {
     .create_queue = simulated_queue_create,
     .write_back = simulated_write_back,
     .sync = simulated_sync,
+    .can_sync_all = simulated_can_sync_all,
+    .sync_all = simulated_sync_all,
+    .free_bytes = simulated_free_bytes,
     .size = simulated_size,
     .map = simulated_map,
     .map_writable = simulated_map_writable,

@@ -43,7 +43,8 @@ struct descriptor {
     size_t node; /* NO_NODE when closed. */
     bool writable;
     bool direct;
-    bool holds_lock;
+    bool announced;
+    struct path path; /* Of a directory. */
 };
 
 struct mapping {

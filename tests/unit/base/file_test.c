@@ -1,5 +1,6 @@
 /* Tests that run on both file systems also keep the simulated one honest. */
 #include <errno.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #include "tests/unit/base/file_fixture.h"
@@ -44,11 +45,11 @@ static void names_are_linked_renamed_and_listed(void **state)
     assert_ok(file_write_all(env, place->path, slice_from_string("first"), &error));
     assert_ok(file_link(env, place->path, place->other_path, &error));
     assert_int_equal(file_link(env, place->path, place->other_path, &error), STATUS_EXISTS);
-    assert_int_equal(file_copy(env, place->path, place->other_path, &error), STATUS_EXISTS);
+    assert_int_equal(file_copy(env, place->path, env, place->other_path, &error), STATUS_EXISTS);
     assert_ok(file_write_all(env, place->path, slice_from_string("second"), &error));
     assert_true(holds(env, place->other_path, "first"));
     assert_ok(file_rename(env, place->path, place->other_path, &error));
-    assert_ok(file_copy(env, place->other_path, place->path, &error));
+    assert_ok(file_copy(env, place->other_path, env, place->path, &error));
     assert_true(holds(env, place->path, "second"));
     assert_ok(file_remove(env, place->path, &error));
     assert_int_equal(file_remove(env, place->path, &error), STATUS_NOT_FOUND);
@@ -85,29 +86,53 @@ static void a_lock_refuses_a_second_handle(void **state)
 {
     struct place *place = *state;
     struct error error;
-    struct file first;
-    struct file second;
+    struct file_lock first;
+    struct file_lock second;
     assert_ok(file_lock(place->env, place->path, &first, &error));
     assert_int_equal(file_lock(place->env, place->path, &second, &error), STATUS_LOCKED);
     assert_int_equal(file_lock(place->env, place->path, &second, &error), STATUS_LOCKED);
-    file_close(&first);
+    file_unlock(&first);
     assert_ok(file_lock(place->env, place->path, &second, &error));
-    file_close(&second);
+    file_unlock(&second);
 }
 
-static void a_lock_ends_although_a_child_has_inherited_it(void **state)
+static void a_lock_ends_although_a_child_was_forked(void **state)
 {
     struct place *place = *state;
     struct error error;
-    struct file file;
-    assert_ok(file_lock(place->env, place->path, &file, &error));
-    /* A duplicate shares the lock, as the descriptor in the child of a fork does. */
-    int inherited = dup(file.descriptor);
-    require(inherited >= 0);
-    file_close(&file);
-    assert_ok(file_lock(place->env, place->path, &file, &error));
-    file_close(&file);
-    close(inherited);
+    struct file_lock lock;
+    int alive[2];
+    assert_ok(file_lock(place->env, place->path, &lock, &error));
+    require(pipe(alive) == 0);
+    pid_t child = fork();
+    require(child >= 0);
+    if (child == 0) {
+        char byte;
+        close(alive[1]);
+        _exit((int)read(alive[0], &byte, 1));
+    }
+    file_unlock(&lock);
+    assert_ok(file_lock(place->env, place->path, &lock, &error));
+    file_unlock(&lock);
+    close(alive[0]);
+    close(alive[1]);
+    assert_int_equal(waitpid(child, NULL, 0), child);
+}
+
+static void a_writer_is_seen_until_it_closes_the_file(void **state)
+{
+    struct place *place = *state;
+    struct error error;
+    struct file writer;
+    struct file reader;
+    assert_ok(file_open(place->env, place->path, FILE_CREATE, &writer, &error));
+    assert_ok(file_open(place->env, place->path, FILE_READ, &reader, &error));
+    assert_false(file_has_writer(&reader));
+    file_announce_writer(&writer);
+    assert_true(file_has_writer(&reader));
+    file_close(&writer);
+    assert_false(file_has_writer(&reader));
+    file_close(&reader);
 }
 
 static void a_full_disk_is_told_apart(void **state)
@@ -117,7 +142,8 @@ static void a_full_disk_is_told_apart(void **state)
     struct slice text = slice_from_string("limpet");
     simulated_disk_set_capacity(place->test->disk, 10);
     assert_ok(file_write_all(place->env, place->path, text, &error));
-    assert_int_equal(file_copy(place->env, place->path, place->other_path, &error), STATUS_FULL);
+    assert_int_equal(file_copy(place->env, place->path, place->env, place->other_path, &error),
+                     STATUS_FULL);
     assert_false(simulated_disk_exists(place->test->disk, place->other_path));
     assert_ok(file_remove(place->env, place->path, &error));
     assert_ok(file_write_all(place->env, place->other_path, text, &error));
@@ -174,8 +200,10 @@ int main(void)
         SIMULATED_TEST(directories_are_made_with_their_parents),
         REAL_TEST(directories_are_made_with_their_parents),
         SIMULATED_TEST(a_lock_refuses_a_second_handle),
+        SIMULATED_TEST(a_writer_is_seen_until_it_closes_the_file),
         REAL_TEST(a_lock_refuses_a_second_handle),
-        REAL_TEST(a_lock_ends_although_a_child_has_inherited_it),
+        REAL_TEST(a_writer_is_seen_until_it_closes_the_file),
+        REAL_TEST(a_lock_ends_although_a_child_was_forked),
         SIMULATED_TEST(a_full_disk_is_told_apart),
         SIMULATED_TEST(a_rename_is_atomic_but_durable_only_after_a_sync),
         SIMULATED_TEST(a_retried_sync_saves_nothing),
