@@ -1,5 +1,6 @@
 /* Binding values to markers. */
 #include "api/statement.h"
+#include "model/nested.h"
 #include "model/value_text.h"
 
 size_t limpet_parameter_count(const limpet_statement *statement)
@@ -18,7 +19,7 @@ static struct parameter *parameter_at(const limpet_statement *statement, size_t 
 limpet_type limpet_parameter_type(const limpet_statement *statement, size_t parameter)
 {
     const struct parameter *found = parameter_at(statement, parameter);
-    return found != NULL ? (limpet_type)found->type : LIMPET_TYPE_NONE;
+    return found != NULL ? (limpet_type)found->type->kind : LIMPET_TYPE_NONE;
 }
 
 /*
@@ -98,6 +99,9 @@ static inline limpet_code bind_slice(limpet_statement *statement, struct paramet
     enum status status;
     if (UNLIKELY(bytes.data == NULL && bytes.size != 0)) {
         status = FAIL(&cause, STATUS_MISUSE, "the pointer is NULL; limpet_bind_null binds null");
+    } else if (UNLIKELY(serialised && type_is_nested(parameter->type))) {
+        status = nested_normalize(parameter->type, bytes.data != NULL ? bytes : SLICE_EMPTY, out,
+                                  &cause);
     } else if (serialised) {
         bytes = bytes.data != NULL ? bytes : SLICE_EMPTY;
         status = type_validate(parameter->type, bytes, &cause);

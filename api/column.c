@@ -14,7 +14,7 @@ static struct slice value_at(const limpet_statement *statement, size_t column)
                                                                            : SLICE_NULL;
 }
 
-static enum type type_at(const limpet_statement *statement, size_t column)
+static const struct type *type_at(const limpet_statement *statement, size_t column)
 {
     return statement->plan.columns.items[column].type;
 }
@@ -39,7 +39,7 @@ const char *limpet_column_name(const limpet_statement *statement, size_t column)
 
 limpet_type limpet_column_type(const limpet_statement *statement, size_t column)
 {
-    return has_column(statement, column) ? (limpet_type)type_at(statement, column)
+    return has_column(statement, column) ? (limpet_type)type_at(statement, column)->kind
                                          : LIMPET_TYPE_NONE;
 }
 
@@ -54,7 +54,7 @@ int64_t limpet_column_int64(const limpet_statement *statement, size_t column)
     if (value.data == NULL) {
         return 0;
     }
-    enum type type = type_at(statement, column);
+    const struct type *type = type_at(statement, column);
     if (value.size == sizeof(int64_t) && type == TYPE_BIGINT) {
         return (int64_t)load_be64(value.data);
     }
@@ -72,7 +72,7 @@ double limpet_column_double(const limpet_statement *statement, size_t column)
     if (value.data == NULL) {
         return 0;
     }
-    enum type type = type_at(statement, column);
+    const struct type *type = type_at(statement, column);
     if (type_is_integer(type)) {
         return (double)value_to_integer(type, value);
     }

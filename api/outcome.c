@@ -5,7 +5,7 @@
 #include "model/type.h"
 
 static_assert((int)STATUS_MISUSE == (int)LIMPET_MISUSE, "statuses are cast to public codes");
-static_assert((int)TYPE_LAST == (int)LIMPET_TYPE_INET, "types are cast to public types");
+static_assert((int)KIND_LAST == (int)LIMPET_TYPE_USER, "types are cast to public types");
 
 void outcome_fill(limpet_error *error, enum status status, struct text_place place,
                   const char *message)
@@ -34,7 +34,8 @@ const char *limpet_code_name(limpet_code code)
         [LIMPET_CORRUPT] = "corrupt", [LIMPET_NEWER_FORMAT] = "newer format",
         [LIMPET_LOCKED] = "locked",   [LIMPET_STOPPED] = "stopped",
         [LIMPET_TIMEOUT] = "timeout", [LIMPET_CANCELLED] = "cancelled",
-        [LIMPET_MISUSE] = "misuse",
+        [LIMPET_MISUSE] = "misuse",   [LIMPET_READ_ONLY] = "read only",
+        [LIMPET_STALE] = "stale",
     };
     if (code == LIMPET_ROW || code == LIMPET_DONE) {
         return code == LIMPET_ROW ? "row" : "done";
@@ -44,6 +45,7 @@ const char *limpet_code_name(limpet_code code)
 
 const char *limpet_type_name(limpet_type type)
 {
-    return type >= LIMPET_TYPE_TEXT && type <= LIMPET_TYPE_INET ? type_name((enum type)type)
-                                                                : "none";
+    return type >= LIMPET_TYPE_TEXT && type <= LIMPET_TYPE_USER
+               ? type_kind_name((enum type_kind)type)
+               : "none";
 }

@@ -12,6 +12,7 @@ enum cell_state {
     CELL_LIVE,
     CELL_EXPIRING,
     CELL_TOMBSTONE,
+    CELL_ELEMENTS, /* Of a multi-cell column. Never ties: it merges. See elements.h. */
 };
 
 struct cell {

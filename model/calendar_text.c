@@ -124,7 +124,7 @@ static int64_t scan_timestamp_ms(struct decoder *scan)
     return time_ms - scan_zone_s(scan) * MILLISECONDS_PER_SECOND;
 }
 
-bool calendar_parse(enum type type, struct slice text, int64_t *number)
+bool calendar_parse(const struct type *type, struct slice text, int64_t *number)
 {
     if (integer_parse(text, number)) {
         if (type != TYPE_DATE) {
@@ -190,7 +190,7 @@ static void format_timestamp(int64_t time_ms, struct buffer *out)
     format_field(clock_ms % MILLISECONDS_PER_SECOND, MILLISECOND_DIGITS, 'Z', out);
 }
 
-void calendar_format(enum type type, int64_t number, struct buffer *out)
+void calendar_format(const struct type *type, int64_t number, struct buffer *out)
 {
     if (type == TYPE_TIMESTAMP) {
         format_timestamp(number, out);

@@ -2,8 +2,6 @@
 
 enum {
     CLUSTERING_VALUE = 0x40,
-    /* A zero ends a value of varying size, unless this byte follows it. */
-    ESCAPED_ZERO = 0xff,
     PART_SIZE_BYTES = 2,
 };
 
@@ -51,19 +49,6 @@ enum status key_append_partition(const struct schema *schema, const struct slice
     return buffer_check(out, error);
 }
 
-static void append_escaped(struct slice value, struct buffer *out)
-{
-    const uint8_t *zero;
-    while ((zero = memchr(value.data, 0, value.size)) != NULL) {
-        size_t size = (size_t)(zero - value.data) + 1;
-        buffer_append(out, value.data, size);
-        buffer_append_byte(out, ESCAPED_ZERO);
-        value = slice_make(zero + 1, value.size - size);
-    }
-    buffer_append_slice(out, value);
-    buffer_append_byte(out, 0);
-}
-
 enum status key_append_clustering(const struct schema *schema, const struct slice *values,
                                   size_t count, enum clustering_end end, struct buffer *out,
                                   struct error *error)
@@ -77,11 +62,7 @@ enum status key_append_clustering(const struct schema *schema, const struct slic
     for (size_t i = 0; i < count; i++) {
         buffer_append_byte(out, CLUSTERING_VALUE);
         size_t start = out->size;
-        if (type_fixed_size(columns[i].type) != 0) {
-            type_append_ordered(columns[i].type, values[i], out);
-        } else {
-            append_escaped(values[i], out);
-        }
+        type_append_delimited(columns[i].type, values[i], out);
         for (size_t at = start; columns[i].descending && at < out->size; at++) {
             out->data[at] = (uint8_t)~out->data[at];
         }
@@ -112,34 +93,6 @@ static bool split_partition(const struct schema *schema, struct slice partition,
     return !decoder.failed && decoder_remaining(&decoder) == 0;
 }
 
-static void decode_clustering_value(struct decoder *decoder, const struct column *column,
-                                    struct buffer *out)
-{
-    uint8_t flip = column->descending ? UINT8_MAX : 0;
-    size_t fixed_size = type_fixed_size(column->type);
-    if (fixed_size != 0) {
-        uint8_t ordered[TYPE_FIXED_BYTES_MAX];
-        struct slice bytes = decode_bytes(decoder, fixed_size);
-        for (size_t i = 0; i < bytes.size; i++) {
-            ordered[i] = bytes.data[i] ^ flip;
-        }
-        type_append_unordered(column->type, slice_make(ordered, bytes.size), out);
-        return;
-    }
-    /* At least the last clustering byte follows a value. */
-    while (decoder_remaining(decoder) >= 2) {
-        uint8_t byte = *decoder->at++ ^ flip;
-        if (byte == 0) {
-            if ((*decoder->at ^ flip) != ESCAPED_ZERO) {
-                return;
-            }
-            decoder->at++;
-        }
-        out->data[out->size++] = byte;
-    }
-    decoder_fail(decoder);
-}
-
 enum status key_decode(const struct schema *schema, const struct key *key, struct slice *values,
                        struct buffer *scratch, struct error *error)
 {
@@ -153,18 +106,22 @@ enum status key_decode(const struct schema *schema, const struct key *key, struc
         }
         return STATUS_OK;
     }
-    /* Values are smaller than their encoding, so the scratch does not move under them. */
-    if (buffer_reserve(scratch, key->clustering.size) == NULL) {
-        return FAIL_NO_MEMORY(error);
-    }
     struct decoder decoder = decoder_make(key->clustering);
     for (size_t i = schema->partition_count; i < schema_key_count(schema); i++) {
         if (decode_byte(&decoder) != CLUSTERING_VALUE) {
             decoder_fail(&decoder);
         }
+        const struct column *column = &schema->columns[i];
         size_t start = scratch->size;
-        decode_clustering_value(&decoder, &schema->columns[i], scratch);
-        values[i] = slice_make(scratch->data + start, scratch->size - start);
+        type_decode_delimited(column->type, &decoder, column->descending ? UINT8_MAX : 0, scratch);
+        values[i].size = scratch->size - start;
+    }
+    TRY(buffer_check(scratch, error));
+    /* Only now has the scratch stopped moving. */
+    const uint8_t *at = buffer_slice(scratch).data;
+    for (size_t i = schema->partition_count; i < schema_key_count(schema); i++) {
+        values[i].data = at;
+        at += values[i].size;
     }
     if (decode_byte(&decoder) != CLUSTERING_ROW || decoder_remaining(&decoder) != 0) {
         return FAIL(error, STATUS_CORRUPT, "a clustering key is malformed");

@@ -11,9 +11,13 @@ enum {
     LIMIT_BATCH_BYTES = 64 << 20,
     LIMIT_STATEMENT_BYTES = 64 << 20,
     LIMIT_NESTING = 64,
-    LIMIT_CONDITIONS = 4096, /* In one WHERE clause. */
-    LIMIT_IN_VALUES = 65535, /* In one list; also the keys that several lists multiply to. */
-    LIMIT_TTL_S = 630720000, /* Twenty years, as in Cassandra. */
+    LIMIT_TYPE_DEPTH = 32,       /* list<int> is 1 deep. */
+    LIMIT_FIELDS = 1024,         /* Of a tuple or a user-defined type. */
+    LIMIT_TYPE_PARTS = 16384,    /* The types inside one type, counting each use. */
+    LIMIT_NUMBER_DIGITS = 10000, /* Of a varint or a decimal. */
+    LIMIT_CONDITIONS = 4096,     /* In one WHERE clause. */
+    LIMIT_IN_VALUES = 65535,     /* In one list; also the keys that several lists multiply to. */
+    LIMIT_TTL_S = 630720000,     /* Twenty years, as in Cassandra. */
 };
 
 #endif

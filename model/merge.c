@@ -151,7 +151,7 @@ static enum status rewrite(struct merge_cursor *merge, struct deletion outer, st
         TRY(decode_input(&holders[i], &merge->other, error));
         TRY(row_merge(&merge->row, &merge->other, error));
     }
-    row_apply_deletion(&merge->row, outer);
+    TRY(row_apply_deletion(&merge->row, outer, error));
     struct record *record = &merge->cursor.record;
     if (!row_is_empty(&merge->row)) {
         record->timestamp = row_newest_timestamp(&merge->row);

@@ -72,7 +72,7 @@ void integer_format(int64_t number, size_t digits_min, struct buffer *out)
 }
 
 /* Converts `count` digits times a power of ten. There is room for an exponent after the digits. */
-static double convert(enum type type, char *digits, size_t count, int64_t exponent)
+static double convert(const struct type *type, char *digits, size_t count, int64_t exponent)
 {
     (void)snprintf(digits + count, REAL_TEXT_BYTES / 2, "e%lld", (long long)exponent);
     return type == TYPE_FLOAT ? strtof(digits, NULL) : strtod(digits, NULL);
@@ -93,7 +93,7 @@ static bool scan_exponent(struct decoder *scan, int64_t *exponent)
     return has_digits;
 }
 
-static bool scan_finite(enum type type, struct decoder *scan, char *digits, double *number)
+static bool scan_finite(const struct type *type, struct decoder *scan, char *digits, double *number)
 {
     size_t count = 0;
     while (text_at_digit(scan)) {
@@ -113,7 +113,7 @@ static bool scan_finite(enum type type, struct decoder *scan, char *digits, doub
     return isfinite(*number);
 }
 
-bool real_parse(enum type type, struct slice text, struct buffer *scratch, double *number)
+bool real_parse(const struct type *type, struct slice text, struct buffer *scratch, double *number)
 {
     struct decoder scan = decoder_make(text);
     bool negative = text_accept_sign(&scan);
@@ -150,7 +150,7 @@ static void round_to_digits(double magnitude, int count, struct decimal *decimal
 }
 
 /* The fewest digits that give the number back. */
-static void shorten(enum type type, double magnitude, struct decimal *decimal)
+static void shorten(const struct type *type, double magnitude, struct decimal *decimal)
 {
     bool is_float = type == TYPE_FLOAT;
     /* If fewer digits than a normal number always keeps will do, the others come out as zeros. */
@@ -167,7 +167,7 @@ static void shorten(enum type type, double magnitude, struct decimal *decimal)
     }
 }
 
-void real_format(enum type type, double number, struct buffer *out)
+void real_format(const struct type *type, double number, struct buffer *out)
 {
     if (signbit(number) && !isnan(number)) {
         buffer_append_byte(out, '-');

@@ -73,12 +73,6 @@ bool like_pattern_matches(const struct like_pattern *pattern, struct slice value
     return memcmp(value.data + (value.size - text.size), text.data, text.size) == 0;
 }
 
-/* Only the NaNs are equal without having the same bytes. */
-static inline bool values_equal(enum type type, struct slice a, struct slice b)
-{
-    return type_is_real(type) ? type_compare(type, a, b) == 0 : slice_equal(a, b);
-}
-
 /* As in SQL, a condition on a null is neither true nor false, and so is its negation. */
 enum truth {
     TRUTH_FALSE,

@@ -51,7 +51,7 @@ struct predicate {
     size_t child_count;
     /* For a condition. Operands are null, or valid values of the column's or its parts' types. */
     size_t position;
-    enum type type;
+    const struct type *type;
     bool drifts;            /* An operand changes by itself between runs, as now() does. */
     struct slice *operands; /* One, but any number for IN, and none for IS NULL and NOT. */
     size_t operand_count;

@@ -44,8 +44,7 @@ enum status row_append(struct row *row, const struct cell *cell, struct error *e
     return STATUS_OK;
 }
 
-/* A total order, so the winner does not depend on the order in which sources are merged. */
-static const struct cell *cell_winner(const struct cell *a, const struct cell *b)
+const struct cell *cell_winner(const struct cell *a, const struct cell *b)
 {
     if (LIKELY(a->timestamp != b->timestamp)) {
         return a->timestamp > b->timestamp ? a : b;
@@ -134,12 +133,14 @@ enum status row_merge(struct row *row, const struct row *other, struct error *er
     return STATUS_OK;
 }
 
-void row_apply_deletion(struct row *row, struct deletion outer)
+enum status row_apply_deletion(struct row *row, struct deletion outer, struct error *error)
 {
+    (void)error;
     if (row->deletion.timestamp <= outer.timestamp) {
         row->deletion = DELETION_NONE;
     }
     drop_up_to(row, outer.timestamp);
+    return STATUS_OK;
 }
 
 int64_t row_newest_timestamp(const struct row *row)
@@ -151,11 +152,28 @@ int64_t row_newest_timestamp(const struct row *row)
     return newest;
 }
 
-bool row_values(const struct row *row, const struct schema *schema, int64_t now_s,
-                struct slice *values)
+int64_t cell_oldest_timestamp(const struct cell *cell)
 {
+    return cell->timestamp;
+}
+
+int64_t row_earliest_expiry_s(const struct row *row)
+{
+    int64_t earliest = row->marker.state == CELL_EXPIRING ? row->marker.time_s : INT64_MAX;
+    for (size_t i = 0; i < row->cell_count; i++) {
+        if (row->cells[i].state == CELL_EXPIRING) {
+            earliest = MIN(earliest, row->cells[i].time_s);
+        }
+    }
+    return earliest;
+}
+
+enum status row_values(struct row *row, const struct schema *schema, int64_t now_s,
+                       struct slice *values, bool *exists, struct error *error)
+{
+    (void)error;
     int64_t hidden = row->deletion.timestamp;
-    bool exists = cell_is_live(&row->marker, now_s) && row->marker.timestamp > hidden;
+    *exists = cell_is_live(&row->marker, now_s) && row->marker.timestamp > hidden;
     size_t at = 0;
     for (size_t position = schema_key_count(schema); position < schema->column_count; position++) {
         uint32_t id = schema->columns[position].id;
@@ -165,7 +183,7 @@ bool row_values(const struct row *row, const struct schema *schema, int64_t now_
         bool live = at < row->cell_count && row->cells[at].column_id == id &&
                     cell_is_live(&row->cells[at], now_s) && row->cells[at].timestamp > hidden;
         values[position] = live ? row->cells[at].value : SLICE_NULL;
-        exists |= live;
+        *exists |= live;
     }
-    return exists;
+    return STATUS_OK;
 }

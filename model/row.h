@@ -19,6 +19,15 @@ static inline bool cell_is_live(const struct cell *cell, int64_t now_s)
            (cell->state == CELL_LIVE || (cell->state == CELL_EXPIRING && now_s < cell->time_s));
 }
 
+/*
+ * Which of two cells of one column wins. A total order, so the order in which sources are merged
+ * does not matter. If either is CELL_ELEMENTS, both may count, and only row_merge can tell.
+ */
+const struct cell *cell_winner(const struct cell *a, const struct cell *b);
+
+/* The lowest timestamp in the cell. That is its own, unless it is CELL_ELEMENTS. */
+int64_t cell_oldest_timestamp(const struct cell *cell);
+
 void row_init(struct row *row, const struct env *env);
 void row_release(struct row *row);
 /* No deletion, no marker, no cells. */
@@ -37,16 +46,21 @@ MUST_CHECK enum status row_decode(struct row *row, int64_t timestamp, struct sli
 /* Reconciles `other` into `row`, cell by cell, and drops what the later deletion hides. */
 MUST_CHECK enum status row_merge(struct row *row, const struct row *other, struct error *error);
 /* Drops the cells, marker and deletion that an outer deletion hides. */
-void row_apply_deletion(struct row *row, struct deletion outer);
+MUST_CHECK enum status row_apply_deletion(struct row *row, struct deletion outer,
+                                          struct error *error);
 
 /* The highest timestamp in the row: the one to encode it against. */
 int64_t row_newest_timestamp(const struct row *row);
 
+/* The first time at which the marker, a cell or an element is expired; INT64_MAX if none will. */
+int64_t row_earliest_expiry_s(const struct row *row);
+
 /*
- * Sets values[position] for every column outside the key: null where no cell is live. Returns true
- * if the row exists, which it does if its marker or one of those cells is live.
+ * Sets values[position] for every column outside the key: null where no cell is live. The row
+ * exists if its marker or one of those cells is live. The value of a multi-cell column may borrow
+ * from the row, until that is next decoded or cleared.
  */
-bool row_values(const struct row *row, const struct schema *schema, int64_t now_s,
-                struct slice *values);
+MUST_CHECK enum status row_values(struct row *row, const struct schema *schema, int64_t now_s,
+                                  struct slice *values, bool *exists, struct error *error);
 
 #endif

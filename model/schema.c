@@ -142,6 +142,7 @@ enum status schema_add_column(struct schema *schema, struct column column, struc
 {
     TRY(check_column(schema, &column, error));
     TRY(copy_name(schema, "a column", column.name, &column.name, error));
+    TRY(type_copy(&schema->arena, column.type, &column.type, error));
     struct column *columns =
         make_room(schema, schema->columns, schema->column_count, sizeof column);
     if (columns == NULL) {
@@ -206,7 +207,8 @@ enum status schema_add_index(struct schema *schema, const struct index_definitio
     if (schema_index_named(schema, index->name) != NULL) {
         return FAIL(error, STATUS_EXISTS, "index %s already exists", index->name);
     }
-    const struct index_definition *existing = schema_index_on(schema, index->column_id);
+    const struct index_definition *existing =
+        schema_index_for(schema, index->column_id, index->target);
     if (existing != NULL) {
         return FAIL(error, STATUS_EXISTS, "column %s already has the index %s", column->name,
                     existing->name);
@@ -261,6 +263,17 @@ const struct index_definition *schema_index_named(const struct schema *schema, c
 {
     for (size_t i = 0; i < schema->index_count; i++) {
         if (strcmp(schema->indexes[i].name, name) == 0) {
+            return &schema->indexes[i];
+        }
+    }
+    return NULL;
+}
+
+const struct index_definition *schema_index_for(const struct schema *schema, uint32_t column_id,
+                                                enum index_part target)
+{
+    for (size_t i = 0; i < schema->index_count; i++) {
+        if (schema->indexes[i].column_id == column_id && schema->indexes[i].target == target) {
             return &schema->indexes[i];
         }
     }

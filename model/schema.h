@@ -18,14 +18,28 @@ enum column_kind {
 struct column {
     const char *name;
     uint32_t id; /* Names the column in cells. Never reused, so dropped cells stay dropped. */
-    enum type type;
+    const struct type *type;
     enum column_kind kind;
     bool descending;
 };
 
+/* Whether several sources may each hold some of the column's winning elements in one row. */
+static inline bool column_is_multi_cell(const struct column *column)
+{
+    return type_is_multi_cell(column->type);
+}
+
 struct option {
     const char *name;
     const char *value;
+};
+
+/* What an index takes from its column. The numbers are stored. */
+enum index_part {
+    INDEX_TARGET_FULL = 0,    /* The whole value of a scalar or of a frozen type. */
+    INDEX_TARGET_VALUES = 1,  /* Each element of a list or set, or each value of a map. */
+    INDEX_TARGET_KEYS = 2,    /* Each key of a map. */
+    INDEX_TARGET_ENTRIES = 3, /* Each key of a map together with its value. */
 };
 
 struct index_definition {
@@ -35,6 +49,7 @@ struct index_definition {
     const struct option *options; /* As the user gave them. */
     size_t option_count;
     bool ready; /* False while existing data is being indexed. Queries ignore it until then. */
+    enum index_part target;
 };
 
 enum compression {
@@ -74,7 +89,7 @@ struct schema {
     size_t clustering_count;
     size_t static_count;
     uint32_t next_column_id;
-    struct index_definition *indexes; /* At most one per column. */
+    struct index_definition *indexes; /* At most one per column and target. */
     size_t index_count;
     struct table_options options;
     uint64_t token_mask; /* All ones. Tests clear bits to make tokens collide. Not stored. */
@@ -114,6 +129,9 @@ void schema_drop_index(struct schema *schema, uint64_t index_id);
 const struct column *schema_column_named(const struct schema *schema, const char *name);
 const struct column *schema_column_with_id(const struct schema *schema, uint32_t id);
 const struct index_definition *schema_index_named(const struct schema *schema, const char *name);
+const struct index_definition *schema_index_for(const struct schema *schema, uint32_t column_id,
+                                                enum index_part target);
+/* The first index on the column, whatever its target. */
 const struct index_definition *schema_index_on(const struct schema *schema, uint32_t column_id);
 
 static inline size_t schema_key_count(const struct schema *schema)

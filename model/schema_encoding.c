@@ -1,21 +1,6 @@
 /* A schema as bytes. Decoding replays the ordinary changes, so it accepts only what they accept. */
+#include "model/name_text.h"
 #include "model/schema.h"
-
-/* The zero is stored, so that a decoded string needs no copy. */
-static void append_string(struct buffer *out, const char *text)
-{
-    buffer_append_sized(out, slice_make(text, strlen(text) + 1));
-}
-
-static const char *decode_string(struct decoder *decoder)
-{
-    struct slice bytes = decode_sized(decoder);
-    if (bytes.size == 0 || memchr(bytes.data, 0, bytes.size) != bytes.data + bytes.size - 1) {
-        decoder_fail(decoder);
-        return "";
-    }
-    return (const char *)bytes.data;
-}
 
 static void append_real(struct buffer *out, double number)
 {
@@ -82,9 +67,9 @@ static void decode_options(struct decoder *decoder, struct table_options *option
 
 static void append_column(struct buffer *out, const struct column *column)
 {
-    append_string(out, column->name);
+    name_encode(column->name, out);
     buffer_append_varint(out, column->id);
-    buffer_append_varint(out, column->type);
+    type_encode(column->type, out);
     buffer_append_varint(out, column->kind);
     buffer_append_varint(out, column->descending);
 }
@@ -93,12 +78,12 @@ static enum status decode_column(struct decoder *decoder, struct schema *schema,
                                  struct error *error)
 {
     struct column column;
-    column.name = decode_string(decoder);
+    column.name = name_decode(decoder);
     column.id = decode_at_most(decoder, UINT32_MAX);
-    column.type = (enum type)decode_at_most(decoder, TYPE_LAST);
+    TRY(type_decode(&schema->arena, decoder, &column.type, error));
     column.kind = (enum column_kind)decode_at_most(decoder, COLUMN_REGULAR);
     column.descending = decode_at_most(decoder, true);
-    if (column.type < TYPE_TEXT || column.id < schema->next_column_id) {
+    if (column.id < schema->next_column_id) {
         decoder_fail(decoder);
     }
     TRY(check_decoder(decoder, error));
@@ -108,24 +93,26 @@ static enum status decode_column(struct decoder *decoder, struct schema *schema,
 
 static void append_index(struct buffer *out, const struct index_definition *index)
 {
-    append_string(out, index->name);
+    name_encode(index->name, out);
     buffer_append_varint(out, index->id);
     buffer_append_varint(out, index->column_id);
-    buffer_append_varint(out, index->ready);
+    buffer_append_varint(out, (uint64_t)index->target << 1 | index->ready);
     buffer_append_varint(out, index->option_count);
     for (size_t i = 0; i < index->option_count; i++) {
-        append_string(out, index->options[i].name);
-        append_string(out, index->options[i].value);
+        name_encode(index->options[i].name, out);
+        name_encode(index->options[i].value, out);
     }
 }
 
 static enum status decode_index(struct decoder *decoder, struct schema *schema, struct error *error)
 {
     struct index_definition index;
-    index.name = decode_string(decoder);
+    index.name = name_decode(decoder);
     index.id = decode_varint(decoder);
     index.column_id = decode_at_most(decoder, UINT32_MAX);
-    index.ready = decode_at_most(decoder, true);
+    uint32_t flags = decode_at_most(decoder, INDEX_TARGET_ENTRIES << 1 | 1);
+    index.target = (enum index_part)(flags >> 1);
+    index.ready = (flags & 1) != 0;
     index.option_count = decode_at_most(decoder, decoder_remaining(decoder));
     struct option *options =
         arena_allocate_zeroed(&schema->arena, index.option_count, sizeof *options);
@@ -133,8 +120,8 @@ static enum status decode_index(struct decoder *decoder, struct schema *schema, 
         return FAIL_NO_MEMORY(error);
     }
     for (size_t i = 0; i < index.option_count; i++) {
-        options[i].name = decode_string(decoder);
-        options[i].value = decode_string(decoder);
+        options[i].name = name_decode(decoder);
+        options[i].value = name_decode(decoder);
     }
     index.options = options;
     TRY(check_decoder(decoder, error));
@@ -143,8 +130,8 @@ static enum status decode_index(struct decoder *decoder, struct schema *schema, 
 
 void schema_encode(const struct schema *schema, struct buffer *out)
 {
-    append_string(out, schema->keyspace);
-    append_string(out, schema->name);
+    name_encode(schema->keyspace, out);
+    name_encode(schema->name, out);
     buffer_append_varint(out, schema->id);
     append_options(out, &schema->options);
     buffer_append_varint(out, schema->column_count);
@@ -172,7 +159,7 @@ static enum status decode_contents(struct decoder *decoder, struct schema *schem
         decoder_fail(decoder);
     }
     schema->next_column_id = next_column_id;
-    uint32_t index_count = decode_at_most(decoder, column_count);
+    uint32_t index_count = decode_at_most(decoder, decoder_remaining(decoder));
     for (uint32_t i = 0; i < index_count; i++) {
         TRY(decode_index(decoder, schema, error));
     }
@@ -183,8 +170,8 @@ static enum status decode_contents(struct decoder *decoder, struct schema *schem
 enum status schema_decode(const struct env *env, struct decoder *decoder, struct schema **schema,
                           struct error *error)
 {
-    const char *keyspace = decode_string(decoder);
-    const char *name = decode_string(decoder);
+    const char *keyspace = name_decode(decoder);
+    const char *name = name_decode(decoder);
     enum status status = schema_create(env, keyspace, name, schema, error);
     if (status == STATUS_OK) {
         status = decode_contents(decoder, *schema, error);

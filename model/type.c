@@ -3,7 +3,9 @@
 #include <inttypes.h>
 #include <math.h>
 
-#include "model/limits.h"
+#include "model/big_number.h"
+#include "model/duration.h"
+#include "model/nested.h"
 #include "model/utf8.h"
 
 enum {
@@ -13,66 +15,78 @@ enum {
     UUID_VERSION_TIME = 1,
 };
 
-static const struct {
-    const char *name;
-    size_t fixed_size;
-    /* The range of a type that value_from_integer takes; both 0 for the others. */
-    int64_t lowest;
-    int64_t highest;
-} TYPES[TYPE_LAST + 1] = {
-    [0] = {"unknown", 0, 0, 0},
-    [TYPE_TEXT] = {"text", 0, 0, 0},
-    [TYPE_ASCII] = {"ascii", 0, 0, 0},
-    [TYPE_BLOB] = {"blob", 0, 0, 0},
-    [TYPE_BOOLEAN] = {"boolean", 1, 0, 1},
-    [TYPE_TINYINT] = {"tinyint", 1, INT8_MIN, INT8_MAX},
-    [TYPE_SMALLINT] = {"smallint", 2, INT16_MIN, INT16_MAX},
-    [TYPE_INT] = {"int", 4, INT32_MIN, INT32_MAX},
-    [TYPE_BIGINT] = {"bigint", 8, INT64_MIN, INT64_MAX},
-    [TYPE_FLOAT] = {"float", 4, 0, 0},
-    [TYPE_DOUBLE] = {"double", 8, 0, 0},
-    [TYPE_TIMESTAMP] = {"timestamp", 8, INT64_MIN, INT64_MAX},
-    [TYPE_DATE] = {"date", 4, INT32_MIN, INT32_MAX},
-    [TYPE_TIME] = {"time", 8, 0, 86400 * INT64_C(1000000000) - 1},
-    [TYPE_UUID] = {"uuid", 16, 0, 0},
-    [TYPE_TIMEUUID] = {"timeuuid", 16, 0, 0},
-    [TYPE_INET] = {"inet", 0, 0, 0},
+#define SCALAR(which, spelling, size)                                                              \
+    [which] = {.kind = (which), .name = (spelling), .fixed_size = (size)}
+
+const struct type SCALAR_TYPES[KIND_LAST_SCALAR + 1] = {
+    SCALAR(KIND_TEXT, "text", 0),
+    SCALAR(KIND_ASCII, "ascii", 0),
+    SCALAR(KIND_BLOB, "blob", 0),
+    SCALAR(KIND_BOOLEAN, "boolean", 1),
+    SCALAR(KIND_TINYINT, "tinyint", 1),
+    SCALAR(KIND_SMALLINT, "smallint", 2),
+    SCALAR(KIND_INT, "int", 4),
+    SCALAR(KIND_BIGINT, "bigint", 8),
+    SCALAR(KIND_FLOAT, "float", 4),
+    SCALAR(KIND_DOUBLE, "double", 8),
+    SCALAR(KIND_TIMESTAMP, "timestamp", 8),
+    SCALAR(KIND_DATE, "date", 4),
+    SCALAR(KIND_TIME, "time", 8),
+    SCALAR(KIND_UUID, "uuid", 16),
+    SCALAR(KIND_TIMEUUID, "timeuuid", 16),
+    SCALAR(KIND_INET, "inet", 0),
+    SCALAR(KIND_DECIMAL, "decimal", 0),
+    SCALAR(KIND_VARINT, "varint", 0),
+    SCALAR(KIND_DURATION, "duration", 0),
+    SCALAR(KIND_COUNTER, "counter", 8),
 };
 
-const char *type_name(enum type type)
+/* Of the types of fixed size that value_from_integer takes; both 0 for the others. */
+static const struct {
+    int64_t lowest;
+    int64_t highest;
+} RANGES[KIND_LAST + 1] = {
+    [KIND_BOOLEAN] = {0, 1},
+    [KIND_TINYINT] = {INT8_MIN, INT8_MAX},
+    [KIND_SMALLINT] = {INT16_MIN, INT16_MAX},
+    [KIND_INT] = {INT32_MIN, INT32_MAX},
+    [KIND_BIGINT] = {INT64_MIN, INT64_MAX},
+    [KIND_TIMESTAMP] = {INT64_MIN, INT64_MAX},
+    [KIND_DATE] = {INT32_MIN, INT32_MAX},
+    [KIND_TIME] = {0, 86400 * INT64_C(1000000000) - 1},
+    [KIND_COUNTER] = {INT64_MIN, INT64_MAX},
+};
+
+const char *type_kind_name(enum type_kind kind)
 {
-    return TYPES[(unsigned)type <= TYPE_LAST ? type : 0].name;
+    static const char *const nested[] = {"list", "set", "map", "tuple", "user-defined type"};
+    assert(kind >= KIND_TEXT && kind <= KIND_LAST);
+    return kind <= KIND_LAST_SCALAR ? SCALAR_TYPES[kind].name : nested[kind - KIND_LIST];
 }
 
-bool type_from_name(const char *name, enum type *type)
+bool type_from_name(const char *name, const struct type **type)
 {
     const char *canonical = strcmp(name, "varchar") == 0 ? "text" : name;
-    for (enum type candidate = TYPE_TEXT; candidate <= TYPE_LAST; candidate++) {
-        if (strcmp(canonical, TYPES[candidate].name) == 0) {
-            *type = candidate;
+    for (enum type_kind kind = KIND_TEXT; kind <= KIND_LAST_SCALAR; kind++) {
+        if (strcmp(canonical, SCALAR_TYPES[kind].name) == 0) {
+            *type = &SCALAR_TYPES[kind];
             return true;
         }
     }
     return false;
 }
 
-size_t type_fixed_size(enum type type)
+static enum status check_range(const struct type *type, int64_t number, struct error *error)
 {
-    assert((unsigned)type <= TYPE_LAST);
-    return TYPES[type].fixed_size;
-}
-
-static enum status check_range(enum type type, int64_t number, struct error *error)
-{
-    if (number < TYPES[type].lowest || number > TYPES[type].highest) {
+    if (number < RANGES[type->kind].lowest || number > RANGES[type->kind].highest) {
         return FAIL(error, STATUS_INVALID,
                     "%" PRId64 " is out of range for %s (%" PRId64 " to %" PRId64 ")", number,
-                    type_name(type), TYPES[type].lowest, TYPES[type].highest);
+                    type_name(type), RANGES[type->kind].lowest, RANGES[type->kind].highest);
     }
     return STATUS_OK;
 }
 
-static enum status check_text(enum type type, struct slice text, struct error *error)
+static enum status check_text(const struct type *type, struct slice text, struct error *error)
 {
     size_t valid = type == TYPE_TEXT ? utf8_valid_prefix(text) : utf8_ascii_prefix(text);
     if (valid != text.size) {
@@ -82,7 +96,17 @@ static enum status check_text(enum type type, struct slice text, struct error *e
     return STATUS_OK;
 }
 
-enum status type_validate(enum type type, struct slice value, struct error *error)
+static enum status check_duration(struct slice value, struct error *error)
+{
+    struct duration duration;
+    if (!duration_load(value, &duration)) {
+        return FAIL(error, STATUS_INVALID,
+                    "a duration is months and days of 32 bits, and nanoseconds, all of one sign");
+    }
+    return STATUS_OK;
+}
+
+enum status type_validate(const struct type *type, struct slice value, struct error *error)
 {
     if (value.size > LIMIT_VALUE_BYTES) {
         return FAIL(error, STATUS_LIMIT, "a value has %zu bytes; the limit is %d", value.size,
@@ -93,30 +117,35 @@ enum status type_validate(enum type type, struct slice value, struct error *erro
         return FAIL(error, STATUS_INVALID, "a value of type %s has %zu bytes, not %zu",
                     type_name(type), fixed_size, value.size);
     }
-    switch (type) {
-    case TYPE_TEXT:
-    case TYPE_ASCII:
+    switch (type->kind) {
+    case KIND_TEXT:
+    case KIND_ASCII:
         return check_text(type, value, error);
-    case TYPE_BOOLEAN:
-    case TYPE_TIME:
+    case KIND_BOOLEAN:
+    case KIND_TIME:
         return check_range(type, value_to_integer(type, value), error);
-    case TYPE_TIMEUUID:
+    case KIND_TIMEUUID:
         if (value.data[UUID_VERSION_AT] >> 4 != UUID_VERSION_TIME) {
             return FAIL(error, STATUS_INVALID, "a timeuuid is a UUID of version 1, not %d",
                         value.data[UUID_VERSION_AT] >> 4);
         }
         return STATUS_OK;
-    case TYPE_INET:
+    case KIND_INET:
         if (value.size != IPV4_BYTES && value.size != IPV6_BYTES) {
             return FAIL(error, STATUS_INVALID, "an inet has 4 or 16 bytes, not %zu", value.size);
         }
         return STATUS_OK;
+    case KIND_DECIMAL:
+    case KIND_VARINT:
+        return big_number_validate(type, value, error);
+    case KIND_DURATION:
+        return check_duration(value, error);
     default:
-        return STATUS_OK;
+        return type_is_nested(type) ? nested_validate(type, value, error) : STATUS_OK;
     }
 }
 
-int64_t value_to_integer(enum type type, struct slice value)
+int64_t value_to_integer(const struct type *type, struct slice value)
 {
     switch (value.size) {
     case sizeof(int8_t):
@@ -133,7 +162,7 @@ int64_t value_to_integer(enum type type, struct slice value)
     }
 }
 
-double value_to_real(enum type type, struct slice value)
+double value_to_real(const struct type *type, struct slice value)
 {
     if (value.size != type_fixed_size(type)) {
         return 0;
@@ -163,18 +192,23 @@ static enum status append_word(uint64_t word, size_t size, struct buffer *out, s
     return buffer_check(out, error);
 }
 
-enum status value_from_integer(enum type type, int64_t number, struct buffer *out,
+enum status value_from_integer(const struct type *type, int64_t number, struct buffer *out,
                                struct error *error)
 {
-    if (TYPES[type].highest == 0) {
+    if (type_is_big_number(type)) {
+        big_number_from_integer(type, number, out);
+        return buffer_check(out, error);
+    }
+    if (RANGES[type->kind].highest == 0) {
         return FAIL(error, STATUS_INVALID, "an integer is not a value of type %s", type_name(type));
     }
     TRY(check_range(type, number, error));
     int64_t stored = type == TYPE_DATE ? number + DATE_EPOCH : number;
-    return append_word((uint64_t)stored, TYPES[type].fixed_size, out, error);
+    return append_word((uint64_t)stored, type->fixed_size, out, error);
 }
 
-enum status value_from_real(enum type type, double number, struct buffer *out, struct error *error)
+enum status value_from_real(const struct type *type, double number, struct buffer *out,
+                            struct error *error)
 {
     if (!type_is_real(type)) {
         return FAIL(error, STATUS_INVALID, "a floating-point number is not a value of type %s",

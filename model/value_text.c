@@ -2,6 +2,8 @@
 
 #include <arpa/inet.h>
 
+#include "model/big_number.h"
+#include "model/duration.h"
 #include "model/utf8.h"
 #include "model/value_text_internal.h"
 
@@ -13,21 +15,25 @@ enum {
 /* The bytes in each group of a UUID. */
 static const size_t UUID_GROUPS[] = {4, 2, 2, 2, 6};
 
-static const char *const EXPECTED[TYPE_LAST + 1] = {
-    [TYPE_BLOB] = "0x and pairs of hexadecimal digits",
-    [TYPE_BOOLEAN] = "true or false",
-    [TYPE_TINYINT] = "a whole number that fits in 8 bits",
-    [TYPE_SMALLINT] = "a whole number that fits in 16 bits",
-    [TYPE_INT] = "a whole number that fits in 32 bits",
-    [TYPE_BIGINT] = "a whole number that fits in 64 bits",
-    [TYPE_FLOAT] = "a number up to 3.4e38 in size, NaN or Infinity",
-    [TYPE_DOUBLE] = "a number up to 1.7e308 in size, NaN or Infinity",
-    [TYPE_TIMESTAMP] = "milliseconds, or a date with optional time and zone: 2024-01-31T12:00:00Z",
-    [TYPE_DATE] = "a date such as 2024-01-31",
-    [TYPE_TIME] = "a time such as 12:00:00.5, or nanoseconds",
-    [TYPE_UUID] = "hexadecimal digits in groups of 8-4-4-4-12",
-    [TYPE_TIMEUUID] = "hexadecimal digits in groups of 8-4-4-4-12",
-    [TYPE_INET] = "an IPv4 or IPv6 address",
+static const char *const EXPECTED[KIND_LAST + 1] = {
+    [KIND_BLOB] = "0x and pairs of hexadecimal digits",
+    [KIND_BOOLEAN] = "true or false",
+    [KIND_TINYINT] = "a whole number that fits in 8 bits",
+    [KIND_SMALLINT] = "a whole number that fits in 16 bits",
+    [KIND_INT] = "a whole number that fits in 32 bits",
+    [KIND_BIGINT] = "a whole number that fits in 64 bits",
+    [KIND_FLOAT] = "a number up to 3.4e38 in size, NaN or Infinity",
+    [KIND_DOUBLE] = "a number up to 1.7e308 in size, NaN or Infinity",
+    [KIND_TIMESTAMP] = "milliseconds, or a date with optional time and zone: 2024-01-31T12:00:00Z",
+    [KIND_DATE] = "a date such as 2024-01-31",
+    [KIND_TIME] = "a time such as 12:00:00.5, or nanoseconds",
+    [KIND_UUID] = "hexadecimal digits in groups of 8-4-4-4-12",
+    [KIND_TIMEUUID] = "hexadecimal digits in groups of 8-4-4-4-12",
+    [KIND_INET] = "an IPv4 or IPv6 address",
+    [KIND_DECIMAL] = "a number such as -12.50 or 1e30",
+    [KIND_VARINT] = "a whole number",
+    [KIND_DURATION] = "counts and units from the largest down, as in 1y2mo3d4h5m6s, or ISO 8601",
+    [KIND_COUNTER] = "a whole number that fits in 64 bits",
 };
 
 static unsigned scan_hex_digit(struct decoder *scan)
@@ -95,18 +101,29 @@ static bool parse_inet(struct decoder *scan, struct buffer *out)
     return true;
 }
 
-static enum status refuse(enum type type, struct slice text, const struct buffer *out,
+static bool parse_duration(struct decoder *scan, struct buffer *out)
+{
+    struct duration duration;
+    if (!duration_parse(decode_bytes(scan, decoder_remaining(scan)), &duration)) {
+        return false;
+    }
+    duration_store(duration, out);
+    return true;
+}
+
+static enum status refuse(const struct type *type, struct slice text, const struct buffer *out,
                           struct error *error)
 {
     TRY(buffer_check(out, error));
     size_t shown = utf8_valid_prefix(slice_make(text.data, MIN(text.size, QUOTED_BYTES_MAX)));
     return FAIL(error, STATUS_INVALID, "'%.*s%s' is not a valid %s: expected %s", (int)shown,
                 shown != 0 ? (const char *)text.data : "", shown < text.size ? "..." : "",
-                type_name(type), EXPECTED[type]);
+                type_name(type), EXPECTED[type->kind]);
 }
 
-static enum status parse_with(bool (*parser)(struct decoder *, struct buffer *), enum type type,
-                              struct slice text, struct buffer *out, struct error *error)
+static enum status parse_with(bool (*parser)(struct decoder *, struct buffer *),
+                              const struct type *type, struct slice text, struct buffer *out,
+                              struct error *error)
 {
     size_t start = out->size;
     struct decoder scan = decoder_make(text);
@@ -118,32 +135,42 @@ static enum status parse_with(bool (*parser)(struct decoder *, struct buffer *),
                          error);
 }
 
-static enum status parse(enum type type, struct slice text, struct buffer *out, struct error *error)
+static enum status parse(const struct type *type, struct slice text, struct buffer *out,
+                         struct error *error)
 {
     int64_t integer;
     double real;
-    switch (type) {
-    case TYPE_TEXT:
-    case TYPE_ASCII:
+    if (type_is_nested(type)) {
+        return nested_parse(type, text, out, error);
+    }
+    if (type_is_big_number(type)) {
+        enum status status = big_number_parse(type, text, out, error);
+        return status == STATUS_INVALID ? refuse(type, text, out, error) : status;
+    }
+    switch (type->kind) {
+    case KIND_TEXT:
+    case KIND_ASCII:
         TRY(type_validate(type, text, error));
         buffer_append_slice(out, text);
         return buffer_check(out, error);
-    case TYPE_BLOB:
+    case KIND_BLOB:
         return parse_with(parse_blob, type, text, out, error);
-    case TYPE_BOOLEAN:
+    case KIND_BOOLEAN:
         return parse_with(parse_boolean, type, text, out, error);
-    case TYPE_UUID:
-    case TYPE_TIMEUUID:
+    case KIND_UUID:
+    case KIND_TIMEUUID:
         return parse_with(parse_uuid, type, text, out, error);
-    case TYPE_INET:
+    case KIND_INET:
         return parse_with(parse_inet, type, text, out, error);
-    case TYPE_FLOAT:
-    case TYPE_DOUBLE:
+    case KIND_DURATION:
+        return parse_with(parse_duration, type, text, out, error);
+    case KIND_FLOAT:
+    case KIND_DOUBLE:
         return real_parse(type, text, out, &real) ? value_from_real(type, real, out, error)
                                                   : refuse(type, text, out, error);
-    case TYPE_TIMESTAMP:
-    case TYPE_DATE:
-    case TYPE_TIME:
+    case KIND_TIMESTAMP:
+    case KIND_DATE:
+    case KIND_TIME:
         return calendar_parse(type, text, &integer) ? value_from_integer(type, integer, out, error)
                                                     : refuse(type, text, out, error);
     default:
@@ -152,7 +179,8 @@ static enum status parse(enum type type, struct slice text, struct buffer *out, 
     }
 }
 
-enum status value_parse(enum type type, struct slice text, struct buffer *out, struct error *error)
+enum status value_parse(const struct type *type, struct slice text, struct buffer *out,
+                        struct error *error)
 {
     size_t start = out->size;
     enum status status = parse(type, text, out, error);
@@ -203,34 +231,47 @@ static void format_inet(struct slice value, struct buffer *out)
     buffer_append_slice(out, slice_from_string(text));
 }
 
-void value_format(enum type type, struct slice value, struct buffer *out)
+void value_format(const struct type *type, struct slice value, struct buffer *out)
 {
     size_t fixed_size = type_fixed_size(type);
-    switch (fixed_size == 0 || value.size == fixed_size ? type : TYPE_BLOB) {
-    case TYPE_TEXT:
-    case TYPE_ASCII:
+    struct duration duration;
+    if (type_is_nested(type)) {
+        nested_format(type, value, out);
+        return;
+    }
+    switch (fixed_size == 0 || value.size == fixed_size ? type->kind : KIND_BLOB) {
+    case KIND_TEXT:
+    case KIND_ASCII:
         buffer_append_slice(out, value);
         break;
-    case TYPE_BLOB:
+    case KIND_BLOB:
         format_blob(value, out);
         break;
-    case TYPE_BOOLEAN:
+    case KIND_BOOLEAN:
         buffer_append_slice(out, slice_from_string(value.data[0] != 0 ? "true" : "false"));
         break;
-    case TYPE_UUID:
-    case TYPE_TIMEUUID:
+    case KIND_UUID:
+    case KIND_TIMEUUID:
         format_uuid(value, out);
         break;
-    case TYPE_INET:
+    case KIND_INET:
         format_inet(value, out);
         break;
-    case TYPE_FLOAT:
-    case TYPE_DOUBLE:
+    case KIND_DECIMAL:
+    case KIND_VARINT:
+        big_number_format(type, value, out);
+        break;
+    case KIND_DURATION:
+        duration_load(value, &duration);
+        duration_format(duration, out);
+        break;
+    case KIND_FLOAT:
+    case KIND_DOUBLE:
         real_format(type, value_to_real(type, value), out);
         break;
-    case TYPE_TIMESTAMP:
-    case TYPE_DATE:
-    case TYPE_TIME:
+    case KIND_TIMESTAMP:
+    case KIND_DATE:
+    case KIND_TIME:
         calendar_format(type, value_to_integer(type, value), out);
         break;
     default:

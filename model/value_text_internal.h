@@ -32,12 +32,16 @@ MUST_CHECK bool integer_parse(struct slice text, int64_t *number);
 void integer_format(int64_t number, size_t digits_min, struct buffer *out);
 
 /* Works in the room after the contents of `scratch`. Also refuses a number beyond the type. */
-MUST_CHECK bool real_parse(enum type type, struct slice text, struct buffer *scratch,
+MUST_CHECK bool real_parse(const struct type *type, struct slice text, struct buffer *scratch,
                            double *number);
-void real_format(enum type type, double number, struct buffer *out);
+void real_format(const struct type *type, double number, struct buffer *out);
 
 /* For timestamp, date and time, with the numbers of value_to_integer. */
-MUST_CHECK bool calendar_parse(enum type type, struct slice text, int64_t *number);
-void calendar_format(enum type type, int64_t number, struct buffer *out);
+MUST_CHECK bool calendar_parse(const struct type *type, struct slice text, int64_t *number);
+void calendar_format(const struct type *type, int64_t number, struct buffer *out);
+
+MUST_CHECK enum status nested_parse(const struct type *type, struct slice text, struct buffer *out,
+                                    struct error *error);
+void nested_format(const struct type *type, struct slice value, struct buffer *out);
 
 #endif

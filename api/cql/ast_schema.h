@@ -18,7 +18,7 @@ struct ast_option {
 
 struct ast_column {
     struct ast_name name;
-    enum type type;
+    const struct type *type;
     bool is_static;
 };
 

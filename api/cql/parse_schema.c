@@ -122,7 +122,7 @@ static void fail_unknown_type(struct parser *parser, struct text_place place, st
 {
     static const struct {
         const char *elsewhere;
-        enum type type;
+        const struct type *type;
     } synonyms[] = {
         {"integer", TYPE_INT},  {"long", TYPE_BIGINT},        {"real", TYPE_DOUBLE},
         {"bool", TYPE_BOOLEAN}, {"string", TYPE_TEXT},        {"char", TYPE_TEXT},
@@ -130,8 +130,8 @@ static void fail_unknown_type(struct parser *parser, struct text_place place, st
     };
     struct suggestion suggestion = suggestion_make(name);
     suggestion_consider(&suggestion, "varchar");
-    for (enum type known = TYPE_TEXT; known <= TYPE_LAST; known++) {
-        suggestion_consider(&suggestion, type_name(known));
+    for (enum type_kind known = KIND_TEXT; known <= KIND_LAST_SCALAR; known++) {
+        suggestion_consider(&suggestion, type_kind_name(known));
     }
     for (size_t i = 0; i < COUNT_OF(synonyms); i++) {
         if (ascii_equal_ignoring_case(name, synonyms[i].elsewhere)) {
@@ -141,7 +141,7 @@ static void fail_unknown_type(struct parser *parser, struct text_place place, st
     parser_fail_unknown(parser, place, "type", &suggestion);
 }
 
-static enum type parse_type(struct parser *parser)
+static const struct type *parse_type(struct parser *parser)
 {
     static const char *const refused[] = {"list",    "set",     "map",    "tuple",    "frozen",
                                           "counter", "decimal", "varint", "duration", "vector"};
@@ -156,7 +156,7 @@ static enum type parse_type(struct parser *parser)
         parser_fail_expected(parser, "a type");
     }
     struct slice name = parser_take_text(parser);
-    enum type type = TYPE_TEXT;
+    const struct type *type = TYPE_TEXT;
     if (!type_from_name((const char *)name.data, &type)) {
         fail_unknown_type(parser, place, name);
     }

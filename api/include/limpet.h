@@ -11,8 +11,9 @@
  * - Column values are borrowed. They last until the statement's next step, reset or finalize.
  * - Release every statement, batch and snapshot before closing their database.
  * - A snapshot, or a SELECT left between rows, keeps the memory and files of its moment alive.
- * - A write that fails with LIMPET_IO or LIMPET_FULL may or may not be there after reopening.
- *   Later writes fail with LIMPET_STOPPED, reads go on, and reopening recovers.
+ * - If writing or syncing the log fails, that write may or may not be there after reopening. Later
+ *   writes fail with LIMPET_STOPPED, reads go on, and reopening recovers. Any other failed write
+ *   changes nothing, and writes resume by themselves.
  * - Files are mapped. Keep the directory on a local file system and let nothing else change it.
  *   Do not use a handle in the child of a fork.
  * - Callbacks must not call Limpet, except for limpet_cancel.
@@ -63,13 +64,15 @@ typedef enum limpet_code {
     LIMPET_FULL = 9,          /* The disk or the quota is full. */
     LIMPET_CORRUPT = 10,      /* A file is damaged or missing; the message names it. */
     LIMPET_NEWER_FORMAT = 11, /* A later release wrote the file. */
-    LIMPET_LOCKED = 12,       /* Another handle or process has the directory open. */
+    LIMPET_LOCKED = 12,       /* Another handle or process is writing to the directory. */
     LIMPET_STOPPED = 13,      /* An earlier failure has stopped writes until reopening. */
     LIMPET_TIMEOUT = 14,
     LIMPET_CANCELLED = 15,
-    LIMPET_MISUSE = 16, /* The call breaks a rule of this header. */
-    LIMPET_ROW = 100,   /* From limpet_step: a row is ready. */
-    LIMPET_DONE = 101   /* From limpet_step: the statement has finished. */
+    LIMPET_MISUSE = 16,    /* The call breaks a rule of this header. */
+    LIMPET_READ_ONLY = 17, /* The handle was opened with read_only, and the call would write. */
+    LIMPET_STALE = 18, /* A file of a read-only handle's moment has gone. Call limpet_refresh. */
+    LIMPET_ROW = 100,  /* From limpet_step: a row is ready. */
+    LIMPET_DONE = 101  /* From limpet_step: the statement has finished. */
 } limpet_code;
 
 typedef struct limpet_error {
@@ -122,6 +125,9 @@ LIMPET_API void limpet_options_destroy(limpet_options *options);
  *                      "low" (the default) lets other threads go before flushes and compactions
  *                      when cores are short; "normal" does not.
  *   create             "false" refuses a directory that holds no database; "true".
+ *   read_only          "true" changes, creates and locks nothing in the directory, and may run
+ *                      beside a writer in any process. The handle sees one moment until
+ *                      limpet_refresh; "false".
  *   salvage            "true" opens a damaged database by giving up what cannot be read, and
  *                      logs each loss as a warning; "false".
  */
@@ -143,6 +149,13 @@ LIMPET_API limpet_code limpet_open(const char *directory, const limpet_options *
  * happened. Accepts NULL.
  */
 LIMPET_API limpet_code limpet_close(limpet_database *database, limpet_error *error);
+
+/*
+ * Moves a read-only handle to the present: later statements see every write that had returned
+ * before the call. Running statements and snapshots keep their moment, and after a failure so does
+ * the handle. Does nothing on a handle that writes.
+ */
+LIMPET_API limpet_code limpet_refresh(limpet_database *database, limpet_error *error);
 
 /* Runs the statements in `cql`, up to the first failure, and discards their rows. */
 LIMPET_API limpet_code limpet_execute(limpet_database *database, const char *cql,
@@ -187,7 +200,16 @@ typedef enum limpet_type {
     LIMPET_TYPE_TIME = 13,
     LIMPET_TYPE_UUID = 14,
     LIMPET_TYPE_TIMEUUID = 15,
-    LIMPET_TYPE_INET = 16
+    LIMPET_TYPE_INET = 16,
+    LIMPET_TYPE_DECIMAL = 17,
+    LIMPET_TYPE_VARINT = 18,
+    LIMPET_TYPE_DURATION = 19,
+    LIMPET_TYPE_COUNTER = 20,
+    LIMPET_TYPE_LIST = 21,
+    LIMPET_TYPE_SET = 22,
+    LIMPET_TYPE_MAP = 23,
+    LIMPET_TYPE_TUPLE = 24,
+    LIMPET_TYPE_USER = 25 /* A user-defined type. */
 } limpet_type;
 
 /* The name in CQL. Never NULL. */

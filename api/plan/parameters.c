@@ -22,7 +22,7 @@ void parameters_release(struct parameters *parameters)
     }
 }
 
-void parameters_attach(struct parameters *parameters, size_t index, enum type type,
+void parameters_attach(struct parameters *parameters, size_t index, const struct type *type,
                        struct text_place place, struct slice *target)
 {
     struct parameter *parameter = &parameters->items[index];

@@ -10,7 +10,7 @@
 #include "model/type.h"
 
 struct parameter {
-    enum type type;
+    const struct type *type;
     bool bound;
     enum status refusal;   /* Why it is unbound, with the message in `storage`; or STATUS_OK. */
     struct slice value;    /* Null, or the contents of `storage`. */
@@ -31,7 +31,7 @@ MUST_CHECK enum status parameters_init(struct parameters *parameters, size_t cou
 void parameters_release(struct parameters *parameters);
 
 /* Gives a parameter its type and target in a new plan. A value of another type is refused. */
-void parameters_attach(struct parameters *parameters, size_t index, enum type type,
+void parameters_attach(struct parameters *parameters, size_t index, const struct type *type,
                        struct text_place place, struct slice *target);
 /* Forgets the targets, before their plan goes. */
 void parameters_detach(struct parameters *parameters);

@@ -2,7 +2,7 @@
 
 #include "model/value_text.h"
 
-#define TYPES(name) (UINT32_C(1) << TYPE_##name)
+#define TYPES(name) (UINT32_C(1) << KIND_##name)
 #define TEMPORAL_TYPES (TYPES(TIMESTAMP) | TYPES(DATE) | TYPES(TIME))
 #define INTEGER_TYPES (TYPES(TINYINT) | TYPES(SMALLINT) | TYPES(INT) | TYPES(BIGINT))
 #define REAL_TYPES (TYPES(FLOAT) | TYPES(DOUBLE))
@@ -36,8 +36,8 @@ void *resolver_allocate(struct resolver *resolver, size_t count, size_t size_byt
     return memory;
 }
 
-static enum status resolve_literal(struct resolver *resolver, struct slice text, enum type type,
-                                   struct slice *target)
+static enum status resolve_literal(struct resolver *resolver, struct slice text,
+                                   const struct type *type, struct slice *target)
 {
     struct error *error = &resolver->fault->error;
     if (type_is_text(type)) {
@@ -89,10 +89,10 @@ static enum status resolve_call(struct resolver *resolver, const struct ast_valu
     return STATUS_OK;
 }
 
-enum status resolve_value(struct resolver *resolver, const struct ast_value *value, enum type type,
-                          const char *receiver, struct slice *target)
+enum status resolve_value(struct resolver *resolver, const struct ast_value *value,
+                          const struct type *type, const char *receiver, struct slice *target)
 {
-    if (((kinds[value->kind].types >> type) & 1) == 0) {
+    if (((kinds[value->kind].types >> type->kind) & 1) == 0) {
         return FAIL_AT(resolver->fault, value->place, STATUS_INVALID,
                        "%s is of type %s and cannot take %s", receiver, type_name(type),
                        kinds[value->kind].description);
@@ -119,8 +119,8 @@ enum status resolve_value(struct resolver *resolver, const struct ast_value *val
     return fault_locate(resolver->fault, value->place, status);
 }
 
-enum status resolve_values(struct resolver *resolver, struct ast_values values, enum type type,
-                           const char *receiver, struct slice **targets)
+enum status resolve_values(struct resolver *resolver, struct ast_values values,
+                           const struct type *type, const char *receiver, struct slice **targets)
 {
     *targets = resolver_allocate(resolver, values.count, sizeof **targets);
     if (*targets == NULL) {
@@ -133,7 +133,7 @@ enum status resolve_values(struct resolver *resolver, struct ast_values values, 
 }
 
 enum status resolve_setting(struct resolver *resolver, const struct ast_value *value,
-                            enum type type, const char *receiver, struct setting *setting)
+                            const struct type *type, const char *receiver, struct setting *setting)
 {
     *setting = (struct setting){.given = value->kind != AST_ABSENT, .place = value->place};
     return setting->given ? resolve_value(resolver, value, type, receiver, &setting->value)

@@ -31,13 +31,15 @@ MUST_CHECK void *resolver_allocate(struct resolver *resolver, size_t count, size
  * `receiver` names what takes the value, for messages.
  */
 MUST_CHECK enum status resolve_value(struct resolver *resolver, const struct ast_value *value,
-                                     enum type type, const char *receiver, struct slice *target);
+                                     const struct type *type, const char *receiver,
+                                     struct slice *target);
 /* Likewise for a new array. */
 MUST_CHECK enum status resolve_values(struct resolver *resolver, struct ast_values values,
-                                      enum type type, const char *receiver, struct slice **targets);
+                                      const struct type *type, const char *receiver,
+                                      struct slice **targets);
 /* Accepts an absent value. */
 MUST_CHECK enum status resolve_setting(struct resolver *resolver, const struct ast_value *value,
-                                       enum type type, const char *receiver,
+                                       const struct type *type, const char *receiver,
                                        struct setting *setting);
 
 #endif

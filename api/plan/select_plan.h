@@ -7,7 +7,7 @@
 
 struct result_column {
     const char *name;
-    enum type type;
+    const struct type *type;
 };
 
 struct result_columns {

@@ -123,7 +123,7 @@ struct reader {
 };
 
 static enum status read_value(struct reader *reader, const struct ast_option *option,
-                              enum type type, struct slice *value)
+                              const struct type *type, struct slice *value)
 {
     struct fault *fault = reader->fault;
     if (option->value.text == NULL) {

@@ -73,9 +73,10 @@ static enum status read_any_cells(struct assembly *assembly, struct stored_row *
 {
     TRY(stored_row_decode(stored, &assembly->decoded, error));
     if (stored->outer.timestamp != TIMESTAMP_NONE) {
-        row_apply_deletion(stored->decoded, stored->outer);
+        TRY(row_apply_deletion(stored->decoded, stored->outer, error));
     }
-    *live = row_values(stored->decoded, assembly->schema, assembly->now_s, assembly->row.values);
+    TRY(row_values(stored->decoded, assembly->schema, assembly->now_s, assembly->row.values, live,
+                   error));
     if (assembly->row.times != NULL) {
         set_times(assembly, stored->decoded);
     }

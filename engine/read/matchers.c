@@ -11,7 +11,7 @@ enum {
 /* Tests an IN list by binary search. */
 struct list_matcher {
     struct matcher matcher;
-    enum type type;
+    const struct type *type;
     size_t count;
     struct slice values[];
 };
@@ -82,7 +82,8 @@ enum status matchers_bind_analyzers(struct matchers *matchers, const struct sour
 
 static int compare_values(const void *a, const void *b, void *type)
 {
-    return type_compare(*(enum type *)type, *(const struct slice *)a, *(const struct slice *)b);
+    return type_compare(*(const struct type **)type, *(const struct slice *)a,
+                        *(const struct slice *)b);
 }
 
 static enum status list_matches(struct matcher *self, struct slice value, bool *matches,

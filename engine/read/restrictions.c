@@ -173,7 +173,8 @@ static void combinations_get(const struct combinations *combinations, size_t num
 }
 
 /* `direction` is 1 for a low limit and -1 for a high one. */
-static void limit_tighten(struct limit *limit, enum type type, struct limit other, int direction)
+static void limit_tighten(struct limit *limit, const struct type *type, struct limit other,
+                          int direction)
 {
     int order =
         limit->value.data == NULL ? 1 : direction * type_compare(type, other.value, limit->value);
@@ -260,7 +261,7 @@ static int compare_ranges(const void *a, const void *b)
 static bool has_nan(const struct schema *schema, const struct slice *values)
 {
     for (size_t i = 0; i < schema->partition_count; i++) {
-        enum type type = schema->columns[i].type;
+        const struct type *type = schema->columns[i].type;
         if (type_is_real(type) && isnan(value_to_real(type, values[i]))) {
             return true;
         }

@@ -29,7 +29,7 @@ static void add_real(struct accumulator *accumulator, double term)
 }
 
 /* For min, max, sum and avg, and a value that is not null. */
-static enum status add_value(enum selector_kind kind, enum type type,
+static enum status add_value(enum selector_kind kind, const struct type *type,
                              struct accumulator *accumulator, struct slice value,
                              struct arena *arena, struct error *error)
 {
@@ -64,7 +64,7 @@ enum status aggregate_add(const struct projection *projection, struct accumulato
         } else if (inputs[i].data == NULL) {
             continue;
         } else if (selector.kind != SELECTOR_COUNT_ROWS && selector.kind != SELECTOR_COUNT) {
-            enum type type = projection->schema->columns[selector.position].type;
+            const struct type *type = projection->schema->columns[selector.position].type;
             TRY(add_value(selector.kind, type, accumulator, inputs[i], arena, error));
         }
         accumulator->count += rows;
@@ -77,7 +77,7 @@ static enum status append_sum_or_average(const struct schema *schema, struct sel
                                          const struct accumulator *accumulator, struct buffer *out,
                                          struct error *error)
 {
-    enum type type = selector_type(schema, selector);
+    const struct type *type = selector_type(schema, selector);
     uint64_t divisor = selector.kind == SELECTOR_AVG ? MAX(accumulator->count, 1) : 1;
     enum status status;
     if (type_is_real(type)) {

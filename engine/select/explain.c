@@ -21,7 +21,7 @@ static const char *plural(uint64_t count)
     return count == 1 ? "" : "s";
 }
 
-static void format_operand(enum type type, struct slice operand, struct buffer *out)
+static void format_operand(const struct type *type, struct slice operand, struct buffer *out)
 {
     if (operand.data == NULL) {
         buffer_printf(out, "null");

@@ -29,7 +29,7 @@ enum status selector_validate(const struct schema *schema, struct selector selec
     return STATUS_OK;
 }
 
-enum type selector_type(const struct schema *schema, struct selector selector)
+const struct type *selector_type(const struct schema *schema, struct selector selector)
 {
     switch (selector.kind) {
     case SELECTOR_TOKEN:
@@ -40,7 +40,7 @@ enum type selector_type(const struct schema *schema, struct selector selector)
     case SELECTOR_TTL:
         return TYPE_INT;
     default: {
-        enum type type = schema->columns[selector.position].type;
+        const struct type *type = schema->columns[selector.position].type;
         return selector.kind == SELECTOR_SUM && type_is_integer(type) ? TYPE_BIGINT : type;
     }
     }

@@ -44,7 +44,7 @@ static inline bool selector_has_column(struct selector selector)
 MUST_CHECK enum status selector_validate(const struct schema *schema, struct selector selector,
                                          struct error *error);
 /* Cassandra's types, except that a sum of integers is a bigint. */
-enum type selector_type(const struct schema *schema, struct selector selector);
+const struct type *selector_type(const struct schema *schema, struct selector selector);
 /* Appends the selector as a statement spells it. */
 void selector_format(const struct schema *schema, struct selector selector, struct buffer *out);
 

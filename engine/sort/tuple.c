@@ -54,7 +54,8 @@ static void invert_from(size_t start, struct buffer *out)
     }
 }
 
-void sort_key_append_value(enum type type, struct slice value, bool descending, struct buffer *out)
+void sort_key_append_value(const struct type *type, struct slice value, bool descending,
+                           struct buffer *out)
 {
     size_t start = out->size;
     buffer_append_byte(out, value.data != NULL ? MARK_VALUE : MARK_NULL);

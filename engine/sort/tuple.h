@@ -9,7 +9,8 @@ void tuple_pack(const struct slice *values, size_t count, struct buffer *out);
 void tuple_unpack(struct slice packed, struct slice *values, size_t count);
 
 /* No value's bytes are a prefix of another's, so values can follow each other. Null is lowest. */
-void sort_key_append_value(enum type type, struct slice value, bool descending, struct buffer *out);
+void sort_key_append_value(const struct type *type, struct slice value, bool descending,
+                           struct buffer *out);
 /*
  * Sorts as key_compare does, or with each partition's rows `reversed`. The latter needs keys whose
  * clustering bytes are no prefixes of each other. Nothing may follow it.

@@ -50,7 +50,7 @@ enum status fingerprint_compute(const struct env *env, const struct index_config
     const uint8_t settings[] = {
         ANALYSIS_VERSION,
         TERM_BYTES_MAX,
-        (uint8_t)config->type,
+        (uint8_t)config->type->kind,
         (uint8_t)config->mode,
         (uint8_t)config->analyzer,
         rules->compose,

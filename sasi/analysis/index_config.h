@@ -43,7 +43,7 @@ struct index_config {
     uint32_t column_id;
     size_t position; /* Of the column, in the schema that was parsed. */
     enum column_kind column_kind;
-    enum type type;
+    const struct type *type;
     enum index_mode mode;
 
     enum analyzer_kind analyzer;

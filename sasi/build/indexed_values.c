@@ -49,6 +49,6 @@ enum status indexed_values_load(struct indexed_values *values, const struct reco
     }
     TRY(row_decode(&values->row, record->timestamp, record->body, error));
     /* At time 0 only the cells that compaction has emptied count as expired. */
-    row_values(&values->row, schema, 0, values->values);
-    return STATUS_OK;
+    bool exists;
+    return row_values(&values->row, schema, 0, values->values, &exists, error);
 }

@@ -23,7 +23,7 @@ static void append_text_term(struct slice term, struct buffer *out)
     buffer_append_byte(out, '\'');
 }
 
-static void append_term(enum type type, struct slice term, struct buffer *out)
+static void append_term(const struct type *type, struct slice term, struct buffer *out)
 {
     size_t size = type_fixed_size(type);
     if (type_is_text(type) || (size != 0 && size != term.size)) {
@@ -40,7 +40,8 @@ static void append_term(enum type type, struct slice term, struct buffer *out)
     buffer_release(&value);
 }
 
-static void append_range(enum type type, const struct term_range *range, struct buffer *out)
+static void append_range(const struct type *type, const struct term_range *range,
+                         struct buffer *out)
 {
     if (term_range_is_point(range)) {
         buffer_printf(out, "= ");
@@ -61,7 +62,7 @@ static void append_range(enum type type, const struct term_range *range, struct 
     }
 }
 
-static void append_leaf(enum type type, const struct query_node *leaf, struct buffer *out)
+static void append_leaf(const struct type *type, const struct query_node *leaf, struct buffer *out)
 {
     buffer_printf(out, "terms ");
     for (size_t at = 0; at < MIN(leaf->range_count, RANGES_SHOWN_MAX); at++) {

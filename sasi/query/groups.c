@@ -19,7 +19,7 @@ static bool is_listed(const struct search *search, struct slice term)
 static enum status add_group(struct search *search, size_t index, struct slice term,
                              struct error *error)
 {
-    enum type type = search->request.sources->configs[index].type;
+    const struct type *type = search->request.sources->configs[index].type;
     size_t size = type_fixed_size(type);
     if (term.size >= TERM_BYTES_MAX || (size != 0 && size != term.size) ||
         is_listed(search, term)) {

@@ -104,7 +104,7 @@ enum status search_order_cut(struct search *search, size_t position, bool descen
 
     struct term_cursor terms;
     TRY(walk_files(sources, &walk, &terms, error));
-    enum type type = sources->configs[walk.index].type;
+    const struct type *type = sources->configs[walk.index].type;
     size_t size = type_fixed_size(type);
     if (!terms.valid || terms.term_size >= TERM_BYTES_MAX ||
         (size != 0 && size != terms.term_size)) {

@@ -86,7 +86,7 @@ static void add_record(struct sstable_writer *writer, struct key key, struct del
             assert_ok(row_append(&row, &cell, &error));
         }
     }
-    row_apply_deletion(&row, covering);
+    assert_ok(row_apply_deletion(&row, covering, &error));
     struct buffer body = buffer_make(env_default());
     int64_t timestamp = row_is_empty(&row) ? 0 : row_newest_timestamp(&row);
     row_encode(&row, timestamp, &body);

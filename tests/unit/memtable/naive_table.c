@@ -158,7 +158,9 @@ static struct expected *expect(const struct naive_table *table, int64_t sequence
         if (table->keys[place].clustering.size == 0) {
             partition_deletion = row.deletion;
         } else if (merged) {
-            row_apply_deletion(&row, deletion_later(partition_deletion, covering));
+            struct error error;
+            assert_ok(
+                row_apply_deletion(&row, deletion_later(partition_deletion, covering), &error));
             covering = covering.timestamp > partition_deletion.timestamp ? covering : DELETION_NONE;
         }
         all[place] = (struct expected){!row_is_empty(&row), partition_deletion, covering, {0}, 0};

@@ -10,7 +10,7 @@ static bool evaluates(const struct predicate *predicate, int64_t token, const st
     return matches;
 }
 
-static bool holds(enum type type, struct slice value, enum predicate_kind kind,
+static bool holds(const struct type *type, struct slice value, enum predicate_kind kind,
                   struct slice operand)
 {
     struct predicate condition = {

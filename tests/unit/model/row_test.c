@@ -8,6 +8,15 @@ enum {
     COLUMNS = 5,
 };
 
+static bool row_exists(struct row *row, const struct schema *schema, int64_t now_s,
+                       struct slice *values)
+{
+    struct error error;
+    bool exists;
+    assert_ok(row_values(row, schema, now_s, values, &exists, &error));
+    return exists;
+}
+
 static struct cell random_cell(uint64_t *random, uint32_t id, bool has_value)
 {
     static const int64_t timestamps[] = {INT64_MIN + 1, 0, 1, 1, 1, INT64_MAX};
@@ -188,10 +197,10 @@ static void ties_break_as_in_cassandra(void **state)
         }
     }
     row.deletion = (struct deletion){5, 0};
-    row_apply_deletion(&row, (struct deletion){5, 0});
+    assert_ok(row_apply_deletion(&row, (struct deletion){5, 0}, &error));
     assert_int_equal(row.cell_count, 1);
     assert_int_equal(row.deletion.timestamp, TIMESTAMP_NONE);
-    row_apply_deletion(&row, (struct deletion){6, 0});
+    assert_ok(row_apply_deletion(&row, (struct deletion){6, 0}, &error));
     assert_true(row_is_empty(&row));
     row_release(&row);
     row_release(&other);
@@ -220,7 +229,7 @@ static void a_plain_body_has_the_documented_bytes_and_fills_positions(void **sta
     row_init(&row, env);
     assert_ok(row_decode(&row, 7, buffer_slice(&body), &error));
     require(body_values(&schema, buffer_slice(&body), values[0]));
-    require(row_values(&row, &schema, 0, values[1]));
+    require(row_exists(&row, &schema, 0, values[1]));
     for (size_t i = 0; i < COUNT_OF(values); i++) {
         assert_true(values[i][1].data != NULL && values[i][1].size == 0);
         assert_true(values[i][2].data == NULL && values[i][4].data == NULL);
@@ -231,8 +240,8 @@ static void a_plain_body_has_the_documented_bytes_and_fills_positions(void **sta
     row.marker = MARKER_NONE;
     row.cell_count = 2;
     row.cells[1] = (struct cell){2, CELL_EXPIRING, 7, 10, SLICE_EMPTY};
-    assert_true(row_values(&row, &schema, 9, values[0]));
-    assert_false(row_values(&row, &schema, 10, values[0]));
+    assert_true(row_exists(&row, &schema, 9, values[0]));
+    assert_false(row_exists(&row, &schema, 10, values[0]));
     row_release(&row);
     buffer_release(&body);
 }

@@ -18,9 +18,12 @@ static enum status fill(struct schema *schema, struct error *error)
     }
     TRY(schema_drop_column(schema, "gone", error));
     TRY(schema_drop_column(schema, "last", error));
-    TRY(schema_add_index(schema, &(struct index_definition){"on_c", 8, 1, NULL, 0, false}, error));
-    return schema_add_index(schema, &(struct index_definition){"on_v", 9, 4, options, 2, true},
-                            error);
+    TRY(schema_add_index(
+        schema, &(struct index_definition){"on_c", 8, 1, NULL, 0, false, INDEX_TARGET_FULL},
+        error));
+    return schema_add_index(
+        schema, &(struct index_definition){"on_v", 9, 4, options, 2, true, INDEX_TARGET_FULL},
+        error);
 }
 
 /* Builds a schema, copies it, encodes the copy and decodes that. */

@@ -9,7 +9,7 @@ enum {
 };
 
 struct texts {
-    enum type type;
+    const struct type *type;
     const char *texts[TEXTS_MAX];
 };
 
@@ -79,7 +79,7 @@ static const struct texts SYNONYMS[] = {
     {TYPE_BLOB, {"0xab", "0XAB"}},
 };
 
-static struct buffer parsed(enum type type, struct slice text)
+static struct buffer parsed(const struct type *type, struct slice text)
 {
     struct error error;
     struct buffer value = buffer_make(env_default());
@@ -88,8 +88,8 @@ static struct buffer parsed(enum type type, struct slice text)
     return value;
 }
 
-static struct buffer mapped(void (*map)(enum type, struct slice, struct buffer *), enum type type,
-                            struct slice value)
+static struct buffer mapped(void (*map)(const struct type *, struct slice, struct buffer *),
+                            const struct type *type, struct slice value)
 {
     struct buffer out = buffer_make(env_default());
     map(type, value, &out);
@@ -162,7 +162,7 @@ static void a_high_byte_is_found_at_any_offset(void **state)
 }
 
 /* Mostly of the type's size, with the bytes at which orders go wrong. */
-static struct slice random_value(uint64_t *random, enum type type, uint8_t *bytes)
+static struct slice random_value(uint64_t *random, const struct type *type, uint8_t *bytes)
 {
     static const uint8_t edges[] = {0, 0, 0, 0x10, 0x7f, 0x80, 0xff};
     size_t size = type_fixed_size(type);
@@ -176,7 +176,7 @@ static struct slice random_value(uint64_t *random, enum type type, uint8_t *byte
     return slice_make(bytes, size);
 }
 
-static void check_pair(enum type type, struct slice a, struct slice b)
+static void check_pair(const struct type *type, struct slice a, struct slice b)
 {
     struct error error;
     struct buffer text = mapped(value_format, type, a);
@@ -205,8 +205,8 @@ static void random_values_keep_their_order_and_round_trip(void **state)
 {
     (void)state;
     uint64_t random = test_seed(1);
-    for (enum type type = TYPE_TEXT; type <= TYPE_LAST; type++) {
-        enum type named;
+    for (const struct type *type = TYPE_TEXT; type <= TYPE_INET; type++) {
+        const struct type *named;
         assert_true(type_from_name(type_name(type), &named) && named == type);
         for (int round = 0; round < ROUNDS; round++) {
             uint8_t bytes[2][TYPE_FIXED_BYTES_MAX];

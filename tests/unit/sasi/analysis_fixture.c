@@ -25,7 +25,7 @@ const char *const analysis_text_options[] = {
     NULL,
 };
 
-struct schema *analysis_schema(enum type type)
+struct schema *analysis_schema(const struct type *type)
 {
     const struct column columns[] = {
         {.name = "p", .type = TYPE_INT, .kind = COLUMN_PARTITION},
@@ -41,8 +41,9 @@ struct schema *analysis_schema(enum type type)
     return schema;
 }
 
-enum status analysis_parse(const struct env *env, enum type type, enum analysis_column column,
-                           const char *options, struct index_config *config, struct error *error)
+enum status analysis_parse(const struct env *env, const struct type *type,
+                           enum analysis_column column, const char *options,
+                           struct index_config *config, struct error *error)
 {
     char text[512];
     struct option parsed[16];
@@ -62,7 +63,7 @@ enum status analysis_parse(const struct env *env, enum type type, enum analysis_
     return status;
 }
 
-struct analyzer *analysis_analyzer(enum type type, const char *options)
+struct analyzer *analysis_analyzer(const struct type *type, const char *options)
 {
     struct error error;
     struct index_config config;
@@ -111,7 +112,7 @@ struct slice analysis_random_text(uint64_t *random, struct arena *arena)
     return keep(&text, arena);
 }
 
-struct slice analysis_random_value(uint64_t *random, enum type type, struct arena *arena)
+struct slice analysis_random_value(uint64_t *random, const struct type *type, struct arena *arena)
 {
     if (type_is_text(type)) {
         return analysis_random_text(random, arena);
@@ -145,7 +146,7 @@ static struct slice random_pattern(uint64_t *random, struct slice text, struct a
     return keep(&pattern, arena);
 }
 
-struct predicate analysis_random_condition(uint64_t *random, enum type type,
+struct predicate analysis_random_condition(uint64_t *random, const struct type *type,
                                            struct slice_list values, struct arena *arena)
 {
     struct predicate condition = {.type = type, .operand_count = 1};

@@ -184,7 +184,7 @@ static void check_condition(struct analyzer *analyzer, struct predicate conditio
     }
 }
 
-static void check_random_conditions(uint64_t *random, enum type type, const char *options)
+static void check_random_conditions(uint64_t *random, const struct type *type, const char *options)
 {
     struct analyzer *analyzer = analysis_analyzer(type, options);
     struct arena arena = arena_make(env_default());

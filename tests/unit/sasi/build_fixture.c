@@ -40,8 +40,8 @@ static enum status table_seek(struct cursor *cursor, const struct key *key, stru
     return table_next(cursor, error);
 }
 
-struct made_table made_table_make(const struct env *env, enum type type, uint32_t row_count,
-                                  uint64_t seed)
+struct made_table made_table_make(const struct env *env, const struct type *type,
+                                  uint32_t row_count, uint64_t seed)
 {
     static const struct cursor_methods methods = {table_seek, table_next};
     return (struct made_table){
@@ -64,7 +64,7 @@ void made_table_release(struct made_table *table)
     buffer_release(&table->body);
 }
 
-struct index_config build_configure(enum type type, const char *options)
+struct index_config build_configure(const struct type *type, const char *options)
 {
     struct error error;
     struct index_config config;

@@ -19,7 +19,7 @@ struct made_table {
     struct cursor cursor;
     const struct env *env;
     struct schema *schema;
-    enum type type;
+    const struct type *type;
     uint32_t row_count;
     uint64_t distinct_values; /* For an int column. */
     uint64_t seed;
@@ -29,11 +29,11 @@ struct made_table {
     struct buffer body;
 };
 
-struct made_table made_table_make(const struct env *env, enum type type, uint32_t row_count,
-                                  uint64_t seed);
+struct made_table made_table_make(const struct env *env, const struct type *type,
+                                  uint32_t row_count, uint64_t seed);
 void made_table_release(struct made_table *table);
 
-struct index_config build_configure(enum type type, const char *options);
+struct index_config build_configure(const struct type *type, const char *options);
 struct index_target build_target_at(const char *path, const struct index_config *config);
 /* Compares the files at PATH and OTHER_PATH. */
 void build_assert_files_equal(const struct env *env);

@@ -42,7 +42,7 @@ static void bad_options_are_refused_with_the_cause(void **state)
 {
     (void)state;
     static const struct {
-        enum type type;
+        const struct type *type;
         const char *options;
         const char *message;
     } cases[] = {

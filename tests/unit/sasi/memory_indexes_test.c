@@ -117,8 +117,9 @@ static void note_terms(struct history *history)
     analyzer_destroy(analyzer);
 }
 
-static struct history *history_create(uint64_t *random, enum type type, enum analysis_column column,
-                                      const char *options, size_t budget_bytes)
+static struct history *history_create(uint64_t *random, const struct type *type,
+                                      enum analysis_column column, const char *options,
+                                      size_t budget_bytes)
 {
     struct error error;
     const struct env *env = env_default();

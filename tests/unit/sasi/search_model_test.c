@@ -104,7 +104,9 @@ static void check_complete(struct trial *trial, const struct candidate *candidat
         assert_ok(row_merge(&merged, &part, &error));
     }
     struct slice values[WORLD_COLUMNS_MAX];
-    assert_int_equal(row_values(&merged, schema, WORLD_NOW_S, values), truth != NULL);
+    bool exists;
+    assert_ok(row_values(&merged, schema, WORLD_NOW_S, values, &exists, &error));
+    assert_int_equal(exists, truth != NULL);
     for (size_t at = world_position(trial->world, "a"); truth != NULL && at < schema->column_count;
          at++) {
         struct slice expected = truth->values[at];

@@ -86,7 +86,8 @@ static void add_column(struct world *world, const char *name, enum column_kind k
     if (mode != NULL) {
         struct option option = {"mode", mode};
         struct index_definition index = {
-            name, schema->column_count, (uint32_t)schema->column_count - 1, &option, 1, true};
+            name, schema->column_count, (uint32_t)schema->column_count - 1, &option, 1,
+            true, INDEX_TARGET_FULL};
         assert_ok(index_config_parse(world->env, schema, &index,
                                      &world->configs[schema->index_count], &error));
         assert_ok(schema_add_index(schema, &index, &error));
@@ -329,7 +330,9 @@ static void add_row(struct world *world, const struct record *record, struct row
     const struct schema *schema = world->schema;
     struct world_row row = {.key = record->key};
     assert_ok(row_decode(decoded, record->timestamp, record->body, &error));
-    if (key_is_bound(&row.key) || !row_values(decoded, schema, WORLD_NOW_S, row.values)) {
+    bool exists;
+    assert_ok(row_values(decoded, schema, WORLD_NOW_S, row.values, &exists, &error));
+    if (key_is_bound(&row.key) || !exists) {
         return;
     }
     assert_ok(key_decode(schema, &row.key, row.values, scratch, &error));
