@@ -105,6 +105,12 @@ void database_leave_keyspace(limpet_database *database, const char *dropped)
 
 /* Maintenance -------------------------------------------------------------------------------- */
 
+limpet_code limpet_refresh(limpet_database *database, limpet_error *error)
+{
+    REQUIRE_ARGUMENT(database, error);
+    return LIMPET_OK;
+}
+
 limpet_code limpet_sync(limpet_database *database, limpet_error *error)
 {
     REQUIRE_ARGUMENT(database, error);

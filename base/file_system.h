@@ -15,6 +15,12 @@ enum file_mode {
     FILE_REPLACE, /* A new file; an existing one is removed first, so its maps and links stay. */
 };
 
+enum map_advice {
+    MAP_ADVICE_RANDOM,
+    MAP_ADVICE_SEQUENTIAL,
+    MAP_ADVICE_WILL_NEED,
+};
+
 enum {
     NO_DIRECTORY = -1
 };
@@ -87,6 +93,8 @@ struct file_system {
      */
     int (*map_writable)(const struct file_system *self, int descriptor, uint64_t offset,
                         size_t size, uint8_t **bytes);
+    /* A hint about a range of a map, which need not be aligned. May be NULL. */
+    void (*advise)(const struct file_system *self, struct slice range, enum map_advice advice);
     void (*unmap)(const struct file_system *self, struct slice map);
 
     int (*rename)(const struct file_system *self, struct file_place from, struct file_place to);

@@ -298,6 +298,18 @@ static int posix_map_writable(const struct file_system *self, int descriptor, ui
     return 0;
 }
 
+static void posix_advise(const struct file_system *self, struct slice range, enum map_advice advice)
+{
+    (void)self;
+    static const int advices[] = {
+        [MAP_ADVICE_RANDOM] = MADV_RANDOM,
+        [MAP_ADVICE_SEQUENTIAL] = MADV_SEQUENTIAL,
+        [MAP_ADVICE_WILL_NEED] = MADV_WILLNEED,
+    };
+    size_t into_page = (uintptr_t)range.data % (size_t)sysconf(_SC_PAGESIZE);
+    (void)madvise((void *)(range.data - into_page), range.size + into_page, advices[advice]);
+}
+
 static void posix_unmap(const struct file_system *self, struct slice map)
 {
     (void)self;
@@ -399,6 +411,7 @@ const struct file_system posix_file_system = {
     .size = posix_size,
     .map = posix_map,
     .map_writable = posix_map_writable,
+    .advise = posix_advise,
     .unmap = posix_unmap,
     .rename = posix_rename,
     .link = posix_link,

@@ -1,30 +1,45 @@
 #include "base/thread_pool.h"
 
 #include <pthread.h>
+#include <semaphore.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdio.h>
 #include <unistd.h>
+
+#include "base/lock_analysis.h"
 
 enum {
     THREAD_NAME_BYTES = 16, /* The kernel's limit. */
     NICENESS = 5,           /* Each step leaves a third of the share. */
 };
 
+extern const struct lock_name pool_lock;
+
 struct thread_pool {
     const struct env *env;
     char name[THREAD_NAME_BYTES];
     pthread_mutex_t lock;
     pthread_cond_t changed;
-    struct task *first; /* Guarded by `lock`. */
-    struct task **end;  /* The link after the last task. Guarded by `lock`. */
-    bool stopping;      /* Guarded by `lock`. */
+    struct task *first GUARDED_BY(pool_lock);
+    struct task **end GUARDED_BY(pool_lock); /* The link after the last task. */
+    bool stopping GUARDED_BY(pool_lock);
     atomic_bool gives_way;
     unsigned thread_count;
     pthread_t threads[];
 };
 
-static void unlink_task(struct thread_pool *pool, struct task **link)
+ACQUIRES(pool_lock) NO_LOCK_ANALYSIS static void lock_pool(struct thread_pool *pool)
+{
+    pthread_mutex_lock(&pool->lock);
+}
+
+RELEASES(pool_lock) NO_LOCK_ANALYSIS static void unlock_pool(struct thread_pool *pool)
+{
+    pthread_mutex_unlock(&pool->lock);
+}
+
+REQUIRES(pool_lock) static void unlink_task(struct thread_pool *pool, struct task **link)
 {
     *link = (*link)->next;
     if (*link == NULL) {
@@ -35,7 +50,7 @@ static void unlink_task(struct thread_pool *pool, struct task **link)
 /* Returns NULL once the pool is stopping and empty. */
 static struct task *take_task(struct thread_pool *pool)
 {
-    pthread_mutex_lock(&pool->lock);
+    lock_pool(pool);
     while (pool->first == NULL && !pool->stopping) {
         pthread_cond_wait(&pool->changed, &pool->lock);
     }
@@ -43,7 +58,7 @@ static struct task *take_task(struct thread_pool *pool)
     if (task != NULL) {
         unlink_task(pool, &pool->first);
     }
-    pthread_mutex_unlock(&pool->lock);
+    unlock_pool(pool);
     return task;
 }
 
@@ -120,17 +135,46 @@ void thread_pool_give_way(struct thread_pool *pool)
 
 void thread_pool_submit(struct thread_pool *pool, struct task *task)
 {
-    pthread_mutex_lock(&pool->lock);
+    lock_pool(pool);
     task->next = NULL;
     *pool->end = task;
     pool->end = &task->next;
     pthread_cond_signal(&pool->changed);
-    pthread_mutex_unlock(&pool->lock);
+    unlock_pool(pool);
+}
+
+struct call {
+    struct task task;
+    void (*function)(void *context);
+    void *context;
+    sem_t done;
+};
+
+static void run_call(struct task *task)
+{
+    struct call *call = CONTAINER_OF(task, struct call, task);
+    call->function(call->context);
+    sem_post(&call->done);
+}
+
+void thread_pool_call(struct thread_pool *pool, void (*function)(void *context), void *context)
+{
+    if (pool == NULL) {
+        function(context);
+        return;
+    }
+    struct call call = {.task.run = run_call, .function = function, .context = context};
+    sem_init(&call.done, 0, 0);
+    thread_pool_submit(pool, &call.task);
+    /* Only a signal makes the wait fail. */
+    while (sem_wait(&call.done) != 0) {
+    }
+    sem_destroy(&call.done);
 }
 
 bool thread_pool_withdraw(struct thread_pool *pool, struct task *task)
 {
-    pthread_mutex_lock(&pool->lock);
+    lock_pool(pool);
     struct task **link = &pool->first;
     while (*link != NULL && *link != task) {
         link = &(*link)->next;
@@ -139,7 +183,7 @@ bool thread_pool_withdraw(struct thread_pool *pool, struct task *task)
     if (queued) {
         unlink_task(pool, link);
     }
-    pthread_mutex_unlock(&pool->lock);
+    unlock_pool(pool);
     return queued;
 }
 
@@ -148,10 +192,10 @@ void thread_pool_destroy(struct thread_pool *pool)
     if (pool == NULL) {
         return;
     }
-    pthread_mutex_lock(&pool->lock);
+    lock_pool(pool);
     pool->stopping = true;
     pthread_cond_broadcast(&pool->changed);
-    pthread_mutex_unlock(&pool->lock);
+    unlock_pool(pool);
     for (unsigned i = 0; i < pool->thread_count; i++) {
         pthread_join(pool->threads[i], NULL);
     }

@@ -23,6 +23,9 @@ MUST_CHECK enum status thread_pool_create(const struct env *env, const char *nam
 /* The pool's threads call thread_give_way before their next task. */
 void thread_pool_give_way(struct thread_pool *pool);
 void thread_pool_submit(struct thread_pool *pool, struct task *task);
+/* Has one of the pool's threads call `function`, and waits for it. Without a pool, calls it here.
+ */
+void thread_pool_call(struct thread_pool *pool, void (*function)(void *context), void *context);
 /* Takes back a task that no thread has started. Returns false if it is not queued. */
 bool thread_pool_withdraw(struct thread_pool *pool, struct task *task);
 /* Runs every queued task, then joins the threads. Accepts NULL. */

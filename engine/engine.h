@@ -31,6 +31,19 @@ uint64_t engine_schema_epoch(const struct engine *engine);
 /* Applies all of the batch or none. The caller clears it. */
 MUST_CHECK enum status engine_commit(struct engine *engine, struct write_batch *batch,
                                      struct error *error);
+
+/* Adds to the batch, or clears it, by what `view` shows. It must not wait for a write or a flush.
+ */
+typedef enum status write_decision(void *context, const struct view *view,
+                                   struct write_batch *batch, struct error *error);
+/*
+ * Commits what `decide` leaves in the batch. Its view shows every earlier write, and no other write
+ * comes between the two. On return, what it saw is as durable and as visible as what it wrote.
+ */
+MUST_CHECK enum status engine_commit_decided(struct engine *engine, struct write_batch *batch,
+                                             write_decision *decide, void *context,
+                                             struct error *error);
+
 MUST_CHECK enum status engine_sync(struct engine *engine, struct error *error);
 
 /* Schema changes: one at a time, and durable on return ----------------------------------------- */
@@ -79,6 +92,8 @@ MUST_CHECK enum status engine_rebuild_index(struct engine *engine, const char *k
 /* Maintenance. `control` may be NULL ----------------------------------------------------------- */
 
 /* All tables share a log, so they flush together. */
+MUST_CHECK enum status engine_flush_under(struct engine *engine, const struct control *control,
+                                          struct error *error);
 MUST_CHECK enum status engine_flush(struct engine *engine, struct error *error);
 /* Flushes, then merges all SSTables of the table with that id, or of each table for 0. */
 MUST_CHECK enum status engine_compact(struct engine *engine, uint64_t table_id,

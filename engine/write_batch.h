@@ -2,6 +2,7 @@
 #ifndef LIMPET_ENGINE_WRITE_BATCH_H
 #define LIMPET_ENGINE_WRITE_BATCH_H
 
+#include "base/control.h"
 #include "model/record.h"
 
 /* Beyond any clock, and far enough from INT64_MAX that counting on cannot overflow. */
@@ -10,6 +11,7 @@
 struct write_batch {
     struct buffer bytes;
     size_t count;
+    const struct control *control; /* Ends the wait of a commit that finds no room. May be NULL. */
 };
 
 struct write_batch_mark {

@@ -4,6 +4,7 @@
 #include <stdatomic.h>
 
 #include "base/condition.h"
+#include "base/lock_analysis.h"
 #include "wal/wal_appender.h"
 #include "wal/wal_format.h"
 
@@ -12,6 +13,8 @@ enum {
     GATHER_DIVISOR = 2,
     GATHER_NS_MAX = 2000000,
 };
+
+extern const struct lock_name sync_lock;
 
 struct wal_writer {
     const struct env *env;
@@ -24,17 +27,27 @@ struct wal_writer {
 
     pthread_mutex_t lock;
     struct condition sync_ended;
-    uint64_t synced_offset; /* Guarded by `lock`. */
-    bool syncing;           /* A leader is at work. Guarded by `lock`. */
-    /* Guarded by `lock`: the callers since the last sync began, and how many there may soon be. */
-    unsigned arrivals;
-    unsigned expected_arrivals;
-    int64_t expected_until_ns;
+    uint64_t synced_offset GUARDED_BY(sync_lock);
+    bool syncing GUARDED_BY(sync_lock); /* A leader is at work. */
+    /* The callers since the last sync began, and how many there may soon be. */
+    unsigned arrivals GUARDED_BY(sync_lock);
+    unsigned expected_arrivals GUARDED_BY(sync_lock);
+    int64_t expected_until_ns GUARDED_BY(sync_lock);
 
     /* These belong to whoever is appending. */
     bool sealed;
     struct wal_appender appender;
 };
+
+ACQUIRES(sync_lock) NO_LOCK_ANALYSIS static void lock_syncs(struct wal_writer *writer)
+{
+    pthread_mutex_lock(&writer->lock);
+}
+
+RELEASES(sync_lock) NO_LOCK_ANALYSIS static void unlock_syncs(struct wal_writer *writer)
+{
+    pthread_mutex_unlock(&writer->lock);
+}
 
 static void encode_mark(uint8_t *sector, uint64_t number, uint64_t synced_offset)
 {
@@ -70,9 +83,11 @@ enum status wal_writer_create(const struct env *env, const char *path, uint64_t 
     made->appender.file = &made->file;
     made->appender.number = number;
     made->end_offset = WAL_HEADER_BYTES;
-    made->synced_offset = WAL_HEADER_BYTES;
     made->lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     condition_init(&made->sync_ended);
+    lock_syncs(made);
+    made->synced_offset = WAL_HEADER_BYTES;
+    unlock_syncs(made);
     enum status status = file_open(env, path, FILE_REPLACE, &made->file, error);
     if (status == STATUS_OK) {
         status = write_header(made, error);
@@ -98,8 +113,7 @@ void wal_writer_destroy(struct wal_writer *writer)
     env_release(writer->env, writer);
 }
 
-/* The caller holds the lock. */
-static void poison(struct wal_writer *writer, const struct error *cause)
+REQUIRES(sync_lock) static void poison(struct wal_writer *writer, const struct error *cause)
 {
     if (!writer->poisoned) {
         writer->poison = *cause;
@@ -125,9 +139,9 @@ static enum status append_record(struct wal_writer *writer, uint32_t size_field,
     enum status status = wal_appender_write(&writer->appender, offset, size_field, payload,
                                             wal_writer_sync_count(writer), error);
     if (UNLIKELY(status != STATUS_OK)) {
-        pthread_mutex_lock(&writer->lock);
+        lock_syncs(writer);
         poison(writer, error);
-        pthread_mutex_unlock(&writer->lock);
+        unlock_syncs(writer);
         return status;
     }
     *end_offset = offset + WAL_RECORD_PAYLOAD + payload.size;
@@ -168,18 +182,18 @@ static enum status sync_and_mark(struct wal_writer *writer, uint64_t offset, str
 }
 
 /* Syncs on behalf of everybody who has appended. Lets go of the lock meanwhile. */
-static void lead_sync(struct wal_writer *writer)
+REQUIRES(sync_lock) static void lead_sync(struct wal_writer *writer)
 {
     unsigned served = writer->arrivals;
     writer->arrivals = 0;
     writer->syncing = true;
-    pthread_mutex_unlock(&writer->lock);
+    unlock_syncs(writer);
     uint64_t offset = wal_writer_offset(writer);
     struct error error;
     int64_t start_ns = env_monotonic_ns(writer->env);
     enum status status = sync_and_mark(writer, offset, &error);
     int64_t end_ns = env_monotonic_ns(writer->env);
-    pthread_mutex_lock(&writer->lock);
+    lock_syncs(writer);
     writer->expected_arrivals = served + writer->arrivals;
     writer->expected_until_ns = end_ns + MIN((end_ns - start_ns) / GATHER_DIVISOR, GATHER_NS_MAX);
     if (status == STATUS_OK) {
@@ -195,7 +209,7 @@ static void lead_sync(struct wal_writer *writer)
  * Writers that a sync has just let go tend to be back at once. Without this wait they would miss
  * the next sync, and writers would take turns in two halves. The last to arrive leads.
  */
-static void await_company(struct wal_writer *writer)
+REQUIRES(sync_lock) static void await_company(struct wal_writer *writer)
 {
     if (writer->arrivals < writer->expected_arrivals) {
         int64_t left_ns = writer->expected_until_ns - env_monotonic_ns(writer->env);
@@ -209,7 +223,7 @@ static void await_company(struct wal_writer *writer)
 enum status wal_writer_sync_to(struct wal_writer *writer, uint64_t offset, struct error *error)
 {
     assert(offset <= wal_writer_offset(writer));
-    pthread_mutex_lock(&writer->lock);
+    lock_syncs(writer);
     writer->arrivals += writer->synced_offset < offset;
     bool has_waited = false;
     while (writer->synced_offset < offset && (writer->syncing || !writer->poisoned)) {
@@ -223,7 +237,7 @@ enum status wal_writer_sync_to(struct wal_writer *writer, uint64_t offset, struc
         }
     }
     bool synced = writer->synced_offset >= offset;
-    pthread_mutex_unlock(&writer->lock);
+    unlock_syncs(writer);
     return synced ? STATUS_OK : check_poison(writer, error);
 }
 

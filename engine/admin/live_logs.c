@@ -4,14 +4,14 @@
 
 struct live_logs live_logs_pin(struct engine *engine)
 {
-    pthread_mutex_lock(&engine->write_lock);
+    lock_writes(engine);
     const struct log_file *active = version_active_log(engine->current);
     struct live_logs logs = {
         .version = shared_retain(engine->current),
         .active_end_offset = active != NULL ? wal_writer_offset(active->writer) : 0,
         .last_sequence = engine->last_sequence,
     };
-    pthread_mutex_unlock(&engine->write_lock);
+    unlock_writes(engine);
     return logs;
 }
 

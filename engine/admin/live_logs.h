@@ -2,7 +2,7 @@
 #ifndef LIMPET_ENGINE_ADMIN_LIVE_LOGS_H
 #define LIMPET_ENGINE_ADMIN_LIVE_LOGS_H
 
-#include "engine/state.h"
+#include "engine/core/state.h"
 #include "wal/wal_writer.h"
 
 struct live_logs {

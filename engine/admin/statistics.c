@@ -2,7 +2,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "engine/state.h"
+#include "engine/core/state.h"
 #include "memtable/memtable.h"
 #include "sasi/disk/index_reader.h"
 #include "sasi/memory/memory_indexes.h"
@@ -86,9 +86,9 @@ static void report_metrics(const struct reporter *reporter, const struct metrics
 static void report_database(struct reporter *reporter, struct engine *engine,
                             const struct version *version)
 {
-    pthread_mutex_lock(&engine->write_lock);
+    lock_writes(engine);
     struct write_metrics writes = engine->writes;
-    pthread_mutex_unlock(&engine->write_lock);
+    unlock_writes(engine);
     struct sizes sizes = {0};
     struct metrics metrics = {0};
     FOR_EACH (struct table, table, &version->tables) {

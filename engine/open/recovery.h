@@ -2,7 +2,7 @@
 #ifndef LIMPET_ENGINE_OPEN_RECOVERY_H
 #define LIMPET_ENGINE_OPEN_RECOVERY_H
 
-#include "engine/state.h"
+#include "engine/core/state.h"
 #include "engine/store/manifest.h"
 
 /* Writes the first manifest if the directory holds no database and the options allow it. */

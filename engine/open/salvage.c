@@ -2,7 +2,7 @@
 #include <inttypes.h>
 
 #include "base/file.h"
-#include "engine/edit.h"
+#include "engine/core/edit.h"
 #include "engine/open/recovery.h"
 #include "engine/work/rewrite.h"
 #include "sasi/disk/index_reader.h"

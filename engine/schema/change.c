@@ -23,9 +23,9 @@ enum status change_run_locked(struct engine *engine, schema_step *step, void *co
 
 enum status change_run(struct engine *engine, schema_step *step, void *context, struct error *error)
 {
-    pthread_mutex_lock(&engine->schema_lock);
+    lock_schema(engine);
     enum status status = change_run_locked(engine, step, context, error);
-    pthread_mutex_unlock(&engine->schema_lock);
+    unlock_schema(engine);
     return status;
 }
 

@@ -2,14 +2,14 @@
 #ifndef LIMPET_ENGINE_SCHEMA_CHANGE_H
 #define LIMPET_ENGINE_SCHEMA_CHANGE_H
 
-#include "engine/edit.h"
+#include "engine/core/edit.h"
 
 typedef enum status schema_step(struct edit *edit, void *context, struct error *error);
 
 /* Runs `step` on a draft while writes are held, and commits the draft under a new epoch. */
 MUST_CHECK enum status change_run(struct engine *engine, schema_step *step, void *context,
                                   struct error *error);
-/* The same for a caller that holds schema_lock. */
+REQUIRES(schema_lock)
 MUST_CHECK enum status change_run_locked(struct engine *engine, schema_step *step, void *context,
                                          struct error *error);
 

@@ -137,6 +137,7 @@ static enum status withdraw(struct edit *edit, void *context, struct error *erro
                               error);
 }
 
+REQUIRES(schema_lock)
 static enum status create_index(struct engine *engine, struct index_change *change,
                                 const struct control *control, struct error *error)
 {
@@ -161,9 +162,9 @@ enum status engine_create_index(struct engine *engine, const struct index_reques
                                 const struct control *control, struct error *error)
 {
     struct index_change change = {.request = request};
-    pthread_mutex_lock(&engine->schema_lock);
+    lock_schema(engine);
     enum status status = create_index(engine, &change, control, error);
-    pthread_mutex_unlock(&engine->schema_lock);
+    unlock_schema(engine);
     return status;
 }
 
@@ -197,12 +198,12 @@ enum status engine_rebuild_index(struct engine *engine, const char *keyspace, co
 {
     struct index_request request = {.keyspace = keyspace, .name = name};
     struct index_change change = {.request = &request};
-    pthread_mutex_lock(&engine->schema_lock);
+    lock_schema(engine);
     enum status status = change_run_locked(engine, distrust_files, &change, error);
     if (status == STATUS_OK) {
         status = backfill_index(engine, change.table_id, change.index.id, change.trusted_number,
                                 control, error);
     }
-    pthread_mutex_unlock(&engine->schema_lock);
+    unlock_schema(engine);
     return status;
 }

@@ -1,6 +1,6 @@
 #include "engine/work/backfill.h"
 
-#include "engine/edit.h"
+#include "engine/core/edit.h"
 #include "engine/work/index_job.h"
 #include "sstable/sstable.h"
 

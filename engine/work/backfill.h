@@ -2,7 +2,7 @@
 #ifndef LIMPET_ENGINE_WORK_BACKFILL_H
 #define LIMPET_ENGINE_WORK_BACKFILL_H
 
-#include "engine/state.h"
+#include "engine/core/state.h"
 
 /*
  * Returns when each SSTable of the table has a file for the index whose number is at least

@@ -7,7 +7,6 @@ enum {
     /* By default, SSTables below this part of a memtable share the lowest tier. */
     SMALL_SSTABLE_DIVISOR = 16,
     PURGE_RETRY_S = 600,
-    CLAIM_POLL_MS = 20,
 };
 
 bool picker_is_short(const struct engine *engine, const struct shared_list *data_files)
@@ -106,7 +105,8 @@ static bool fits_one_sstable(const struct shared_list *inputs)
     return rows <= SSTABLE_ROWS_MAX;
 }
 
-/* Holds work_lock. Of the tables with work to do, takes the one with the most SSTables. */
+/* Of the tables with work to do, takes the one with the most SSTables. */
+REQUIRES(work_lock)
 static enum status pick(struct engine *engine, const struct version *version, struct table **chosen,
                         struct shared_list *inputs, struct error *error)
 {
@@ -136,7 +136,8 @@ static enum status pick(struct engine *engine, const struct version *version, st
     return STATUS_OK;
 }
 
-/* Holds work_lock. Takes over `inputs`. */
+/* Takes over `inputs`. */
+REQUIRES(work_lock)
 static void claim(struct engine *engine, struct table *table, struct shared_list *inputs,
                   struct rewrite *rewrite)
 {
@@ -156,7 +157,7 @@ static enum status look_for_work(struct engine *engine, struct rewrite *rewrite,
     struct shared_list inputs = shared_list_make(engine->env);
     struct table *table = NULL;
     enum status status = STATUS_OK;
-    pthread_mutex_lock(&engine->work_lock);
+    lock_work(engine);
     struct version *version = state_pin(engine);
     *running = engine->running_compactions + engine->waiting_full_compactions > 0;
     if (engine->waiting_full_compactions == 0) {
@@ -166,7 +167,7 @@ static enum status look_for_work(struct engine *engine, struct rewrite *rewrite,
     if (*due && rewrite != NULL) {
         claim(engine, table, &inputs, rewrite);
     }
-    pthread_mutex_unlock(&engine->work_lock);
+    unlock_work(engine);
     shared_list_release(&inputs);
     shared_release(version);
     return status;
@@ -195,7 +196,7 @@ static enum status try_claim_table(struct engine *engine, uint64_t table_id,
     struct shared_list inputs = shared_list_make(engine->env);
     enum status status = STATUS_OK;
     *busy = false;
-    pthread_mutex_lock(&engine->work_lock);
+    lock_work(engine);
     struct version *version = state_pin(engine);
     struct table *table = version_table(version, table_id);
     if (table != NULL) {
@@ -208,7 +209,7 @@ static enum status try_claim_table(struct engine *engine, uint64_t table_id,
     if (*claimed) {
         claim(engine, table, &inputs, rewrite);
     }
-    pthread_mutex_unlock(&engine->work_lock);
+    unlock_work(engine);
     shared_list_release(&inputs);
     shared_release(version);
     return status;
@@ -216,9 +217,9 @@ static enum status try_claim_table(struct engine *engine, uint64_t table_id,
 
 static void count_waiting(struct engine *engine, int change)
 {
-    pthread_mutex_lock(&engine->work_lock);
+    lock_work(engine);
     engine->waiting_full_compactions += (unsigned)change;
-    pthread_mutex_unlock(&engine->work_lock);
+    unlock_work(engine);
     state_announce_change(engine);
 }
 
@@ -233,8 +234,7 @@ enum status picker_claim_table(struct engine *engine, uint64_t table_id,
         uint64_t seen = state_change_count(engine);
         status = try_claim_table(engine, table_id, rewrite, claimed, &busy, error);
         if (status == STATUS_OK && busy) {
-            state_await_change(engine, seen, CLAIM_POLL_MS * NANOSECONDS_PER_MILLISECOND);
-            status = control_check(control, error);
+            status = state_await_change_under(engine, seen, control, error);
         }
     }
     count_waiting(engine, -1);
@@ -254,17 +254,17 @@ static void postpone_purge(struct engine *engine, const struct rewrite *rewrite)
 void picker_conclude(struct rewrite *rewrite, bool installed)
 {
     struct engine *engine = rewrite->engine;
-    pthread_mutex_lock(&engine->work_lock);
+    lock_work(engine);
     FOR_EACH (struct data_file, data, &rewrite->data_files) {
         data->claimed = installed;
     }
     postpone_purge(engine, rewrite);
-    pthread_mutex_unlock(&engine->work_lock);
+    unlock_work(engine);
 
     /* The compaction counts as running until its inputs have left the disk. */
     rewrite_release(rewrite);
-    pthread_mutex_lock(&engine->work_lock);
+    lock_work(engine);
     engine->running_compactions--;
-    pthread_mutex_unlock(&engine->work_lock);
+    unlock_work(engine);
     state_announce_change(engine);
 }

@@ -106,7 +106,7 @@ static uint64_t next_table_id(struct engine *engine, uint64_t after_id)
 enum status engine_compact(struct engine *engine, uint64_t table_id, const struct control *control,
                            struct error *error)
 {
-    TRY(engine_flush(engine, error));
+    TRY(engine_flush_under(engine, control, error));
     if (table_id != 0) {
         return compact_table(engine, table_id, control, error);
     }

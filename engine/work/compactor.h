@@ -2,7 +2,7 @@
 #ifndef LIMPET_ENGINE_WORK_COMPACTOR_H
 #define LIMPET_ENGINE_WORK_COMPACTOR_H
 
-#include "engine/state.h"
+#include "engine/core/state.h"
 
 /* Runs one compaction, if one is due. */
 MUST_CHECK enum status compactor_run_due(struct engine *engine, bool *compacted,

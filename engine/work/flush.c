@@ -81,7 +81,17 @@ enum status flush_next(struct engine *engine, bool *flushed, struct error *error
         return STATUS_OK;
     }
     engine->flushing = true;
+    lock_work(engine);
+    engine->flushes.started++;
+    engine->flushes.requested = false;
+    unlock_work(engine);
     enum status status = flush_oldest(engine, version, error);
+    if (status != STATUS_OK) {
+        lock_work(engine);
+        engine->flushes.last_failed = engine->flushes.started;
+        engine->flushes.failure = *error;
+        unlock_work(engine);
+    }
     engine->flushing = false;
     state_announce_change(engine);
     return status;
@@ -100,8 +110,10 @@ static bool is_unflushed(struct engine *engine, uint64_t generation)
     return unflushed || tidying;
 }
 
-enum status engine_flush(struct engine *engine, struct error *error)
+enum status engine_flush_under(struct engine *engine, const struct control *control,
+                               struct error *error)
 {
+    uint64_t ticket = state_request_flush(engine);
     struct version *version = state_pin(engine);
     /* Without a log the active generation is empty, and later writes are not ours to wait for. */
     uint64_t generation = version->generation - (version_active_log(version) == NULL);
@@ -112,7 +124,13 @@ enum status engine_flush(struct engine *engine, struct error *error)
         if (!is_unflushed(engine, generation)) {
             return STATUS_OK;
         }
+        TRY(state_check_flush(engine, ticket, error));
         TRY(rotation_freeze(engine, generation, false, error));
-        state_await_change(engine, seen, NANOSECONDS_PER_SECOND);
+        TRY(state_await_change_under(engine, seen, control, error));
     }
+}
+
+enum status engine_flush(struct engine *engine, struct error *error)
+{
+    return engine_flush_under(engine, NULL, error);
 }

@@ -2,7 +2,7 @@
 #ifndef LIMPET_ENGINE_WORK_FLUSH_H
 #define LIMPET_ENGINE_WORK_FLUSH_H
 
-#include "engine/state.h"
+#include "engine/core/state.h"
 
 /* Flushes the oldest frozen generation, if there is one. For one thread at a time. */
 MUST_CHECK enum status flush_next(struct engine *engine, bool *flushed, struct error *error);

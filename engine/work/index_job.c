@@ -4,7 +4,7 @@
 #include "sstable/sstable.h"
 
 enum {
-    ROWS_PER_CHECK = 4096
+    ROWS_PER_CHECK = 64
 };
 
 static enum status add_target(struct index_job *job, const struct index_config *config,
@@ -161,5 +161,5 @@ enum status index_job_run(struct engine *engine, const struct data_file *data,
     }
     index_job_end(&job);
     sstable_cursor_release(&rows);
-    return state_stop_on_io(engine, status, error);
+    return state_stop_if_in_doubt(engine, status, error);
 }

@@ -2,7 +2,7 @@
 #ifndef LIMPET_ENGINE_WORK_INDEX_JOB_H
 #define LIMPET_ENGINE_WORK_INDEX_JOB_H
 
-#include "engine/state.h"
+#include "engine/core/state.h"
 #include "sasi/build/index_observer.h"
 
 /* Some indexes of `schema`, to be built for `data`. */

@@ -2,7 +2,7 @@
 
 #include <inttypes.h>
 
-#include "engine/edit.h"
+#include "engine/core/edit.h"
 #include "engine/work/index_job.h"
 #include "memtable/memtable.h"
 #include "sstable/sstable.h"
@@ -189,7 +189,7 @@ enum status rewrite_write(struct rewrite *rewrite, struct compaction_job *job, s
         status = write_files(rewrite, job, &reusable, error);
     }
     shared_release(reusable.precedent);
-    return state_stop_on_io(engine, status, error);
+    return state_stop_if_in_doubt(engine, status, error);
 }
 
 static bool holds_all(const struct shared_list *list, const struct shared_list *items)

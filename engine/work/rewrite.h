@@ -3,7 +3,7 @@
 #define LIMPET_ENGINE_WORK_REWRITE_H
 
 #include "compaction/compaction.h"
-#include "engine/state.h"
+#include "engine/core/state.h"
 
 struct rewrite {
     struct engine *engine;

@@ -40,7 +40,7 @@ enum status tombstone_guard_begin(struct tombstone_guard *guard, const struct re
     struct engine *engine = rewrite->engine;
     uint64_t table_id = rewrite->definition->schema->id;
     *callback = (struct compaction_guard){lowest_outside, guard};
-    pthread_mutex_lock(&engine->write_lock);
+    lock_writes(engine);
     *guard = (struct tombstone_guard){
         .rewrite = rewrite,
         .outside_files = shared_list_make(engine->env),
@@ -51,7 +51,7 @@ enum status tombstone_guard_begin(struct tombstone_guard *guard, const struct re
     engine->watches = &guard->watch;
     const struct table *table = version_table(engine->current, table_id);
     enum status status = table != NULL ? survey_outside(guard, table, error) : STATUS_OK;
-    pthread_mutex_unlock(&engine->write_lock);
+    unlock_writes(engine);
     return status;
 }
 
@@ -74,12 +74,12 @@ bool tombstone_guard_holds(const void *guard)
 void tombstone_guard_end(struct tombstone_guard *guard)
 {
     struct engine *engine = guard->rewrite->engine;
-    pthread_mutex_lock(&engine->write_lock);
+    lock_writes(engine);
     struct late_write_watch **link = &engine->watches;
     while (*link != &guard->watch) {
         link = &(*link)->next;
     }
     *link = guard->watch.next;
-    pthread_mutex_unlock(&engine->write_lock);
+    unlock_writes(engine);
     shared_list_release(&guard->outside_files);
 }

@@ -1,9 +1,9 @@
 #include "engine/work/workers.h"
 
+#include "engine/core/durability.h"
 #include "engine/work/compaction_picker.h"
 #include "engine/work/compactor.h"
 #include "engine/work/flush.h"
-#include "engine/write/commit.h"
 #include "engine/write/rotation.h"
 
 enum {
@@ -26,13 +26,13 @@ struct worker {
 static void measure_backlog(struct engine *engine, const struct version *version)
 {
     size_t most = 0;
-    pthread_mutex_lock(&engine->work_lock);
+    lock_work(engine);
     FOR_EACH (struct table, table, &version->tables) {
         if (engine->running_compactions > 0 && table_schema(table)->options.compaction_enabled) {
             most = MAX(most, shared_list_count(&table->data_files));
         }
     }
-    pthread_mutex_unlock(&engine->work_lock);
+    unlock_work(engine);
     engine->compaction_backlog = most;
 }
 
@@ -108,7 +108,7 @@ static void serve(struct task *task)
     }
     slab_release_spares(engine->env);
     /* Acknowledged writes still get their sync after a stop. A log that has failed refuses it. */
-    if (worker->step == tend_log && commit_sync_logs(engine, &error) != STATUS_OK) {
+    if (worker->step == tend_log && durability_sync_logs(engine, &error) != STATUS_OK) {
         state_log(engine, LOG_LEVEL_ERROR, "the last writes are not synced: %s", error.message);
     }
 }

@@ -2,7 +2,7 @@
 #ifndef LIMPET_ENGINE_WORK_WORKERS_H
 #define LIMPET_ENGINE_WORK_WORKERS_H
 
-#include "engine/state.h"
+#include "engine/core/state.h"
 
 MUST_CHECK enum status workers_start(struct engine *engine, struct error *error);
 

@@ -1,8 +1,8 @@
-#include "engine/write/commit.h"
-
+/* The write path: stamp a batch, log it, insert it, sync it, show it. */
+#include "engine/core/durability.h"
 #include "engine/write/insertion.h"
-#include "engine/write/pacing.h"
 #include "engine/write/rotation.h"
+#include "engine/write/throttling.h"
 #include "engine/write/write_lock.h"
 #include "wal/wal_writer.h"
 
@@ -15,56 +15,22 @@ struct receipt {
     bool filled_generation;
 };
 
-void commit_make_visible(struct engine *engine, int64_t sequence)
-{
-    int_fast64_t seen = atomic_load_explicit(&engine->visible_sequence, memory_order_relaxed);
-    while (seen < sequence &&
-           !atomic_compare_exchange_weak(&engine->visible_sequence, &seen, sequence)) {
-    }
-}
-
-static enum status sync_to(struct engine *engine, struct log_file *log, uint64_t offset,
-                           struct error *error)
-{
-    enum status status = wal_writer_sync_to(log->writer, offset, error);
-    if (status != STATUS_OK) {
-        state_stop(engine, error);
-    }
-    return status;
-}
-
-enum status commit_sync_logs(struct engine *engine, struct error *error)
-{
-    struct version *version = state_pin(engine);
-    enum status status = STATUS_OK;
-    FOR_EACH (struct log_file, log, &version->logs) {
-        if (status == STATUS_OK && log->writer != NULL) {
-            status = sync_to(engine, log, wal_writer_offset(log->writer), error);
-        }
-    }
-    shared_release(version);
-    return status;
-}
-
-/* Returns the log to write to. Holds write_lock, but lets go of it to wait. */
-static enum status admit(struct engine *engine, struct log_file **log, struct error *error)
+/* Returns the log to write to. May let go of write_lock to wait. */
+REQUIRES(write_lock)
+static enum status admit(struct engine *engine, const struct write_batch *batch,
+                         struct log_file **log, struct error *error)
 {
     for (;;) {
         TRY(state_check_running(engine, error));
         *log = version_active_log(engine->current);
-        if (*log == NULL) {
-            pthread_mutex_unlock(&engine->write_lock);
-            enum status status = rotation_start_log(engine, error);
-            pthread_mutex_lock(&engine->write_lock);
-            TRY(status);
-        } else if (pacing_has_room(engine, *log)) {
+        if (LIKELY(*log != NULL && throttling_has_room(engine, *log))) {
             return STATUS_OK;
-        } else {
-            pacing_await_room(engine);
         }
+        TRY(throttling_await_room(engine, batch->control, error));
     }
 }
 
+REQUIRES(write_lock)
 static void tell_watches(struct engine *engine, struct slice payload)
 {
     struct write_batch_reader reader = write_batch_read(payload);
@@ -96,11 +62,10 @@ static enum status log_and_insert(struct engine *engine, struct insertion *inser
     return status;
 }
 
-static enum status commit_locked(struct engine *engine, struct write_batch *batch, int64_t now_us,
-                                 struct receipt *receipt, struct error *error)
+REQUIRES(write_lock)
+static enum status apply(struct engine *engine, struct log_file *log, struct write_batch *batch,
+                         int64_t now_us, struct receipt *receipt, struct error *error)
 {
-    struct log_file *log;
-    TRY(admit(engine, &log, error));
     uint64_t bytes_before = log->memory_bytes;
     int64_t first_sequence = MAX(engine->last_sequence + 1, MIN(now_us, SEQUENCE_MAX / 2));
     struct slice payload = write_batch_stamp(batch, first_sequence);
@@ -124,8 +89,28 @@ static enum status commit_locked(struct engine *engine, struct write_batch *batc
     engine->writes.commits++;
     engine->writes.mutations += batch->count;
     engine->writes.log_bytes += payload.size;
-    receipt->delay_ns = pacing_delay_ns(engine, log, payload.size);
+    receipt->delay_ns = throttling_delay_ns(engine, log, payload.size);
     return STATUS_OK;
+}
+
+/* Outside the lock, so that writers share a sync. Nobody sees the batch before it. */
+static enum status conclude(struct engine *engine, const struct receipt *receipt,
+                            enum status status, struct error *error)
+{
+    if (receipt->filled_generation) {
+        state_announce_change(engine);
+    }
+    if (receipt->log != NULL) {
+        status = durability_sync_to(engine, receipt->log, receipt->end_offset, error);
+        if (status == STATUS_OK) {
+            state_make_visible(engine, receipt->last_sequence);
+        }
+        shared_release(receipt->log);
+    }
+    if (receipt->delay_ns != 0) {
+        state_await_change(engine, state_change_count(engine), receipt->delay_ns);
+    }
+    return status;
 }
 
 enum status engine_commit(struct engine *engine, struct write_batch *batch, struct error *error)
@@ -134,30 +119,49 @@ enum status engine_commit(struct engine *engine, struct write_batch *batch, stru
         return STATUS_OK;
     }
     struct receipt receipt = {0};
+    struct log_file *log;
     int64_t now_us = env_wall_us(engine->env);
-    write_lock_take_patiently(&engine->write_lock);
-    enum status status = commit_locked(engine, batch, now_us, &receipt, error);
-    pthread_mutex_unlock(&engine->write_lock);
-
-    if (receipt.filled_generation) {
-        state_announce_change(engine);
+    lock_writes_patiently(engine);
+    enum status status = admit(engine, batch, &log, error);
+    if (status == STATUS_OK) {
+        status = apply(engine, log, batch, now_us, &receipt, error);
     }
-    if (receipt.log != NULL) {
-        /* Outside the lock, so that writers share a sync. Nobody sees the batch before it. */
-        status = sync_to(engine, receipt.log, receipt.end_offset, error);
-        if (status == STATUS_OK) {
-            commit_make_visible(engine, receipt.last_sequence);
-        }
-        shared_release(receipt.log);
-    }
-    if (receipt.delay_ns != 0) {
-        state_await_change(engine, state_change_count(engine), receipt.delay_ns);
-    }
-    return status;
+    unlock_writes(engine);
+    return conclude(engine, &receipt, status, error);
 }
 
-enum status engine_sync(struct engine *engine, struct error *error)
+REQUIRES(write_lock)
+static enum status decide_and_apply(struct engine *engine, struct write_batch *batch,
+                                    write_decision *decide, void *context, struct receipt *receipt,
+                                    struct error *error)
 {
-    TRY(state_check_running(engine, error));
-    return commit_sync_logs(engine, error);
+    struct log_file *log;
+    TRY(admit(engine, batch, &log, error));
+    struct view view;
+    view_acquire(engine, &view);
+    /* Batches that still await their sync come before this one, so the decision must see them. */
+    bool sees_unsynced = view.sequence < engine->last_sequence;
+    view.sequence = engine->last_sequence;
+    enum status status = decide(context, &view, batch, error);
+    view_release(&view);
+    TRY(status);
+    if (batch->count != 0) {
+        return apply(engine, log, batch, env_wall_us(engine->env), receipt, error);
+    }
+    if (sees_unsynced) {
+        receipt->log = shared_retain(log);
+        receipt->end_offset = wal_writer_offset(log->writer);
+        receipt->last_sequence = engine->last_sequence;
+    }
+    return STATUS_OK;
+}
+
+enum status engine_commit_decided(struct engine *engine, struct write_batch *batch,
+                                  write_decision *decide, void *context, struct error *error)
+{
+    struct receipt receipt = {0};
+    lock_writes_patiently(engine);
+    enum status status = decide_and_apply(engine, batch, decide, context, &receipt, error);
+    unlock_writes(engine);
+    return conclude(engine, &receipt, status, error);
 }

@@ -1,6 +1,6 @@
 #include "engine/write/rotation.h"
 
-#include "engine/edit.h"
+#include "engine/core/edit.h"
 #include "wal/wal_writer.h"
 
 static enum status add_log(struct edit *edit, struct error *error)
@@ -17,7 +17,7 @@ static enum status add_log(struct edit *edit, struct error *error)
         status = shared_list_add(&edit->draft->logs, log, error);
     }
     shared_release(log);
-    return state_stop_on_io(engine, status, error);
+    return state_stop_if_in_doubt(engine, status, error);
 }
 
 static enum status start_log(struct edit *edit, struct error *error)

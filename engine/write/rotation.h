@@ -2,7 +2,7 @@
 #ifndef LIMPET_ENGINE_WRITE_ROTATION_H
 #define LIMPET_ENGINE_WRITE_ROTATION_H
 
-#include "engine/state.h"
+#include "engine/core/state.h"
 
 enum {
     FROZEN_GENERATIONS_MAX = 2

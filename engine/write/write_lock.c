@@ -25,8 +25,9 @@ static bool spin_for(pthread_mutex_t *lock)
     return false;
 }
 
-void write_lock_take_patiently(pthread_mutex_t *lock)
+NO_LOCK_ANALYSIS void lock_writes_patiently(struct engine *engine)
 {
+    pthread_mutex_t *lock = &engine->write_lock;
     for (unsigned nap = 0; nap < NAPS_MAX; nap++) {
         if (spin_for(lock)) {
             return;

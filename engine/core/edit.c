@@ -1,20 +1,20 @@
-#include "engine/edit.h"
+#include "engine/core/edit.h"
 
+#include "engine/core/durability.h"
 #include "engine/store/manifest.h"
-#include "engine/write/commit.h"
 
 enum status edit_begin(struct engine *engine, struct edit *edit, struct error *error)
 {
     *edit = (struct edit){.engine = engine};
-    pthread_mutex_lock(&engine->edit_lock);
+    lock_edits(engine);
     TRY(state_check_running(engine, error));
     return version_copy(engine->current, &edit->draft, error);
 }
 
-void edit_exclude_writers(struct edit *edit)
+NO_LOCK_ANALYSIS void edit_exclude_writers(struct edit *edit)
 {
     if (!edit->holds_writes) {
-        pthread_mutex_lock(&edit->engine->write_lock);
+        lock_writes(edit->engine);
         edit->holds_writes = true;
     }
 }
@@ -23,11 +23,11 @@ enum status edit_hold_writes(struct edit *edit, struct error *error)
 {
     struct engine *engine = edit->engine;
     /* The first sync does the bulk of the work while writers still run. */
-    TRY(commit_sync_logs(engine, error));
+    TRY(durability_sync_logs(engine, error));
     edit_exclude_writers(edit);
     TRY(state_check_running(engine, error));
-    TRY(commit_sync_logs(engine, error));
-    commit_make_visible(engine, engine->last_sequence);
+    TRY(durability_sync_logs(engine, error));
+    state_make_visible(engine, engine->last_sequence);
     return STATUS_OK;
 }
 
@@ -62,13 +62,13 @@ enum status edit_commit(struct edit *edit, struct error *error)
     return STATUS_OK;
 }
 
-void edit_end(struct edit *edit)
+NO_LOCK_ANALYSIS void edit_end(struct edit *edit)
 {
     struct engine *engine = edit->engine;
     if (edit->holds_writes) {
-        pthread_mutex_unlock(&engine->write_lock);
+        unlock_writes(engine);
     }
-    pthread_mutex_unlock(&engine->edit_lock);
+    unlock_edits(engine);
     if (edit->replaced != NULL) {
         state_announce_change(engine);
     }

@@ -1,4 +1,4 @@
-#include "engine/write/pacing.h"
+#include "engine/write/throttling.h"
 
 #include "engine/write/rotation.h"
 
@@ -25,26 +25,73 @@ static uint64_t room_bytes(const struct engine *engine)
     return flushes_are_behind(engine) ? full : full + full / OVERFILL_DIVISOR;
 }
 
-bool pacing_has_room(const struct engine *engine, const struct log_file *log)
+bool throttling_has_room(const struct engine *engine, const struct log_file *log)
 {
     return log->memory_bytes < room_bytes(engine);
 }
 
-void pacing_await_room(struct engine *engine)
+/* The tail of a recovered log may not be durable, so no new log may follow it. */
+static bool needs_flush(const struct engine *engine, const struct log_file *active)
 {
-    int64_t start_ns = env_monotonic_ns(engine->env);
+    if (active != NULL) {
+        return flushes_are_behind(engine);
+    }
+    const struct shared_list *logs = &engine->current->logs;
+    return shared_list_count(logs) > 0 &&
+           ((const struct log_file *)shared_list_at(logs, 0))->writer == NULL;
+}
+
+REQUIRES(write_lock)
+static enum status await_flush(struct engine *engine, const struct control *control,
+                               struct error *error)
+{
+    uint64_t ticket = state_request_flush(engine);
     for (;;) {
         uint64_t seen = state_change_count(engine);
+        if (!needs_flush(engine, version_active_log(engine->current))) {
+            return STATUS_OK;
+        }
+        TRY(state_check_flush(engine, ticket, error));
+        unlock_writes(engine);
+        enum status status = state_await_change_under(engine, seen, control, error);
+        lock_writes(engine);
+        TRY(status);
+    }
+}
+
+/* The log's worker may have failed to replace a full log, so the writer does not rely on it. */
+REQUIRES(write_lock)
+static enum status start_next_log(struct engine *engine, const struct log_file *active,
+                                  struct error *error)
+{
+    uint64_t generation = engine->current->generation;
+    unlock_writes(engine);
+    enum status status = active == NULL ? rotation_start_log(engine, error)
+                                        : rotation_freeze(engine, generation, true, error);
+    lock_writes(engine);
+    return status;
+}
+
+enum status throttling_await_room(struct engine *engine, const struct control *control,
+                                  struct error *error)
+{
+    int64_t start_ns = env_monotonic_ns(engine->env);
+    bool stalled = false;
+    enum status status = STATUS_OK;
+    while (status == STATUS_OK) {
         const struct log_file *log = version_active_log(engine->current);
-        if (engine->stopped || log == NULL || pacing_has_room(engine, log)) {
+        if (log != NULL && throttling_has_room(engine, log)) {
             break;
         }
-        pthread_mutex_unlock(&engine->write_lock);
-        state_await_change(engine, seen, NANOSECONDS_PER_SECOND);
-        pthread_mutex_lock(&engine->write_lock);
+        stalled |= log != NULL;
+        status = needs_flush(engine, log) ? await_flush(engine, control, error)
+                                          : start_next_log(engine, log, error);
     }
-    engine->writes.stalls++;
-    engine->writes.stall_ns += (uint64_t)(env_monotonic_ns(engine->env) - start_ns);
+    if (stalled) {
+        engine->writes.stalls++;
+        engine->writes.stall_ns += (uint64_t)(env_monotonic_ns(engine->env) - start_ns);
+    }
+    return status;
 }
 
 /* From 0, when background work keeps up, towards 1, where writers would have to stop. */
@@ -60,7 +107,8 @@ static double pressure(const struct engine *engine, const struct log_file *log)
     return MIN(MAX(memory, files), PRESSURE_MAX);
 }
 
-uint64_t pacing_delay_ns(struct engine *engine, const struct log_file *log, size_t written_bytes)
+uint64_t throttling_delay_ns(struct engine *engine, const struct log_file *log,
+                             size_t written_bytes)
 {
     double level = pressure(engine, log);
     if (LIKELY(level == 0)) {

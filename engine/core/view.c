@@ -1,6 +1,6 @@
 #include "engine/view.h"
 
-#include "engine/state.h"
+#include "engine/core/state.h"
 
 void view_acquire(struct engine *engine, struct view *view)
 {

@@ -1,7 +1,11 @@
-#include "engine/state.h"
+#include "engine/core/state.h"
 
 #include <stdarg.h>
 #include <stdio.h>
+
+enum {
+    CANCEL_POLL_MS = 2
+};
 
 /* For a lock that is held for less time than a sleep takes. musl's mutexes always spin first. */
 #ifdef PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP
@@ -88,6 +92,14 @@ struct version *state_replace_version(struct engine *engine, struct version *ver
     return replaced;
 }
 
+void state_make_visible(struct engine *engine, int64_t sequence)
+{
+    int_fast64_t seen = atomic_load_explicit(&engine->visible_sequence, memory_order_relaxed);
+    while (seen < sequence &&
+           !atomic_compare_exchange_weak(&engine->visible_sequence, &seen, sequence)) {
+    }
+}
+
 void state_log(const struct engine *engine, enum log_level level, const char *format, ...)
 {
     if (engine->options.log == NULL) {
@@ -103,20 +115,21 @@ void state_log(const struct engine *engine, enum log_level level, const char *fo
 
 void state_stop(struct engine *engine, const struct error *cause)
 {
-    pthread_mutex_lock(&engine->work_lock);
+    lock_work(engine);
     bool first = !engine->stopped;
     if (first) {
         engine->stop_cause = *cause;
         engine->stopped = true;
     }
-    pthread_mutex_unlock(&engine->work_lock);
+    unlock_work(engine);
     if (first) {
         state_log(engine, LOG_LEVEL_ERROR, "writes are stopped: %s", cause->message);
         state_announce_change(engine);
     }
 }
 
-enum status state_stop_on_io(struct engine *engine, enum status status, const struct error *error)
+enum status state_stop_if_in_doubt(struct engine *engine, enum status status,
+                                   const struct error *error)
 {
     if (status == STATUS_IO || status == STATUS_FULL) {
         state_stop(engine, error);
@@ -126,36 +139,74 @@ enum status state_stop_on_io(struct engine *engine, enum status status, const st
 
 enum status state_check_running(struct engine *engine, struct error *error)
 {
+    if (UNLIKELY(engine->options.read_only)) {
+        return FAIL(error, STATUS_READ_ONLY, "cannot write: %s was opened with read_only",
+                    engine->directory);
+    }
     if (LIKELY(!engine->stopped)) {
         return STATUS_OK;
     }
-    /* The cause is written once, before the flag. */
     return FAIL(error, STATUS_STOPPED, "writes are stopped until the database is reopened: %s",
                 engine->stop_cause.message);
 }
 
+uint64_t state_request_flush(struct engine *engine)
+{
+    lock_work(engine);
+    uint64_t ticket = engine->flushes.started;
+    bool is_pausing = ticket != 0 && engine->flushes.last_failed == ticket;
+    engine->flushes.requested = true;
+    unlock_work(engine);
+    if (is_pausing) {
+        state_announce_change(engine);
+    }
+    return ticket;
+}
+
+enum status state_check_flush(struct engine *engine, uint64_t ticket, struct error *error)
+{
+    lock_work(engine);
+    bool failed = engine->flushes.last_failed > ticket;
+    if (failed) {
+        *error = engine->flushes.failure;
+    }
+    unlock_work(engine);
+    TRY(state_check_running(engine, error));
+    return failed ? error->status : STATUS_OK;
+}
+
 uint64_t state_change_count(struct engine *engine)
 {
-    pthread_mutex_lock(&engine->work_lock);
+    lock_work(engine);
     uint64_t count = engine->change_count;
-    pthread_mutex_unlock(&engine->work_lock);
+    unlock_work(engine);
     return count;
 }
 
 void state_await_change(struct engine *engine, uint64_t seen_count, uint64_t timeout_ns)
 {
     struct timespec deadline = condition_deadline(timeout_ns);
-    pthread_mutex_lock(&engine->work_lock);
+    lock_work(engine);
     while (engine->change_count == seen_count &&
            condition_wait_until(&engine->changed, &engine->work_lock, deadline)) {
     }
-    pthread_mutex_unlock(&engine->work_lock);
+    unlock_work(engine);
+}
+
+enum status state_await_change_under(struct engine *engine, uint64_t seen_count,
+                                     const struct control *control, struct error *error)
+{
+    TRY(control_check(control, error));
+    state_await_change(engine, seen_count,
+                       control != NULL ? CANCEL_POLL_MS * NANOSECONDS_PER_MILLISECOND
+                                       : NANOSECONDS_PER_SECOND);
+    return STATUS_OK;
 }
 
 void state_announce_change(struct engine *engine)
 {
-    pthread_mutex_lock(&engine->work_lock);
+    lock_work(engine);
     engine->change_count++;
     condition_broadcast(&engine->changed);
-    pthread_mutex_unlock(&engine->work_lock);
+    unlock_work(engine);
 }

@@ -10,10 +10,16 @@
 #include <pthread.h>
 
 #include "base/condition.h"
+#include "base/lock_analysis.h"
 #include "base/slab.h"
 #include "engine/engine.h"
 #include "engine/store/version.h"
 #include "sasi/build/ledger.h"
+
+extern const struct lock_name schema_lock;
+extern const struct lock_name edit_lock;
+extern const struct lock_name write_lock;
+extern const struct lock_name work_lock;
 
 /* A running compaction's watch for writes whose own timestamp is old. */
 struct late_write_watch {
@@ -30,6 +36,20 @@ struct write_metrics {
     uint64_t delay_ns;
     uint64_t stalls; /* Commits that found no room. */
     uint64_t stall_ns;
+};
+
+/* A flush that fails is tried again after a pause, or at once if somebody is waiting for it. */
+struct flush_attempts {
+    uint64_t started;
+    uint64_t last_failed; /* Counted as `started` is. */
+    struct error failure; /* Of that attempt. */
+    bool requested;
+};
+
+/* An index whose creation failed, and which could not be removed at the time. */
+struct abandoned_index {
+    uint64_t table_id;
+    uint64_t index_id; /* 0 for none. */
 };
 
 struct version_lock {
@@ -50,27 +70,34 @@ struct engine {
     struct thread_pool *index_pool;
     struct thread_pool *search_pool;
     struct thread_pool *worker_pool;
+    /*
+     * Takes locks on behalf of workers at a low priority. On busy cores such a worker can be kept
+     * waiting while it holds one, and writers with it. NULL if no worker gives way.
+     */
+    struct thread_pool *edit_pool;
     struct worker *workers;
 
     /* Held through each schema change. */
     pthread_mutex_t schema_lock;
+    struct abandoned_index abandoned GUARDED_BY(schema_lock);
 
     /* Held from drafting a version to publishing it. */
     pthread_mutex_t edit_lock;
 
     /* Held while a batch is stamped, logged and inserted. */
     pthread_mutex_t write_lock;
-    struct write_metrics writes;
-    struct late_write_watch *watches;
-    uint64_t owed_delay_ns;
+    struct write_metrics writes GUARDED_BY(write_lock);
+    struct late_write_watch *watches GUARDED_BY(write_lock);
+    uint64_t owed_delay_ns GUARDED_BY(write_lock);
 
     /* Held to claim background work and to wait for any change. */
     pthread_mutex_t work_lock;
     struct condition changed;
-    uint64_t change_count;
-    unsigned running_compactions;
-    unsigned waiting_full_compactions;
-    struct error stop_cause;
+    uint64_t change_count GUARDED_BY(work_lock);
+    unsigned running_compactions GUARDED_BY(work_lock);
+    unsigned waiting_full_compactions GUARDED_BY(work_lock);
+    struct flush_attempts flushes GUARDED_BY(work_lock);
+    struct error stop_cause; /* Written once, under work_lock, before `stopped` is set. */
 
     /* Changing `current` takes edit_lock, write_lock and all these; reading it takes any one. */
     struct version_lock version_locks[STRIPES];
@@ -90,6 +117,46 @@ struct engine {
     struct control closing; /* Cancels long compactions. */
 };
 
+ACQUIRES(schema_lock) NO_LOCK_ANALYSIS static inline void lock_schema(struct engine *engine)
+{
+    pthread_mutex_lock(&engine->schema_lock);
+}
+
+RELEASES(schema_lock) NO_LOCK_ANALYSIS static inline void unlock_schema(struct engine *engine)
+{
+    pthread_mutex_unlock(&engine->schema_lock);
+}
+
+ACQUIRES(edit_lock) NO_LOCK_ANALYSIS static inline void lock_edits(struct engine *engine)
+{
+    pthread_mutex_lock(&engine->edit_lock);
+}
+
+RELEASES(edit_lock) NO_LOCK_ANALYSIS static inline void unlock_edits(struct engine *engine)
+{
+    pthread_mutex_unlock(&engine->edit_lock);
+}
+
+ACQUIRES(write_lock) NO_LOCK_ANALYSIS static inline void lock_writes(struct engine *engine)
+{
+    pthread_mutex_lock(&engine->write_lock);
+}
+
+RELEASES(write_lock) NO_LOCK_ANALYSIS static inline void unlock_writes(struct engine *engine)
+{
+    pthread_mutex_unlock(&engine->write_lock);
+}
+
+ACQUIRES(work_lock) NO_LOCK_ANALYSIS static inline void lock_work(struct engine *engine)
+{
+    pthread_mutex_lock(&engine->work_lock);
+}
+
+RELEASES(work_lock) NO_LOCK_ANALYSIS static inline void unlock_work(struct engine *engine)
+{
+    pthread_mutex_unlock(&engine->work_lock);
+}
+
 /* Sets up and tears down the environment and the locks, with all else zero. */
 void state_init(struct engine *engine, const struct env *env);
 void state_release(struct engine *engine);
@@ -105,14 +172,27 @@ static inline uint64_t state_new_number(struct engine *engine)
     return atomic_fetch_add(&engine->next_number, 1);
 }
 
+/* Lets readers see every mutation up to `sequence`. */
+void state_make_visible(struct engine *engine, int64_t sequence);
+
 void state_log(const struct engine *engine, enum log_level level, const char *format, ...)
     PRINTF_LIKE(3, 4);
 
 /* Refuses all writes from now on, because the files may no longer be what memory says. */
 void state_stop(struct engine *engine, const struct error *cause);
-/* Stops if `status` is that of a failed file operation, and returns it. */
-enum status state_stop_on_io(struct engine *engine, enum status status, const struct error *error);
+/* Returns `status`, and stops if it is that of a failed sync. Other failures leave no doubt. */
+enum status state_stop_if_in_doubt(struct engine *engine, enum status status,
+                                   const struct error *error);
+/* Fails if writes have stopped, or if the database is open for reading only. */
 MUST_CHECK enum status state_check_running(struct engine *engine, struct error *error);
+
+/*
+ * For a thread that is about to wait for a flush. It ends the pause after a failed one, and returns
+ * a ticket. Checking the ticket gives the failure of any attempt that has started since.
+ */
+uint64_t state_request_flush(struct engine *engine);
+MUST_CHECK enum status state_check_flush(struct engine *engine, uint64_t ticket,
+                                         struct error *error);
 
 /*
  * To wait for a condition: read the change count, test the condition, and if it does not hold,
@@ -120,6 +200,9 @@ MUST_CHECK enum status state_check_running(struct engine *engine, struct error *
  */
 uint64_t state_change_count(struct engine *engine);
 void state_await_change(struct engine *engine, uint64_t seen_count, uint64_t timeout_ns);
+/* Waits for a while, but no longer than it may take to notice a cancellation. Accepts NULL. */
+MUST_CHECK enum status state_await_change_under(struct engine *engine, uint64_t seen_count,
+                                                const struct control *control, struct error *error);
 void state_announce_change(struct engine *engine);
 
 #endif

@@ -2,10 +2,10 @@
  * How the current version is replaced: draft a copy, change it, store it in the manifest, publish
  * it. One edit runs at a time.
  */
-#ifndef LIMPET_ENGINE_EDIT_H
-#define LIMPET_ENGINE_EDIT_H
+#ifndef LIMPET_ENGINE_CORE_EDIT_H
+#define LIMPET_ENGINE_CORE_EDIT_H
 
-#include "engine/state.h"
+#include "engine/core/state.h"
 
 struct edit {
     struct engine *engine;
@@ -15,6 +15,7 @@ struct edit {
 };
 
 /* The caller calls edit_end, also after a failure. */
+ACQUIRES(edit_lock)
 MUST_CHECK enum status edit_begin(struct engine *engine, struct edit *edit, struct error *error);
 
 /* Keeps new writes out until edit_end. */
@@ -32,6 +33,6 @@ void edit_publish(struct edit *edit);
 /* Stores and publishes. */
 MUST_CHECK enum status edit_commit(struct edit *edit, struct error *error);
 
-void edit_end(struct edit *edit);
+RELEASES(edit_lock) void edit_end(struct edit *edit);
 
 #endif
