@@ -13,6 +13,7 @@ static void forward_log(void *context, enum log_level level, const char *message
 static void free_database(limpet_database *database)
 {
     pthread_mutex_destroy(&database->keyspace_lock);
+    pthread_mutex_destroy(&database->definition_lock);
     env_release(database->env, database);
 }
 
@@ -28,6 +29,7 @@ limpet_code limpet_open(const char *directory, const limpet_options *options,
         return outcome_no_memory(error);
     }
     *opened = (limpet_database){.env = settings.env,
+                                .definition_lock = PTHREAD_MUTEX_INITIALIZER,
                                 .keyspace_lock = PTHREAD_MUTEX_INITIALIZER,
                                 .keyspace = DEFAULT_KEYSPACE};
     if (options != NULL && options->logger.log != NULL) {

@@ -21,8 +21,11 @@ struct limpet_database {
     const struct env *env;
     struct engine *engine;
     struct logger logger;
-    atomic_size_t open_handles;  /* Statements, batches and snapshots. */
-    _Atomic uint64_t uuid_ticks; /* The time in the latest UUID that now() gave. */
+    atomic_size_t open_handles;    /* Statements, batches and snapshots. */
+    _Atomic uint64_t uuid_ticks;   /* The time in the latest UUID that now() gave. */
+    _Atomic int64_t list_position; /* The latest that an append or prepend was given. */
+    /* Held by a statement from looking up a user-defined type until it has changed the schema. */
+    pthread_mutex_t definition_lock;
     pthread_mutex_t keyspace_lock;
     char keyspace[LIMIT_NAME_BYTES + 1]; /* Chosen by USE. Under keyspace_lock. */
 };

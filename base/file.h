@@ -29,10 +29,6 @@ struct io_options {
      * file in huge pages, which spares scattered reads of its map most of their TLB misses.
      */
     bool huge_writes;
-    /* Finished files are not synced, since directory_sync_all follows. */
-    bool sync_later;
-    /* Writing gives up with STATUS_FULL where it would leave less room than this on the disk. */
-    uint64_t keep_free_bytes;
 };
 
 /* Threads may read, write and sync one file at the same time. A zeroed file is closed. */

@@ -25,6 +25,8 @@ const char *engine_directory(const struct engine *engine);
 struct thread_pool *engine_search_pool(const struct engine *engine);
 /* The epoch that a view would have now. One atomic load. */
 uint64_t engine_schema_epoch(const struct engine *engine);
+/* The sequence number of the latest mutation. One atomic load. */
+int64_t engine_last_sequence(const struct engine *engine);
 
 /* Writes ------------------------------------------------------------------------------------- */
 
@@ -77,6 +79,7 @@ struct index_request {
     const char *name; /* Unique in the keyspace. NULL picks <table>_<column>_idx. */
     const struct option *options;
     size_t option_count;
+    enum index_part target;
 };
 
 /* Returns when existing data is indexed. A failure or a crash leaves no index. */

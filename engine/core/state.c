@@ -64,6 +64,11 @@ uint64_t engine_schema_epoch(const struct engine *engine)
     return engine->schema_epoch;
 }
 
+int64_t engine_last_sequence(const struct engine *engine)
+{
+    return engine->last_sequence;
+}
+
 struct version *state_pin(struct engine *engine)
 {
     pthread_mutex_t *lock = &engine->version_locks[stripe_of_this_core()].mutex;

@@ -100,6 +100,7 @@ static enum status announce(struct edit *edit, void *context, struct error *erro
         .name = request->name != NULL ? request->name : default_name(edit->draft, change),
         .id = state_new_number(edit->engine),
         .column_id = column->id,
+        .target = request->target,
         .options = request->options,
         .option_count = request->option_count,
         /* A flush in progress adds the index before it installs its SSTable. */
