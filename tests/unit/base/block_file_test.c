@@ -57,7 +57,8 @@ static void every_back_end_round_trips(void **state)
     struct error error;
     const size_t sizes[] = {0, 1, 4024, 4025, 4096, 32760, 32768, 32769, 294912, LARGE_BYTES};
     for (unsigned mode = 0; mode < 4; mode++) {
-        struct io_options io = {mode & 1 ? IO_BACKEND_URING : IO_BACKEND_PWRITE, mode & 2, false};
+        struct io_options io = {.backend = mode & 1 ? IO_BACKEND_URING : IO_BACKEND_PWRITE,
+                                .direct = mode & 2};
         for (size_t i = 0; i < COUNT_OF(sizes); i++) {
             assert_ok(write_sample(place, io, sizes[i], &error));
             assert_ok(read_sample(place, sizes[i], &error));
