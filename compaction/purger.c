@@ -87,6 +87,26 @@ static bool can_shed_value(const struct compaction_job *job, const struct cell *
     return column != NULL && (type_is_text(column->type) || column->type == TYPE_BLOB);
 }
 
+/* The cell's timestamp becomes TIMESTAMP_NONE if nothing is left. */
+static enum status clean_elements(struct purger *purger, int64_t token, struct cell *cell,
+                                  struct error *error)
+{
+    struct elements *elements = &purger->row.elements;
+    elements_begin_from(elements, cell);
+    TRY(clean_deletion(purger, token, &elements->deletion, error));
+    struct element *items = BUFFER_ITEMS(&elements->items, struct element);
+    size_t kept = 0;
+    for (size_t i = 0; i < BUFFER_COUNT(&elements->items, struct element); i++) {
+        bool purge;
+        TRY(judge(purger, token, &items[i].cell, &purge, error));
+        if (!purge) {
+            items[kept++] = items[i];
+        }
+    }
+    elements->items.size = kept * sizeof *items;
+    return elements_finish(elements, TIMESTAMP_NONE, cell, error);
+}
+
 static enum status clean_row(struct purger *purger, int64_t token, struct error *error)
 {
     struct row *row = &purger->row;
@@ -102,7 +122,12 @@ static enum status clean_row(struct purger *purger, int64_t token, struct error 
         if (is_dropped(purger, cell.column_id)) {
             continue;
         }
-        TRY(judge(purger, token, &cell, &purge, error));
+        if (cell.state == CELL_ELEMENTS) {
+            TRY(clean_elements(purger, token, &cell, error));
+            purge = cell.timestamp == TIMESTAMP_NONE;
+        } else {
+            TRY(judge(purger, token, &cell, &purge, error));
+        }
         if (purge) {
             continue;
         }

@@ -1,8 +1,7 @@
 #include "model/row.h"
 
 enum {
-    DETAIL_BYTES_MAX = 1 + 2 * VARINT_BYTES_MAX,
-    PREAMBLE_BYTES_MAX = 1 + 2 * VARINT_BYTES_MAX + DETAIL_BYTES_MAX,
+    PREAMBLE_BYTES_MAX = 1 + 2 * VARINT_BYTES_MAX + CELL_DETAIL_BYTES_MAX,
 };
 
 static bool needs_detail(const struct cell *cell, int64_t base)
@@ -10,17 +9,17 @@ static bool needs_detail(const struct cell *cell, int64_t base)
     return cell->state != CELL_LIVE || cell->timestamp != base;
 }
 
-static uint8_t *store_detail(uint8_t *to, const struct cell *cell, int64_t base)
+uint8_t *cell_store_detail(uint8_t *to, const struct cell *cell, int64_t base)
 {
     *to++ = (uint8_t)cell->state;
     to = store_varint(to, timestamp_distance(cell->timestamp, base));
     return cell->state != CELL_LIVE ? store_varint(to, zigzag_encode(cell->time_s)) : to;
 }
 
-static void decode_detail(struct decoder *decoder, int64_t base, struct cell *cell)
+void cell_decode_detail(struct decoder *decoder, int64_t base, struct cell *cell)
 {
     uint8_t state = decode_byte(decoder);
-    if (state > CELL_TOMBSTONE) {
+    if (state > CELL_ELEMENTS) {
         decoder_fail(decoder);
         return;
     }
@@ -59,7 +58,7 @@ struct body_writer body_writer_begin(struct buffer *out, int64_t timestamp,
         writer.flags |= BODY_MARKER;
         if (needs_detail(marker, timestamp)) {
             writer.flags |= BODY_MARKER_DETAIL;
-            to = store_detail(to, marker, timestamp);
+            to = cell_store_detail(to, marker, timestamp);
         }
     }
     out->size += (size_t)(to - start);
@@ -73,12 +72,13 @@ void body_writer_add(struct body_writer *writer, const struct cell *cell)
         return;
     }
     size_t size = cell->state == CELL_TOMBSTONE ? 0 : cell->value.size;
-    uint8_t *start = buffer_reserve(writer->out, 2 * VARINT_BYTES_MAX + DETAIL_BYTES_MAX + size);
+    uint8_t *start =
+        buffer_reserve(writer->out, 2 * VARINT_BYTES_MAX + CELL_DETAIL_BYTES_MAX + size);
     if (start == NULL) {
         return;
     }
     uint8_t *to = body_writer_store_header(writer, start, cell->column_id, size, true);
-    to = store_detail(to, cell, writer->timestamp);
+    to = cell_store_detail(to, cell, writer->timestamp);
     if (size != 0) {
         memcpy(to, cell->value.data, size);
     }
@@ -131,7 +131,7 @@ static void decode_cell(struct decoder *decoder, uint8_t flags, int64_t base, ui
         if (!(flags & BODY_CELL_DETAILS)) {
             decoder_fail(decoder);
         }
-        decode_detail(decoder, base, cell);
+        cell_decode_detail(decoder, base, cell);
     }
     cell->value = decode_bytes(decoder, header >> CELL_HEADER_SIZE_SHIFT);
     if (cell->state == CELL_TOMBSTONE) {
@@ -157,7 +157,10 @@ enum status row_decode(struct row *row, int64_t timestamp, struct slice body, st
     if (flags & BODY_MARKER) {
         row->marker.timestamp = timestamp;
         if (flags & BODY_MARKER_DETAIL) {
-            decode_detail(&decoder, timestamp, &row->marker);
+            cell_decode_detail(&decoder, timestamp, &row->marker);
+        }
+        if (row->marker.state == CELL_ELEMENTS) {
+            decoder_fail(&decoder);
         }
     }
     uint32_t next_id = CELL_FIRST_COLUMN_ID;

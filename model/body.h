@@ -25,6 +25,42 @@ struct cell {
 
 #define MARKER_NONE ((struct cell){.timestamp = TIMESTAMP_NONE})
 
+static inline bool cell_is_live(const struct cell *cell, int64_t now_s)
+{
+    return cell->timestamp != TIMESTAMP_NONE &&
+           (cell->state == CELL_LIVE || (cell->state != CELL_TOMBSTONE && now_s < cell->time_s));
+}
+
+/*
+ * Which of two cells of one column, or of one element, wins: the greater. This is a total order, so
+ * the order in which sources are merged does not matter.
+ */
+static inline int cell_compare(const struct cell *a, const struct cell *b)
+{
+    if (LIKELY(a->timestamp != b->timestamp)) {
+        return a->timestamp > b->timestamp ? 1 : -1;
+    }
+    if (a->state != b->state) {
+        return COMPARE(a->state, b->state);
+    }
+    return a->time_s != b->time_s ? COMPARE(a->time_s, b->time_s)
+                                  : slice_compare(a->value, b->value);
+}
+
+/* If either is CELL_ELEMENTS, some of both may count, and only row_merge can tell. */
+static inline const struct cell *cell_winner(const struct cell *a, const struct cell *b)
+{
+    return cell_compare(a, b) >= 0 ? a : b;
+}
+
+enum {
+    CELL_DETAIL_BYTES_MAX = 1 + 2 * VARINT_BYTES_MAX
+};
+
+/* Returns the byte after the detail. */
+uint8_t *cell_store_detail(uint8_t *to, const struct cell *cell, int64_t base);
+void cell_decode_detail(struct decoder *decoder, int64_t base, struct cell *cell);
+
 /* The first byte. A detail is the state, timestamp and time of what is not plain. */
 enum body_flag {
     BODY_MARKER = 1 << 0,

@@ -16,10 +16,11 @@ static inline void cell_shed_value(struct cell *cell)
     cell->value = SLICE_EMPTY;
 }
 
-/* When a cell that is not CELL_LIVE was deleted or expires. */
+/* When a cell that is not CELL_LIVE was deleted or expires. For CELL_ELEMENTS it may be INT64_MAX.
+ */
 static inline int64_t cell_death_s(const struct cell *cell)
 {
-    bool shed = cell->state == CELL_EXPIRING && cell->time_s < 0 && cell->time_s != INT64_MIN;
+    bool shed = cell->state != CELL_TOMBSTONE && cell->time_s < 0 && cell->time_s != INT64_MIN;
     return shed ? -cell->time_s : cell->time_s;
 }
 

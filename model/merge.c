@@ -149,8 +149,9 @@ static enum status rewrite(struct merge_cursor *merge, struct deletion outer, st
     TRY(decode_input(&holders[0], &merge->row, error));
     for (size_t i = 1; i < merge->holder_count; i++) {
         TRY(decode_input(&holders[i], &merge->other, error));
-        TRY(row_merge(&merge->row, &merge->other, error));
+        TRY(row_gather(&merge->row, &merge->other, error));
     }
+    TRY(row_settle(&merge->row, error));
     TRY(row_apply_deletion(&merge->row, outer, error));
     struct record *record = &merge->cursor.record;
     if (!row_is_empty(&merge->row)) {

@@ -130,7 +130,10 @@ enum status type_make(struct arena *arena, const struct type *shape, const struc
     made->frozen |= made->kind == KIND_TUPLE;
     TRY(measure(made, error));
     for (size_t i = 0; i < shape->part_count; i++) {
-        TRY(type_freeze(arena, shape->parts[i], &parts[i], error));
+        parts[i] = shape->parts[i];
+        if (made->frozen || made->kind != KIND_USER) {
+            TRY(type_freeze(arena, parts[i], &parts[i], error));
+        }
     }
     made->parts = parts;
     made->name = spell(arena, made);

@@ -2,7 +2,7 @@
 #ifndef LIMPET_MODEL_ROW_H
 #define LIMPET_MODEL_ROW_H
 
-#include "model/body.h"
+#include "model/elements.h"
 
 struct row {
     struct deletion deletion; /* In a head, the partition's. */
@@ -11,22 +11,15 @@ struct row {
     size_t cell_count;
     struct buffer storage; /* Of the cells; kept, so that a reused row stops allocating. */
     struct buffer spare;
+    struct buffer gathered; /* Cells that row_settle has yet to merge with those of their column. */
+    struct elements elements; /* Holds the values that the row has made itself. */
 };
-
-static inline bool cell_is_live(const struct cell *cell, int64_t now_s)
-{
-    return cell->timestamp != TIMESTAMP_NONE &&
-           (cell->state == CELL_LIVE || (cell->state == CELL_EXPIRING && now_s < cell->time_s));
-}
-
-/*
- * Which of two cells of one column wins. A total order, so the order in which sources are merged
- * does not matter. If either is CELL_ELEMENTS, both may count, and only row_merge can tell.
- */
-const struct cell *cell_winner(const struct cell *a, const struct cell *b);
 
 /* The lowest timestamp in the cell. That is its own, unless it is CELL_ELEMENTS. */
 int64_t cell_oldest_timestamp(const struct cell *cell);
+
+/* Another cell of the column cannot matter if nothing in it is newer than this. */
+int64_t cell_hides_up_to(const struct cell *cell);
 
 void row_init(struct row *row, const struct env *env);
 void row_release(struct row *row);
@@ -45,6 +38,13 @@ MUST_CHECK enum status row_decode(struct row *row, int64_t timestamp, struct sli
 
 /* Reconciles `other` into `row`, cell by cell, and drops what the later deletion hides. */
 MUST_CHECK enum status row_merge(struct row *row, const struct row *other, struct error *error);
+/*
+ * The two halves of row_merge, to merge many rows: gather each, then settle once. A large
+ * collection is then put together once, not once for each update. Until then the row is unfit to
+ * read, and borrows from the bodies of all of them.
+ */
+MUST_CHECK enum status row_gather(struct row *row, const struct row *other, struct error *error);
+MUST_CHECK enum status row_settle(struct row *row, struct error *error);
 /* Drops the cells, marker and deletion that an outer deletion hides. */
 MUST_CHECK enum status row_apply_deletion(struct row *row, struct deletion outer,
                                           struct error *error);

@@ -47,7 +47,7 @@ enum type_kind {
 struct type {
     enum type_kind kind;
     uint8_t fixed_size; /* 0 if the size varies. */
-    bool frozen;        /* Always true of a tuple, and of a nested type inside another. */
+    bool frozen;        /* Always true of a tuple, and of a nested type inside a column's. */
     uint8_t depth;      /* 0 for a scalar, 1 for list<int>. */
     const char *name;   /* As CQL spells it: map<text, frozen<list<int>>>. */
     /* The element of a list or set, the key and the value of a map, or the fields. */
@@ -151,8 +151,9 @@ bool type_equal(const struct type *a, const struct type *b);
 
 /*
  * Makes a nested type from the fields `kind`, `frozen`, `parts`, `part_count`, `user_name` and
- * `field_names` of `shape`. It copies the arrays and names, borrows the parts, and freezes those
- * that are not frozen. It refuses a type beyond the limits, and a counter inside anything.
+ * `field_names` of `shape`. It copies the arrays and names, borrows the parts, and freezes them,
+ * except in a user-defined type that is not frozen itself. It refuses a type beyond the limits, and
+ * a counter inside anything.
  */
 MUST_CHECK enum status type_make(struct arena *arena, const struct type *shape,
                                  const struct type **type, struct error *error);
