@@ -141,7 +141,7 @@ static void fail_unknown_type(struct parser *parser, struct text_place place, st
     parser_fail_unknown(parser, place, "type", &suggestion);
 }
 
-static const struct type *parse_type(struct parser *parser)
+static const struct type *parse_scalar_type(struct parser *parser)
 {
     static const char *const refused[] = {"list",    "set",     "map",    "tuple",    "frozen",
                                           "counter", "decimal", "varint", "duration", "vector"};
@@ -168,7 +168,7 @@ static struct ast_name parse_column(struct parser *parser, struct ast_table *tab
 {
     parser_check_limit(parser, table->added.count + 1, LIMIT_COLUMNS, "columns");
     struct ast_column column = {.name = parse_name(parser, "a column name")};
-    column.type = parse_type(parser);
+    column.type = parse_scalar_type(parser);
     column.is_static = parser_accept(parser, "STATIC");
     parser_refuse(parser, "MASKED", "a masked column");
     parser_refuse(parser, "NOT", "NOT NULL");
