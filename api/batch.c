@@ -4,6 +4,7 @@
 struct limpet_batch {
     limpet_database *database;
     struct write_batch writes;
+    bool applied;
 };
 
 limpet_code limpet_batch_create(limpet_database *database, limpet_batch **batch,
@@ -31,6 +32,7 @@ limpet_code limpet_batch_add(limpet_batch *batch, limpet_statement *statement, l
     if (statement->ast.kind != AST_WRITES) {
         return outcome_misuse(error, "a batch takes only INSERT, UPDATE, DELETE and BEGIN BATCH");
     }
+    statement->builder.depth = 0;
     struct fault fault;
     fault.place = NOWHERE;
     return outcome_of_fault(statement_encode(statement, &batch->writes, &fault), &fault, error);
@@ -39,13 +41,16 @@ limpet_code limpet_batch_add(limpet_batch *batch, limpet_statement *statement, l
 limpet_code limpet_batch_commit(limpet_batch *batch, limpet_error *error)
 {
     REQUIRE_ARGUMENT(batch, error);
-    if (batch->writes.count == 0) {
-        return LIMPET_OK;
-    }
     struct error cause;
     enum status status = engine_commit(batch->database->engine, &batch->writes, &cause);
     write_batch_clear(&batch->writes);
+    batch->applied = status == STATUS_OK;
     return outcome_of(status, &cause, error);
+}
+
+int limpet_batch_applied(const limpet_batch *batch)
+{
+    return batch != NULL && batch->applied;
 }
 
 void limpet_batch_destroy(limpet_batch *batch)

@@ -1,6 +1,6 @@
 /* Binding values to markers. */
 #include "api/statement.h"
-#include "model/nested.h"
+#include "api/value.h"
 #include "model/value_text.h"
 
 size_t limpet_parameter_count(const limpet_statement *statement)
@@ -22,21 +22,68 @@ limpet_type limpet_parameter_type(const limpet_statement *statement, size_t para
     return found != NULL ? (limpet_type)found->type->kind : LIMPET_TYPE_NONE;
 }
 
-/*
- * Where the new value goes. A run in progress still uses the old one, and the caller may be
- * binding a column of that very run, so the run ends only after the copy.
- */
-static inline struct buffer *begin_binding(limpet_statement *statement, struct parameter *parameter)
+const limpet_data_type *limpet_parameter_data_type(const limpet_statement *statement,
+                                                   size_t parameter)
 {
-    struct buffer *out = statement->row != NULL ? &statement->spare_value : &parameter->storage;
-    buffer_clear(out);
-    return out;
+    const struct parameter *found = parameter_at(statement, parameter);
+    return found != NULL ? public_type(found->type) : NULL;
 }
 
-static inline limpet_code end_binding(limpet_statement *statement, struct parameter *parameter,
-                                      enum status status, struct error *cause)
+const char *limpet_parameter_type_name(const limpet_statement *statement, size_t parameter)
 {
-    struct parameters *parameters = &statement->plan.parameters;
+    return limpet_data_type_name(limpet_parameter_data_type(statement, parameter));
+}
+
+static inline bool is_being_built(const limpet_statement *statement, size_t parameter)
+{
+    return UNLIKELY(statement->builder.depth != 0) && statement->builder.parameter == parameter;
+}
+
+/* One call that gives a value to a parameter, or an item to the value that is being built for it.
+ */
+struct binding {
+    limpet_statement *statement;
+    struct parameter *parameter;
+    bool is_item;
+    const struct type *type;
+    struct buffer *out; /* Where the value goes. */
+};
+
+/*
+ * A run in progress still uses the old value, and the caller may be binding a column of that very
+ * run, so the run ends only after the copy.
+ */
+static inline limpet_code begin_binding(limpet_statement *statement, size_t parameter,
+                                        struct binding *binding)
+{
+    struct parameter *found = parameter_at(statement, parameter);
+    if (found == NULL) {
+        return LIMPET_MISUSE;
+    }
+    bool is_item = is_being_built(statement, parameter);
+    *binding = (struct binding){
+        .statement = statement,
+        .parameter = found,
+        .is_item = is_item,
+        .type = is_item ? value_builder_next_type(&statement->builder) : found->type,
+        .out = is_item || statement->row != NULL ? &statement->spare_value : &found->storage,
+    };
+    buffer_clear(binding->out);
+    return is_item ? (limpet_code)statement->builder.failure.status : LIMPET_OK;
+}
+
+static inline limpet_code end_binding(const struct binding *binding, enum status status,
+                                      struct error *cause)
+{
+    limpet_statement *statement = binding->statement;
+    struct parameter *parameter = binding->parameter;
+    if (LIKELY(status == STATUS_OK)) {
+        status = buffer_check(binding->out, cause);
+    }
+    if (binding->is_item) {
+        value_builder_add(&statement->builder, buffer_slice(binding->out), status, cause);
+        return (limpet_code)statement->builder.failure.status;
+    }
     if (UNLIKELY(statement->row != NULL)) {
         limpet_reset(statement);
         struct buffer old = parameter->storage;
@@ -44,12 +91,9 @@ static inline limpet_code end_binding(limpet_statement *statement, struct parame
         statement->spare_value = old;
     }
     if (LIKELY(status == STATUS_OK)) {
-        status = buffer_check(&parameter->storage, cause);
-    }
-    if (LIKELY(status == STATUS_OK)) {
-        parameters_set(parameters, parameter, buffer_slice(&parameter->storage));
+        parameters_set(&statement->plan.parameters, parameter, buffer_slice(&parameter->storage));
     } else {
-        parameters_refuse(parameters, parameter, cause);
+        parameters_refuse(&statement->plan.parameters, parameter, cause);
     }
     return (limpet_code)status;
 }
@@ -60,6 +104,10 @@ limpet_code limpet_bind_null(limpet_statement *statement, size_t parameter)
     if (found == NULL) {
         return LIMPET_MISUSE;
     }
+    if (is_being_built(statement, parameter)) {
+        value_builder_add(&statement->builder, SLICE_NULL, STATUS_OK, NULL);
+        return (limpet_code)statement->builder.failure.status;
+    }
     limpet_reset(statement);
     parameters_set(&statement->plan.parameters, found, SLICE_NULL);
     return LIMPET_OK;
@@ -67,71 +115,96 @@ limpet_code limpet_bind_null(limpet_statement *statement, size_t parameter)
 
 limpet_code limpet_bind_int64(limpet_statement *statement, size_t parameter, int64_t value)
 {
-    struct parameter *found = parameter_at(statement, parameter);
-    if (found == NULL) {
-        return LIMPET_MISUSE;
+    struct binding binding;
+    limpet_code code = begin_binding(statement, parameter, &binding);
+    if (UNLIKELY(code != LIMPET_OK)) {
+        return code;
     }
     struct error cause;
-    struct buffer *out = begin_binding(statement, found);
-    enum status status = type_is_real(found->type)
-                             ? value_from_real(found->type, (double)value, out, &cause)
-                             : value_from_integer(found->type, value, out, &cause);
-    return end_binding(statement, found, status, &cause);
+    enum status status = type_is_real(binding.type)
+                             ? value_from_real(binding.type, (double)value, binding.out, &cause)
+                             : value_from_integer(binding.type, value, binding.out, &cause);
+    return end_binding(&binding, status, &cause);
 }
 
 limpet_code limpet_bind_double(limpet_statement *statement, size_t parameter, double value)
 {
-    struct parameter *found = parameter_at(statement, parameter);
-    if (found == NULL) {
-        return LIMPET_MISUSE;
+    struct binding binding;
+    limpet_code code = begin_binding(statement, parameter, &binding);
+    if (UNLIKELY(code != LIMPET_OK)) {
+        return code;
     }
     struct error cause;
-    struct buffer *out = begin_binding(statement, found);
-    return end_binding(statement, found, value_from_real(found->type, value, out, &cause), &cause);
+    return end_binding(&binding, value_from_real(binding.type, value, binding.out, &cause), &cause);
 }
 
 /* `bytes` is the serialised value, or else its literal. */
-static inline limpet_code bind_slice(limpet_statement *statement, struct parameter *parameter,
+static inline limpet_code bind_slice(limpet_statement *statement, size_t parameter,
                                      struct slice bytes, bool serialised)
 {
-    struct error cause;
-    struct buffer *out = begin_binding(statement, parameter);
-    enum status status;
-    if (UNLIKELY(bytes.data == NULL && bytes.size != 0)) {
-        status = FAIL(&cause, STATUS_MISUSE, "the pointer is NULL; limpet_bind_null binds null");
-    } else if (UNLIKELY(serialised && type_is_nested(parameter->type))) {
-        status = nested_normalize(parameter->type, bytes.data != NULL ? bytes : SLICE_EMPTY, out,
-                                  &cause);
-    } else if (serialised) {
-        bytes = bytes.data != NULL ? bytes : SLICE_EMPTY;
-        status = type_validate(parameter->type, bytes, &cause);
-        if (LIKELY(status == STATUS_OK)) {
-            buffer_append_slice(out, bytes);
-        }
-    } else {
-        status =
-            value_parse(parameter->type, bytes.data != NULL ? bytes : SLICE_EMPTY, out, &cause);
+    struct binding binding;
+    limpet_code code = begin_binding(statement, parameter, &binding);
+    if (UNLIKELY(code != LIMPET_OK)) {
+        return code;
     }
-    return end_binding(statement, parameter, status, &cause);
+    struct error cause;
+    if (UNLIKELY(bytes.data == NULL && bytes.size != 0)) {
+        error_format(&cause, STATUS_MISUSE, "the pointer is NULL; limpet_bind_null binds null");
+        return end_binding(&binding, STATUS_MISUSE, &cause);
+    }
+    bytes = bytes.data != NULL ? bytes : SLICE_EMPTY;
+    enum status status = serialised || type_is_text(binding.type)
+                             ? nested_normalize(binding.type, bytes, binding.out, &cause)
+                             : value_parse(binding.type, bytes, binding.out, &cause);
+    return end_binding(&binding, status, &cause);
 }
 
 limpet_code limpet_bind_text(limpet_statement *statement, size_t parameter, const char *text,
                              size_t size)
 {
-    struct parameter *found = parameter_at(statement, parameter);
-    if (found == NULL) {
-        return LIMPET_MISUSE;
-    }
     struct slice bytes = text != NULL ? public_text(text, size) : slice_make(NULL, size);
-    return bind_slice(statement, found, bytes, type_is_text(found->type));
+    return bind_slice(statement, parameter, bytes, false);
 }
 
 limpet_code limpet_bind_bytes(limpet_statement *statement, size_t parameter, const void *bytes,
                               size_t size)
 {
+    return bind_slice(statement, parameter, slice_make(bytes, size), true);
+}
+
+limpet_code limpet_bind_open(limpet_statement *statement, size_t parameter)
+{
     struct parameter *found = parameter_at(statement, parameter);
     if (found == NULL) {
         return LIMPET_MISUSE;
     }
-    return bind_slice(statement, found, slice_make(bytes, size), true);
+    struct value_builder *builder = &statement->builder;
+    if (is_being_built(statement, parameter)) {
+        value_builder_open(builder);
+        return (limpet_code)builder->failure.status;
+    }
+    limpet_reset(statement);
+    struct error cause;
+    error_format(&cause, STATUS_MISUSE, "limpet_bind_open has no matching limpet_bind_close");
+    parameters_refuse(&statement->plan.parameters, found, &cause);
+    value_builder_begin(builder, parameter, found->type);
+    return (limpet_code)builder->failure.status;
+}
+
+limpet_code limpet_bind_close(limpet_statement *statement, size_t parameter)
+{
+    if (statement == NULL || !is_being_built(statement, parameter)) {
+        return LIMPET_MISUSE;
+    }
+    struct value_builder *builder = &statement->builder;
+    value_builder_close(builder);
+    if (builder->depth != 0) {
+        return (limpet_code)builder->failure.status;
+    }
+    struct parameter *found = parameter_at(statement, parameter);
+    struct buffer old = found->storage;
+    found->storage = builder->bytes;
+    builder->bytes = old;
+    struct binding binding = {statement, found, false, found->type, &found->storage};
+    return end_binding(&binding, builder->failure.status, &builder->failure);
 }

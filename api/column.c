@@ -1,5 +1,6 @@
 /* Reading the columns of a result. */
 #include "api/statement.h"
+#include "api/value.h"
 #include "model/value_text.h"
 
 static bool has_column(const limpet_statement *statement, size_t column)
@@ -43,6 +44,22 @@ limpet_type limpet_column_type(const limpet_statement *statement, size_t column)
                                          : LIMPET_TYPE_NONE;
 }
 
+const limpet_data_type *limpet_column_data_type(const limpet_statement *statement, size_t column)
+{
+    return has_column(statement, column) ? public_type(type_at(statement, column)) : NULL;
+}
+
+const char *limpet_column_type_name(const limpet_statement *statement, size_t column)
+{
+    return has_column(statement, column) ? type_name(type_at(statement, column)) : NULL;
+}
+
+limpet_value limpet_column_value(const limpet_statement *statement, size_t column)
+{
+    return public_value(has_column(statement, column) ? type_at(statement, column) : NULL,
+                        value_at(statement, column));
+}
+
 int limpet_column_is_null(const limpet_statement *statement, size_t column)
 {
     return value_at(statement, column).data == NULL;
@@ -61,22 +78,13 @@ int64_t limpet_column_int64(const limpet_statement *statement, size_t column)
     if (value.size == sizeof(int32_t) && type == TYPE_INT) {
         return (int32_t)load_be32(value.data);
     }
-    bool fits = type_is_integer(type) || type == TYPE_BOOLEAN || type == TYPE_TIMESTAMP ||
-                type == TYPE_DATE || type == TYPE_TIME;
-    return fits ? value_to_integer(type, value) : 0;
+    return value_as_int64(type, value);
 }
 
 double limpet_column_double(const limpet_statement *statement, size_t column)
 {
     struct slice value = value_at(statement, column);
-    if (value.data == NULL) {
-        return 0;
-    }
-    const struct type *type = type_at(statement, column);
-    if (type_is_integer(type)) {
-        return (double)value_to_integer(type, value);
-    }
-    return type_is_real(type) ? value_to_real(type, value) : 0;
+    return value.data != NULL ? value_as_double(type_at(statement, column), value) : 0;
 }
 
 /* Each column has its own, so that the texts of one row last together. NULL without memory. */

@@ -8,6 +8,15 @@ size_t limpet_statement_size(const char *cql, size_t size)
     return lexer_statement_size(public_text(cql, size));
 }
 
+limpet_kind limpet_statement_kind(const limpet_statement *statement)
+{
+    enum ast_kind kind = statement != NULL ? statement->ast.kind : AST_EMPTY;
+    if (kind == AST_SELECT || kind == AST_DESCRIBE) {
+        return LIMPET_STATEMENT_QUERY;
+    }
+    return kind == AST_WRITES ? LIMPET_STATEMENT_WRITE : LIMPET_STATEMENT_OTHER;
+}
+
 enum status statement_resolve(limpet_statement *statement, struct fault *fault)
 {
     struct engine *engine = statement->database->engine;
@@ -30,6 +39,7 @@ static limpet_statement *create(limpet_database *database)
         statement->description.rows = buffer_make(env);
         statement->column_texts = buffer_make(env);
         statement->spare_value = buffer_make(env);
+        value_builder_init(&statement->builder, env);
         plan_init(&statement->plan, env, &database->uuid_ticks);
         write_batch_init(&statement->batch, env);
     }
@@ -52,6 +62,7 @@ void limpet_finalize(limpet_statement *statement)
     buffer_release(&statement->page_cursor);
     buffer_release(&statement->description.rows);
     buffer_release(&statement->spare_value);
+    value_builder_release(&statement->builder);
     arena_release(&statement->arena);
     database_close_handle(statement->database, statement);
 }

@@ -5,6 +5,7 @@
 #include "api/database.h"
 #include "api/plan/plan.h"
 #include "api/schema/describe.h"
+#include "api/value_builder.h"
 
 struct limpet_statement {
     limpet_database *database;
@@ -25,6 +26,7 @@ struct limpet_statement {
     struct description description;
     struct buffer column_texts; /* An array of buffers, by column. */
     struct buffer spare_value;
+    struct value_builder builder;
 
     struct arena arena; /* Holds the tree and the array of parameters. */
     struct ast ast;

@@ -95,6 +95,7 @@ static enum status run_command(limpet_statement *statement, struct fault *fault)
 static enum status start_run(limpet_statement *statement, struct fault *fault)
 {
     start_control(statement);
+    statement->builder.depth = 0;
     switch (statement->ast.kind) {
     case AST_SELECT:
         return start_select(statement, fault);

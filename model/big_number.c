@@ -8,6 +8,10 @@
  */
 #include "model/big_number.h"
 
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+
 #include "model/value_text_internal.h"
 
 enum {
@@ -174,6 +178,20 @@ void big_number_from_integer(const struct type *type, int64_t integer, struct bu
     uint8_t bytes[sizeof integer];
     store_be64(bytes, (uint64_t)integer);
     append_shortest(type, 0, slice_make(bytes, sizeof bytes), out);
+}
+
+/* The text has no decimal point, so the locale does not matter. */
+double big_number_to_real(const struct type *type, struct slice value)
+{
+    struct big_number number;
+    big_number_load(type, value, &number);
+    char text[LIMIT_NUMBER_DIGITS + sizeof "0e-2147483648"] = "0";
+    for (size_t at = 0; at < number.digit_count; at++) {
+        text[1 + at] = (char)('0' + number.digits[at]);
+    }
+    size_t size = 1 + number.digit_count;
+    snprintf(text + size, sizeof text - size, "e%" PRId64, -number.scale);
+    return number.negative ? -strtod(text, NULL) : strtod(text, NULL);
 }
 
 /* Order --------------------------------------------------------------------------------------- */

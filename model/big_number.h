@@ -31,6 +31,9 @@ bool big_number_load(const struct type *type, struct slice value, struct big_num
 /* Appends a value in its shortest form. The scale must fit 32 bits, and be 0 for a varint. */
 void big_number_store(const struct type *type, const struct big_number *number, struct buffer *out);
 
+/* The nearest double, which may be infinite. */
+double big_number_to_real(const struct type *type, struct slice value);
+
 /* The parts of type.h and value_text.h for these two types. */
 MUST_CHECK enum status big_number_validate(const struct type *type, struct slice value,
                                            struct error *error);

@@ -7,6 +7,7 @@
 #include "model/duration.h"
 #include "model/nested.h"
 #include "model/utf8.h"
+#include "model/value_text_internal.h"
 
 enum {
     IPV4_BYTES = 4,
@@ -207,9 +208,27 @@ enum status value_from_integer(const struct type *type, int64_t number, struct b
     return append_word((uint64_t)stored, type->fixed_size, out, error);
 }
 
+static enum status decimal_from_real(double number, struct buffer *out, struct error *error)
+{
+    if (!isfinite(number)) {
+        return FAIL(error, STATUS_INVALID, "a decimal cannot be NaN or infinite");
+    }
+    struct buffer text = buffer_make(out->env);
+    real_format(TYPE_DOUBLE, number, &text);
+    enum status status = buffer_check(&text, error);
+    if (status == STATUS_OK) {
+        status = big_number_parse(TYPE_DECIMAL, buffer_slice(&text), out, error);
+    }
+    buffer_release(&text);
+    return status;
+}
+
 enum status value_from_real(const struct type *type, double number, struct buffer *out,
                             struct error *error)
 {
+    if (type == TYPE_DECIMAL) {
+        return decimal_from_real(number, out, error);
+    }
     if (!type_is_real(type)) {
         return FAIL(error, STATUS_INVALID, "a floating-point number is not a value of type %s",
                     type_name(type));

@@ -230,8 +230,8 @@ int64_t value_to_integer(const struct type *type, struct slice value);
 double value_to_real(const struct type *type, struct slice value);
 
 /*
- * The inverses, which also make a varint or a decimal from an integer. They refuse a number
- * outside the type's range, and any other type.
+ * The inverses, which also make a varint from an integer and a decimal from either. They refuse a
+ * number outside the type's range, and any other type.
  */
 MUST_CHECK enum status value_from_integer(const struct type *type, int64_t number,
                                           struct buffer *out, struct error *error);

@@ -47,6 +47,7 @@ typedef struct limpet_database limpet_database;
 typedef struct limpet_statement limpet_statement;
 typedef struct limpet_batch limpet_batch;
 typedef struct limpet_snapshot limpet_snapshot;
+typedef struct limpet_data_type limpet_data_type;
 
 /* Results and errors ------------------------------------------------------------------------- */
 
@@ -212,7 +213,7 @@ typedef enum limpet_type {
     LIMPET_TYPE_USER = 25 /* A user-defined type. */
 } limpet_type;
 
-/* The name in CQL. Never NULL. */
+/* The name in CQL, without parts: "int" or "map". Never NULL. */
 LIMPET_API const char *limpet_type_name(limpet_type type);
 
 /*
@@ -228,6 +229,14 @@ LIMPET_API size_t limpet_statement_size(const char *cql, size_t size);
  */
 LIMPET_API limpet_code limpet_prepare(limpet_database *database, const char *cql, size_t size,
                                       limpet_statement **statement, limpet_error *error);
+
+typedef enum limpet_kind {
+    LIMPET_STATEMENT_OTHER = 0, /* USE, a change of the schema, maintenance, or nothing. */
+    LIMPET_STATEMENT_QUERY = 1, /* SELECT, EXPLAIN or DESCRIBE. It can read a snapshot. */
+    LIMPET_STATEMENT_WRITE = 2  /* INSERT, UPDATE, DELETE or BATCH. It can join a batch. */
+} limpet_kind;
+
+LIMPET_API limpet_kind limpet_statement_kind(const limpet_statement *statement);
 
 /*
  * Runs the statement up to its next row (LIMPET_ROW) or its end (LIMPET_DONE). All rows of a run
@@ -264,50 +273,80 @@ LIMPET_API void limpet_set_progress(limpet_statement *statement, limpet_progress
 /* Parameters --------------------------------------------------------------------------------- */
 
 /*
- * The `?` markers are numbered from 0, and each must be bound before a run. Binding copies the
- * value and ends the current run. A refused value leaves its parameter unbound and the next run
- * fails with the cause, so it is enough to check limpet_step or limpet_batch_add. A number
+ * The markers, `?` and `:name`, are numbered from 0, and each must be bound before a run. Binding
+ * copies the value and ends the current run. A refused value leaves its parameter unbound and the
+ * next run fails with the cause, so it is enough to check limpet_step or limpet_batch_add. A number
  * that no marker has gives LIMPET_MISUSE and changes nothing.
  */
 LIMPET_API size_t limpet_parameter_count(const limpet_statement *statement);
 LIMPET_API limpet_type limpet_parameter_type(const limpet_statement *statement, size_t parameter);
 
+/* The whole type, such as "map<text, frozen<list<int>>>". It lasts until the next run starts. */
+LIMPET_API const char *limpet_parameter_type_name(const limpet_statement *statement,
+                                                  size_t parameter);
+
+/* Without the colon. NULL for a `?`. */
+LIMPET_API const char *limpet_parameter_name(const limpet_statement *statement, size_t parameter);
+/* The number of the parameter with that name. If there is none, one that no marker has. */
+LIMPET_API size_t limpet_parameter_index(const limpet_statement *statement, const char *name);
+
 LIMPET_API limpet_code limpet_bind_null(limpet_statement *statement, size_t parameter);
 
+/* Makes a write leave the column as it is, or do without its TTL or TIMESTAMP; or lifts a LIMIT. */
+LIMPET_API limpet_code limpet_bind_unset(limpet_statement *statement, size_t parameter);
+
 /*
- * For the integer types, float and double; boolean (0 or 1); timestamp (milliseconds since 1970);
- * date (days since 1970) and time (nanoseconds since midnight).
+ * For every type of number; boolean (0 or 1); timestamp (milliseconds since 1970); date (days since
+ * 1970) and time (nanoseconds since midnight).
  */
 LIMPET_API limpet_code limpet_bind_int64(limpet_statement *statement, size_t parameter,
                                          int64_t value);
 
-/* For float and double. */
+/* For float and double; and for decimal, which takes the fewest digits that give the double. */
 LIMPET_API limpet_code limpet_bind_double(limpet_statement *statement, size_t parameter,
                                           double value);
 
-/* For every type: text as it is, others as their literal without quotes, such as 2024-01-31. */
+/*
+ * For every type: text as it is, other scalars as their literal without quotes, such as 2024-01-31,
+ * and nested values as their literal, such as {'a': [1, 2]}.
+ */
 LIMPET_API limpet_code limpet_bind_text(limpet_statement *statement, size_t parameter,
                                         const char *text, size_t size);
 
-/* For every type: a blob as it is, others as Cassandra serialises them; a UUID has 16 bytes. */
+/*
+ * For every type: a blob as it is, others as Cassandra serialises them; a UUID has 16 bytes. Sets
+ * and maps may come in any order.
+ */
 LIMPET_API limpet_code limpet_bind_bytes(limpet_statement *statement, size_t parameter,
                                          const void *bytes, size_t size);
+
+/*
+ * Bind a collection, a tuple or a user-defined type item by item. Between the two calls, each
+ * limpet_bind call on the parameter adds one item: an element, a key and then its value, or the
+ * next field. A further pair of these calls adds an item that is nested itself. Fields left out at
+ * the end are null. Opening another parameter, or starting a run, abandons the value.
+ */
+LIMPET_API limpet_code limpet_bind_open(limpet_statement *statement, size_t parameter);
+LIMPET_API limpet_code limpet_bind_close(limpet_statement *statement, size_t parameter);
 
 /* Columns ------------------------------------------------------------------------------------ */
 
 /*
  * Columns are numbered from 0 and known once the statement is prepared; one that returns no rows
- * has none. For SELECT *, a run after ALTER TABLE may change them. A name lasts until the next
- * run starts, and is NULL if there is no such column.
+ * has none. A run may change them: after ALTER TABLE or ALTER TYPE, and in a conditional write,
+ * whose column [applied] is followed by the values that it found if it was not applied. A name, and
+ * that of a type, lasts until the next run starts, and is NULL if there is no such column.
  */
 LIMPET_API size_t limpet_column_count(const limpet_statement *statement);
 LIMPET_API const char *limpet_column_name(const limpet_statement *statement, size_t column);
 LIMPET_API limpet_type limpet_column_type(const limpet_statement *statement, size_t column);
+LIMPET_API const char *limpet_column_type_name(const limpet_statement *statement, size_t column);
 
 /*
  * The values of the current row, in the forms of the matching limpet_bind calls. They give 0 or
  * NULL for null, for a type that does not fit, and when there is no such row or column. An integer
- * can be read as a double, but a float or a double not as an integer.
+ * or a decimal can be read as the nearest double, and a varint as an integer if it fits in 64 bits.
+ * A float, a double or a decimal cannot be read as an integer.
  */
 LIMPET_API int limpet_column_is_null(const limpet_statement *statement, size_t column);
 LIMPET_API int64_t limpet_column_int64(const limpet_statement *statement, size_t column);
@@ -319,6 +358,49 @@ LIMPET_API const char *limpet_column_text(limpet_statement *statement, size_t co
 /* Copies nothing, so it is the fastest way to read text too. No zero byte follows. */
 LIMPET_API const void *limpet_column_bytes(const limpet_statement *statement, size_t column,
                                            size_t *size);
+
+/* Nested types and values -------------------------------------------------------------------- */
+
+/* A type with its parts. It lasts until the next run starts. NULL if there is no such one. */
+LIMPET_API const limpet_data_type *limpet_column_data_type(const limpet_statement *statement,
+                                                           size_t column);
+LIMPET_API const limpet_data_type *limpet_parameter_data_type(const limpet_statement *statement,
+                                                              size_t parameter);
+
+/*
+ * The parts are the element of a list or set, the key and the value of a map, or the fields. Only
+ * the fields of a user-defined type have names. These accept NULL, and give 0 or NULL for it.
+ */
+LIMPET_API limpet_type limpet_data_type_kind(const limpet_data_type *type);
+LIMPET_API const char *limpet_data_type_name(const limpet_data_type *type);
+LIMPET_API size_t limpet_data_type_part_count(const limpet_data_type *type);
+LIMPET_API const limpet_data_type *limpet_data_type_part(const limpet_data_type *type, size_t part);
+LIMPET_API const char *limpet_data_type_field_name(const limpet_data_type *type, size_t part);
+
+/* A column's value, or an item inside it. It borrows from the current row and needs no release. */
+typedef struct limpet_value {
+    const limpet_data_type *type;
+    const void *bytes; /* As from limpet_column_bytes, so NULL for null. */
+    size_t size;
+    size_t next_item; /* How far limpet_value_next has come. Both start at 0. */
+    size_t next_offset;
+} limpet_value;
+
+LIMPET_API limpet_value limpet_column_value(const limpet_statement *statement, size_t column);
+
+/* The number of elements, entries or fields; 0 for null and for a scalar. */
+LIMPET_API size_t limpet_value_count(const limpet_value *value);
+/* Sets `item` to the next element or field, or to a key and then its value. 0 after the last. */
+LIMPET_API int limpet_value_next(limpet_value *value, limpet_value *item);
+
+/* As the limpet_column calls of the same names. */
+LIMPET_API int64_t limpet_value_int64(const limpet_value *value);
+LIMPET_API double limpet_value_double(const limpet_value *value);
+/*
+ * As snprintf: writes as much as fits with a zero byte after it, and returns the size of the whole
+ * text. That is empty for null, and without memory.
+ */
+LIMPET_API size_t limpet_value_text(const limpet_value *value, char *text, size_t capacity);
 
 /* Paging ------------------------------------------------------------------------------------- */
 
@@ -344,7 +426,8 @@ LIMPET_API limpet_code limpet_batch_create(limpet_database *database, limpet_bat
 
 /*
  * Adds an INSERT, UPDATE, DELETE or BATCH with its current bindings, in place of running it. Of
- * two writes to one cell the later wins. A failure leaves the batch as it was.
+ * two writes to one cell the later wins. Conditions are tested at the commit, against the data
+ * before the batch. A failure leaves the batch as it was.
  */
 LIMPET_API limpet_code limpet_batch_add(limpet_batch *batch, limpet_statement *statement,
                                         limpet_error *error);
@@ -354,6 +437,12 @@ LIMPET_API limpet_code limpet_batch_add(limpet_batch *batch, limpet_statement *s
  * write was added gives LIMPET_NOT_FOUND; values for a dropped column are left out.
  */
 LIMPET_API limpet_code limpet_batch_commit(limpet_batch *batch, limpet_error *error);
+
+/*
+ * 1 if the latest commit applied its writes. 0 before the first, after a failure, and after a
+ * commit that gave LIMPET_OK but wrote nothing because a condition did not hold.
+ */
+LIMPET_API int limpet_batch_applied(const limpet_batch *batch);
 
 /* Discards what is not committed. Accepts NULL. */
 LIMPET_API void limpet_batch_destroy(limpet_batch *batch);
