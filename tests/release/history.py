@@ -55,10 +55,12 @@ class Table:
         return VALUES[self.columns[column]](self.dice)
 
     def definition(self):
-        columns = ", ".join(f"{name} {kind}" for name, kind in (self.key_types | self.columns).items())
+        types = self.key_types | self.columns
+        columns = ", ".join(f"{name} {kind}" for name, kind in types.items())
         order = self.dice.choice(["ASC", "DESC"])
         yield (f"CREATE TABLE {self.name} ({columns} STATIC, PRIMARY KEY (p, c, d)) "
-               f"WITH CLUSTERING ORDER BY (c {order}, d ASC) AND compression = '{self.compression}'")
+               f"WITH CLUSTERING ORDER BY (c {order}, d ASC) "
+               f"AND compression = '{self.compression}'")
         for column in self.indexed:
             yield f"CREATE INDEX ON {self.name} ({column})"
         text = self.dice.choice(TEXT_INDEXES[:2])
