@@ -1,66 +1,95 @@
 #!/usr/bin/env python3
-"""Runs Limpet beside RocksDB, SQLite and Lucene, and prints a report in Markdown."""
+"""Measures Limpet beside other engines, and prints medians, spreads and targets."""
 
 import argparse
 import subprocess
 import sys
+import time
+from importlib import import_module
 from pathlib import Path
 
-from suite import chart, parts, report, targets
+from suite import report, targets
+from suite.bench import Bench, Failure, remove, say
 from suite.results import Results
 
-DEFAULT_PARTS = ["albums", "live", "lucene", "cold", "ycsb", "micro"]
+DEFAULT_PARTS = ["live", "real"]
+PARTS = {name: import_module(f"suite.parts.{name}") for name in [*DEFAULT_PARTS]}
+
+
+def names(text: str) -> list[str]:
+    return text.split(",")
 
 
 def parse_arguments() -> argparse.Namespace:
-    listing = "\n".join(f"  {name:8}{part.__doc__}" for name, part in parts.PARTS.items())
+    listing = "\n".join(f"{name}: {part.__doc__}".replace("\n\n", "\n").replace("\n", "\n    ")
+                        for name, part in PARTS.items())
     parser = argparse.ArgumentParser(
-        description=__doc__,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-        epilog=f"parts:\n{listing}\n  report  Nothing but the report.\n\n"
-        "The default is all but scale, and takes about 15 minutes on two idle cores.\n"
-        "A part replaces its own earlier results. The report covers all that are kept.",
-    )
-    parser.add_argument("parts", nargs="*", metavar="PART", help="what to run")
-    parser.add_argument("--build", type=Path, required=True, help="the build folder")
-    parser.add_argument("--quick", action="store_true", help="a small run, to see that all works")
-    parser.add_argument("--data", type=Path, help="where the databases go; BUILD/bench-data")
-    parser.add_argument(
-        "--output",
-        type=Path,
-        help="where results.json, report.md and chart.svg go; BUILD/bench-results",
-    )
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter,
+        epilog=f"{listing}\nreport: Measures nothing, and prints every figure that is kept.\n\n"
+        "The default is all but scale. Inputs, tables and figures are kept between runs.")
+    add = parser.add_argument
+    add("parts", nargs="*", metavar="PART", help="what to run; see below")
+    add("--build", type=Path, required=True, help="the build folder")
+    add("--row", type=names, default=[], help="only these groups or rows, as in queue,*/count")
+    add("--engine", type=names, default=[], help="only these, as in limpet,limpet-1.0,sqlite")
+    add("--scale", type=float, default=1, help="a factor on the number of rows")
+    add("--turns", type=int, default=5, help="runs of each query in each engine; 5")
+    add("--load-turns", type=int, default=1, help="runs of the loads that take long; 1")
+    add("--window", type=float, default=0.03, help="seconds for which a run repeats a query; 0.03")
+    add("--quick", action="store_true", help="a small run, to see that all works")
+    add("--option", action="append", default=[], metavar="NAME=VALUE", help="an option of Limpet")
+    add("--prepare", action="store_true", help="only make the inputs and tables that are missing")
+    add("--reload", action="store_true", help="load Limpet's tables anew, as after a format change")
+    add("--data", type=Path, help="where inputs and the peers' tables go; BUILD/bench-data")
     arguments = parser.parse_args()
     for name in arguments.parts:
-        if name not in parts.PARTS and name != "report":
+        if name not in PARTS and name != "report":
             parser.error(f"there is no part {name!r}")
+    for name in arguments.engine:
+        if name not in report.ENGINE_NAMES:
+            parser.error(f"there is no engine {name!r}")
+    if arguments.quick:
+        arguments.scale, arguments.turns, arguments.window = 0.02, 1, 0.002
+    if min(arguments.scale, arguments.turns, arguments.load_turns, arguments.window) <= 0:
+        parser.error("the scale, the turns and the window must be above 0")
     return arguments
+
+
+def measure(bench: Bench, part: str) -> None:
+    say(f"== {part}")
+    start_s = time.monotonic()
+    bench.part = part
+    bench.results.begin(part)
+    try:
+        PARTS[part].measure(bench)
+    finally:
+        remove(bench.scratch_root)
+        bench.results.save()
+    say(f"== {part} took {time.monotonic() - start_s:.0f} s")
 
 
 def main() -> None:
     arguments = parse_arguments()
     build = arguments.build.resolve()
-    size = parts.QUICK if arguments.quick else parts.FULL
-    bench = parts.Bench(build / "bin", arguments.data or build / "bench-data", size)
-    output = arguments.output or build / ("bench-quick" if arguments.quick else "bench-results")
-    output.mkdir(parents=True, exist_ok=True)
-    bench.data.mkdir(parents=True, exist_ok=True)
-
-    results = Results(output / "results.json")
-    for name in arguments.parts or DEFAULT_PARTS:
-        if name != "report":
-            print(f"== {name}", file=sys.stderr)
-            results.record(name, parts.PARTS[name](bench))
-
-    text = report.render(results, targets.evaluate(results))
-    (output / "report.md").write_text(text)
-    (output / "chart.svg").write_text(chart.render(results))
-    print(text, end="")
-    print(f"The results are in {output}", file=sys.stderr)
+    results = Results(build / f"bench-results-{arguments.scale:g}.json")
+    bench = Bench(
+        build=build, data=(arguments.data or build / "bench-data").resolve(), results=results,
+        scale=arguments.scale, turns=arguments.turns, load_turns=arguments.load_turns,
+        window_s=arguments.window, chosen_rows=arguments.row, chosen_engines=arguments.engine,
+        options=arguments.option, reload=arguments.reload, preparing=arguments.prepare)
+    try:
+        for part in arguments.parts or DEFAULT_PARTS:
+            if part != "report":
+                measure(bench, part)
+    finally:
+        shown = list(results.rows) if "report" in arguments.parts else list(results.fresh)
+        print(report.render(results, shown), targets.render(results, shown), sep="\n", end="")
+    if not shown and not arguments.prepare:
+        raise Failure("no row was measured; --help lists the groups")
 
 
 if __name__ == "__main__":
     try:
         main()
-    except (subprocess.CalledProcessError, OSError) as failure:
+    except (Failure, subprocess.CalledProcessError, OSError) as failure:
         sys.exit(f"run.py: {failure}")

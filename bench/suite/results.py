@@ -1,14 +1,14 @@
-"""The measurements of each part, kept in one JSON file."""
+"""The measurements, kept in one JSON file by part, row and engine."""
 
 import json
-import math
 import os
 import platform
 import time
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import Any, Iterable, Optional
-
-Record = dict[str, Any]
+from statistics import median
+from typing import Any, Optional
 
 
 def describe_machine() -> str:
@@ -17,83 +17,71 @@ def describe_machine() -> str:
         if line.startswith("model name"):
             model = line.partition(":")[2].strip()
     memory_gib = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2**30
-    return f"{os.cpu_count()} cores of {model}, {memory_gib:.0f} GiB, Linux {platform.release()}"
+    kernel = ".".join(platform.release().split(".")[:2])
+    return f"{os.cpu_count()} cores of {model}, {memory_gib:.0f} GiB, Linux {kernel}"
 
 
-def ratio(above: Optional[float], below: Optional[float]) -> Optional[float]:
-    """None stands for a figure that has not been measured."""
-    return above / below if above is not None and below else None
+@dataclass(frozen=True)
+class Figure:
+    """The runs of one engine in one row. The unit is "s", "B", "/s" or "" for a count."""
+
+    unit: str
+    values: list[float]
+
+    @property
+    def median(self) -> float:
+        return median(self.values)
+
+    @property
+    def spread(self) -> float:
+        """Half of the distance between the lowest and the highest run, as a share of the median."""
+        return (max(self.values) - min(self.values)) / 2 / self.median if self.median else 0
 
 
 class Results:
+    """A row is named "part/group/name". Measuring it again replaces that engine's earlier runs."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.parts: dict[str, Record] = json.loads(path.read_text()) if path.exists() else {}
+        kept = json.loads(path.read_text()) if path.exists() else {}
+        self.rows: dict[str, dict[str, Any]] = kept.get("rows", {})
+        self.titles: dict[str, str] = kept.get("titles", {})
+        self.runs: dict[str, Any] = kept.get("runs", {})
+        self.fresh: dict[str, set[str]] = {}  # The engines that this run has measured in each row.
 
-    def record(self, part: str, records: Iterable[Record]) -> None:
-        """Runs a part, by drawing its records, and saves them in place of its earlier ones."""
-        self.parts[part] = {
+    def begin(self, part: str) -> None:
+        self.runs[part] = {
             "started": time.strftime("%Y-%m-%d %H:%M UTC", time.gmtime()),
             "machine": describe_machine(),
             "load_average": os.getloadavg()[0],
-            "records": list(records),
-        }
-        self.path.write_text(json.dumps(self.parts, indent=1) + "\n")
-
-    def select(self, part: str, kind: str, **labels: object) -> list[Record]:
-        return [
-            record
-            for record in self.parts.get(part, {}).get("records", [])
-            if record["kind"] == kind
-            and all(record.get(name) == label for name, label in labels.items())
-        ]
-
-    def best(self, part: str, kind: str, **labels: object) -> Record:
-        """The quickest of the matching runs, or an empty record."""
-        return min(
-            self.select(part, kind, **labels),
-            key=lambda record: float(record.get("elapsed_s", 0)),
-            default={},
-        )
-
-    def query_times(self, part: str, kind: str, engine: str, **labels: object) -> dict[str, float]:
-        """The best time of each query."""
-        times: dict[str, float] = {}
-        for record in self.select(part, kind, engine=engine, **labels):
-            times[record["query"]] = min(record["time_us"], times.get(record["query"], math.inf))
-        return times
-
-    def loads(self) -> dict[str, Record]:
-        """The best of each way to load the albums."""
-        return {
-            "limpet": self.best("albums", "load", engine="limpet", indexes="all"),
-            "low": self.best("albums", "load", engine="limpet", indexes="low"),
-            "none": self.best("albums", "load", engine="limpet", indexes="none"),
-            "api": self.best("albums", "uncompacted"),
-            "copy": self.best("albums", "copy"),
-            "after": self.best("albums", "load", engine="sqlite"),
-            "live": self.best("live", "load"),
-            "lucene": self.best("lucene", "load"),
-            "scale": self.best("scale", "load", large=True),
         }
 
-    def ycsb_pairs(self) -> list[tuple[Record, Record]]:
-        """For each YCSB case, Limpet's best run and RocksDB's, if it has any."""
-        pairs = {}
-        for run in self.select("ycsb", "overall", engine="limpet"):
-            case = {name: run[name] for name in ("workload", "threads", "durability")}
-            pairs[ycsb_name(run)] = (
-                self.best("ycsb", "overall", engine="limpet", **case),
-                self.best("ycsb", "overall", engine="rocksdb", **case),
-            )
-        return list(pairs.values())
+    def add(self, row: str, engine: str, unit: str, value: float) -> None:
+        if engine not in self.fresh.setdefault(row, set()):
+            self.fresh[row].add(engine)
+            self.rows.setdefault(row, {})[engine] = {"unit": unit, "values": []}
+        self.rows[row][engine]["values"].append(value)
 
+    def save(self) -> None:
+        kept = {"runs": self.runs, "titles": self.titles, "rows": self.rows}
+        self.path.write_text(json.dumps(kept, indent=1) + "\n")
 
-def ratios(above: dict[str, float], below: dict[str, float]) -> dict[str, float]:
-    return {name: above[name] / below[name] for name in above if name in below}
+    def matching(self, *patterns: str) -> list[str]:
+        rows = (row for pattern in patterns for row in self.rows if fnmatchcase(row, pattern))
+        return list(dict.fromkeys(rows))
 
+    def figure(self, row: str, engine: str = "limpet") -> Optional[Figure]:
+        kept = self.rows.get(row, {}).get(engine)
+        return Figure(**kept) if kept else None
 
-def ycsb_name(record: Record) -> str:
-    workload = record["workload"].upper() if len(record["workload"]) == 1 else record["workload"]
-    threads = "1 thread" if record["threads"] == 1 else f"{record['threads']} threads"
-    return f"{workload}, {threads}" + (", synced" if record["durability"] == "sync" else "")
+    def median(self, row: str, engine: str = "limpet") -> Optional[float]:
+        figure = self.figure(row, engine)
+        return figure.median if figure else None
+
+    def advantage(self, row: str, *peers: str) -> Optional[float]:
+        """How many times faster or smaller Limpet is than the best of the peers."""
+        ours = self.figure(row)
+        theirs = [value for peer in peers if (value := self.median(row, peer))]
+        if not ours or not ours.median or not theirs or not ours.unit:
+            return None
+        return ours.median / max(theirs) if ours.unit == "/s" else min(theirs) / ours.median

@@ -1,132 +1,151 @@
-"""What Limpet is meant to achieve, and how near each measurement comes."""
+"""What Limpet is meant to achieve, and how near the figures come. They go to the terminal only."""
 
 from dataclasses import dataclass
 from statistics import geometric_mean
-from typing import Iterator, Optional
+from typing import Callable, Iterator, Optional, Sequence
 
-from suite.parts import LIMIT_QUERIES
-from suite.results import Results, ratio, ratios, ycsb_name
+from suite.report import amount, table
+from suite.results import Results
+
+Measure = Callable[[str], Optional[float]]
 
 
 @dataclass(frozen=True)
 class Target:
+    """A bound on some measure of each row that matches a pattern, or on their geometric mean."""
+
     name: str
-    measured: Optional[float]
+    pattern: str
+    measure: Measure
     bound: float
-    is_floor: bool
-    unit: str
-
-    @property
-    def verdict(self) -> str:
-        if self.measured is None:
-            return "not run"
-        met = self.measured >= self.bound if self.is_floor else self.measured <= self.bound
-        return "met" if met else "**missed**"
+    unit: str = "x"
+    is_floor: bool = False
+    on_average: bool = False
 
 
-def at_least(name: str, measured: Optional[float], bound: float) -> Target:
-    return Target(name, measured, bound, True, "x")
+class Targets:
+    def __init__(self, results: Results) -> None:
+        self.results = results
+
+    def ratio(self, row: str, other: str, engine: str = "limpet") -> Optional[float]:
+        above, below = self.results.median(row), self.results.median(other, engine)
+        return above / below if above is not None and below else None
+
+    def at_most(self, pattern: str, bound: float, unit: str) -> Target:
+        return Target("", pattern, self.results.median, bound, unit)
+
+    def within(self, pattern: str, bound: float, other: str, engine: str = "limpet") -> Target:
+        """In `other`, {} stands for the last word of the row's name."""
+        return Target(f"against {other.partition('/')[2].format('*')}"
+                      + ("" if engine == "limpet" else f" of {engine}"), pattern,
+                      lambda row: self.ratio(row, other.format(row.rpartition("/")[2]), engine),
+                      bound)
+
+    def ahead(self, pattern: str, bound: float, *peers: str, on_average: bool = False) -> Target:
+        return Target(f"advantage over {' and '.join(peers)}" + ", mean" * on_average, pattern,
+                      lambda row: self.results.advantage(row, *peers), bound, "x", True, on_average)
+
+    def against_parts(self, row: str, bound: float, *parts: str) -> Target:
+        def measure(row: str) -> Optional[float]:
+            times = [self.results.median(name) or 0 for name in (row, *parts)]
+            return times[0] / sum(times[1:]) if all(times) else None
+        return Target("against the sum of its parts", row, measure, bound)
+
+    def live(self) -> Iterator[Target]:
+        for name in ("partition", "indexed", "marked"):
+            yield self.at_most(f"live/queue/{name}", 20e-6, "s")
+            yield self.within(f"live/queue/{name}", 2, f"live/queue/{name}_early")
+        for state in ("deleted", "range_deleted", "null", "static", "expiring"):
+            yield self.within(f"live/{state}/*", 2, "live/plain/{}")
+        for name in ("device", "all"):
+            yield self.within(f"live/fresh/{name}*", 3, f"live/plain/{name}")
+        yield self.within("live/substring/fresh/*", 5, "live/substring/flushed/{}")
+        yield self.at_most("live/substring/slowest", 20e-3, "s")
+        for pace, bound in (("10k", 3), ("100k", 10), ("full", 10)):
+            yield self.within(f"live/updates/{pace}/mean", bound, "live/updates/quiet")
+        yield self.at_most("live/updates/*/p999", 5e-3, "s")
+        yield self.at_most("live/updates/*/processor_max", 20e-3, "s")
+        for kind in ("indexed", "clustering"):
+            yield self.within(f"live/ends/{kind}_m*", 1.5, f"live/ends/{kind}_first")
+        for kind in ("index", "slice"):
+            yield self.within(f"live/pages/{kind}_300", 1.5, f"live/pages/{kind}_1")
+        yield self.at_most("live/mixed/in_latest", 20e-6, "s")
+        yield self.against_parts("live/mixed/key_or_indexed", 1.5, "live/mixed/key",
+                                 "live/mixed/indexed")
+        yield self.at_most("live/emptied/*", 1e-3, "s")
+        yield self.at_most("live/threads/memory", 16 * 2**20 + 64 * 0.5e6, "B")
+
+    def real(self) -> Iterator[Target]:
+        yield self.ahead("real/*/warm/*", 3, "sqlite", on_average=True)
+        yield self.ahead("real/*/warm/*", 0.25, "sqlite")
+        for name in ("sum", "group"):
+            yield self.ahead(f"real/flights/warm/{name}", 0.5, "duckdb")
+        yield self.ahead("real/*/cold/*", 1, "sqlite", on_average=True)
+        yield self.at_most("real/*/cold_read/key", 512 * 1024, "B")
+        for name in ("flights", "paths"):
+            yield self.within(f"real/{name}/size/rows", 0.6, f"real/{name}/size/rows", "csv")
+        yield self.within("real/large/large_keys", 1.5, "real/large/small_keys")
+        yield self.at_most("real/tables/close", 2, "s")
+
+    def albums(self) -> Iterator[Target]:
+        yield self.ahead("albums/load/all", 6, "sqlite")
+        yield self.within("albums/load/low", 1.15, "albums/load/none")
+        yield self.ahead("albums/warm/*", 1 / 1.25, "limpet-1.0")
+        yield self.within("albums/updated/*", 2.5, "albums/warm/{}")
+        yield self.within("albums/size/rows", 0.55, "albums/size/rows", "csv")
+        yield self.at_most("albums/size/indexes", 58e6, "B")
+        yield self.ahead("albums/count/word", 1, "lucene")
+        yield self.ahead("albums/count/contains", 0.5, "lucene")
+        yield self.within("scale/large/load", 12, "scale/small/load")
+        yield self.within("scale/large/*_limit", 1.5, "scale/small/{}")
+        yield self.at_most("scale/large/memory", 512e6, "B")
+
+    def ycsb(self) -> Iterator[Target]:
+        for workloads, bound in (("load", 2), ("[af]", 4), ("[bcd]", 2.5), ("e", 2)):
+            yield self.ahead(f"ycsb/[12]/{workloads}", bound, "rocksdb", "rocksdb-merge")
+        yield self.ahead("ycsb/cold/c", 1, "rocksdb")
+
+    def text(self) -> Iterator[Target]:
+        yield self.ahead("text/ranked/*", 1, "lucene", "tantivy")
+        yield self.ahead("text/ranked/*", 10, "sqlite")
+        yield self.ahead("text/phrase/*", 0.5, "lucene", "tantivy")
+        yield self.ahead("text/count/word", 1, "lucene")
+        yield self.ahead("text/documents/load", 1, "lucene", "tantivy")
+        yield self.ahead("text/documents/size/index", 1, "lucene", "tantivy")
+
+    def features(self) -> Iterator[Target]:
+        yield self.within("features/collection/*", 2, "features/column/{}")
+        yield self.against_parts("features/conditional/update_if", 3, "features/conditional/read",
+                                 "features/conditional/write")
+
+    def cassandra(self) -> Iterator[Target]:
+        yield self.ahead("cassandra/build/*", 5, "sasi", "sai")
+        yield self.ahead("cassandra/size/*", 1, "sasi", "sai")
+        yield self.ahead("cassandra/query/*", 1, "sasi", "sai")
+
+    def all(self) -> Iterator[Target]:
+        for part in (self.live, self.real, self.albums, self.ycsb, self.text, self.features,
+                     self.cassandra):
+            yield from part()
 
 
-def at_most(name: str, measured: Optional[float], bound: float, unit: str = "x") -> Target:
-    return Target(name, measured, bound, False, unit)
+def judge(results: Results, target: Target, shown: Sequence[str]) -> Optional[list[str]]:
+    """A line for the worst row, or None if no row that the target covers is being shown."""
+    rows = results.matching(target.pattern)
+    figures = {row: figure for row in rows if (figure := target.measure(row)) is not None}
+    if not any(row in shown for row in figures):
+        return None
+    worst = (min if target.is_floor else max)(figures, key=figures.__getitem__)
+    figure = geometric_mean(figures.values()) if target.on_average else figures[worst]
+    met = figure >= target.bound if target.is_floor else figure <= target.bound
+    name = target.pattern if target.on_average else worst
+    if len(figures) > 1:
+        name += f" ({'' if target.on_average else 'worst of '}{len(figures)})"
+    return [f"{name} {target.name}".strip(),
+            f"{'≥' if target.is_floor else '≤'} {amount(target.bound, target.unit)}",
+            amount(figure, target.unit), "met" if met else "MISSED"]
 
 
-def each_at_least(name: str, figures: dict[str, float], bound: float) -> Target:
-    worst = min(figures, key=figures.__getitem__, default="")
-    return at_least(f"{name} (worst: {worst})" if worst else name, figures.get(worst), bound)
-
-
-def each_at_most(name: str, figures: dict[str, float], bound: float) -> Target:
-    worst = max(figures, key=figures.__getitem__, default="")
-    return at_most(f"{name} (worst: {worst})" if worst else name, figures.get(worst), bound)
-
-
-def with_and(figures: dict[str, float]) -> dict[str, float]:
-    return {name: figure for name, figure in figures.items() if name.startswith("and_")}
-
-
-def load_targets(results: Results) -> Iterator[Target]:
-    loads = results.loads()
-
-    def times(above: str, below: str) -> Optional[float]:
-        return ratio(loads[above].get("elapsed_s"), loads[below].get("elapsed_s"))
-
-    yield at_least("Load speed against SQLite, indexing afterwards", times("after", "limpet"), 2)
-    yield at_least("Load speed against SQLite, indexes live", times("live", "limpet"), 15)
-    yield at_least("Load speed against Lucene", times("lucene", "limpet"), 4)
-    yield at_most("Load time with three small indexes against none", times("low", "none"), 1.2)
-    yield at_most("Load time of COPY against the API", times("copy", "api"), 1)
-    runs = [
-        run for part in ("albums", "scale") for run in results.select(part, "load", engine="limpet")
-    ]
-    slowest = max((run["slowest_commit_ms"] for run in runs), default=None)
-    yield at_most("Slowest commit of any load", slowest, 100, " ms")
-
-
-def query_targets(results: Results) -> Iterator[Target]:
-    ours = results.query_times("albums", "query", "limpet")
-    theirs = results.query_times("albums", "query", "sqlite")
-    speeds = ratios(theirs, ours)
-    mean = geometric_mean(speeds.values()) if speeds else None
-    yield at_least("Query speed against SQLite, geometric mean", mean, 3)
-    yield each_at_least("Speed of each AND against SQLite", with_and(speeds), 4)
-    yield each_at_most("Time of each query against SQLite", ratios(ours, theirs), 1.5)
-    counts = ratios(
-        results.query_times("lucene", "count", "lucene"),
-        results.query_times("albums", "count", "limpet"),
-    )
-    yield each_at_least("Speed of each count with AND against Lucene", with_and(counts), 1)
-    updated = ratios(results.query_times("albums", "updated", "limpet"), ours)
-    yield each_at_most("Time of each query, updated against compacted", updated, 2.5)
-
-
-def ycsb_targets(results: Results) -> Iterator[Target]:
-    for workload in ("load", "a", "b", "c", "d", "e", "f"):
-        speeds = {
-            ycsb_name(ours): ours["per_s"] / theirs["per_s"]
-            for ours, theirs in results.ycsb_pairs()
-            if ours["workload"] == workload and ours["durability"] == "periodic"
-        }
-        name = f"YCSB {workload.capitalize()} against RocksDB"
-        yield each_at_least(name, speeds, 1 if workload == "e" else 2)
-
-
-def peak_memory_mb(results: Results, part: str) -> Optional[float]:
-    runs = [
-        run
-        for kind in ("load", "compact", "state")
-        for run in results.select(part, kind, engine="limpet")
-    ]
-    return max((float(run["memory_mb"]) for run in runs), default=None)
-
-
-def size_targets(results: Results) -> Iterator[Target]:
-    sizes = results.best("albums", "sizes", engine="limpet")
-    rows = ratio(sizes.get("rows_mb"), sizes.get("csv_mb"))
-    yield at_most("Size of the rows against the CSV", rows, 0.7)
-    indexes = ratio(sizes.get("indexes_mb"), sizes.get("table_rows", 0) / 1e6)
-    yield at_most("Size of the seven indexes, per million rows", indexes, 65, " MB")
-    contains = ratio(sizes.get("title"), sizes.get("title_text_mb"))
-    yield at_most("Size of the CONTAINS index against its text", contains, 1.3)
-    yield at_most("Peak memory", peak_memory_mb(results, "albums"), 512, " MB")
-
-
-def scale_targets(results: Results) -> Iterator[Target]:
-    small, large = (results.best("scale", "load", large=large) for large in (False, True))
-    growth = ratio(large.get("elapsed_s"), small.get("elapsed_s"))
-    yield at_most("Ten times the rows: load time", growth, 15)
-    times = ratios(
-        results.query_times("scale", "query", "limpet", large=True),
-        results.query_times("scale", "query", "limpet", large=False),
-    )
-    limited = {name: time for name, time in times.items() if name in LIMIT_QUERIES}
-    yield each_at_most("Ten times the rows: time of each LIMIT 100", limited, 2)
-    opening = results.best("scale", "open", large=True).get("time_ms")
-    yield at_most("Ten times the rows: opening", opening, 50, " ms")
-    yield at_most("Ten times the rows: peak memory", peak_memory_mb(results, "scale"), 512, " MB")
-
-
-def evaluate(results: Results) -> list[Target]:
-    groups = (load_targets, query_targets, ycsb_targets, size_targets, scale_targets)
-    return [target for group in groups for target in group(results)]
+def render(results: Results, shown: Sequence[str]) -> str:
+    lines = [line for target in Targets(results).all() if (line := judge(results, target, shown))]
+    return table([["target", "bound", "median", ""], *lines], padded=True) if lines else ""

@@ -2,8 +2,8 @@
 #ifndef LIMPET_BENCH_YCSB_CLIENT_H
 #define LIMPET_BENCH_YCSB_CLIENT_H
 
+#include "bench/common/histogram.h"
 #include "bench/ycsb/binding.h"
-#include "bench/ycsb/histogram.h"
 
 /*
  * Runs the workload and adds each operation's latencies to its histogram. Under a target rate, a

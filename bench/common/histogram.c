@@ -1,4 +1,4 @@
-#include "bench/ycsb/histogram.h"
+#include "bench/common/histogram.h"
 
 #include <math.h>
 #include <stddef.h>

@@ -1,6 +1,6 @@
 /* Latencies of any size in fixed memory, each to within one part in 64. A zeroed one is empty. */
-#ifndef LIMPET_BENCH_YCSB_HISTOGRAM_H
-#define LIMPET_BENCH_YCSB_HISTOGRAM_H
+#ifndef LIMPET_BENCH_COMMON_HISTOGRAM_H
+#define LIMPET_BENCH_COMMON_HISTOGRAM_H
 
 #include <stdint.h>
 
