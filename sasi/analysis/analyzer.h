@@ -22,7 +22,8 @@ const struct index_config *analyzer_config(const struct analyzer *analyzer);
 
 /*
  * Results borrow from the value, which is never null, and from the analyzer until its next use.
- * They are in the order of the text and may repeat. Only a tokenized value can have none.
+ * They are in the order of the text and may repeat. Only a tokenized value or a collection can have
+ * none.
  */
 struct slice_list {
     const struct slice *items;
@@ -42,14 +43,22 @@ MUST_CHECK enum status analyzer_grams(struct analyzer *analyzer, struct slice va
                                       struct gram_list *grams, struct error *error);
 
 /*
- * analyzer_terms in two steps, for a tokenizing index that is not CONTAINS, so that a builder can
- * remember what each word becomes. A term depends on nothing but its word's bytes, and is null for
- * a stop word. analyzer_word_term leaves the words valid, and its own earlier result invalid.
+ * The text whose words are indexed for a value of a tokenizing index: the value itself, or the
+ * elements of a collection joined so that no word spans two. It lasts until the next such call.
  */
-MUST_CHECK enum status analyzer_words(struct analyzer *analyzer, struct slice value,
+MUST_CHECK enum status analyzer_text(struct analyzer *analyzer, struct slice value,
+                                     struct slice *text, struct error *error);
+
+/*
+ * analyzer_terms of that text in two steps, for a tokenizing index that is not CONTAINS, so that a
+ * builder can remember what each word becomes. A word's terms depend on nothing but its bytes, and
+ * a dropped stop word has none. analyzer_word_terms leaves the words valid, and its own earlier
+ * result invalid. The empty term of an index that ranks belongs to no word.
+ */
+MUST_CHECK enum status analyzer_words(struct analyzer *analyzer, struct slice text,
                                       struct slice_list *words, struct error *error);
-MUST_CHECK enum status analyzer_word_term(struct analyzer *analyzer, struct slice word,
-                                          struct slice *term, struct error *error);
+MUST_CHECK enum status analyzer_word_terms(struct analyzer *analyzer, struct slice word,
+                                           struct slice_list *terms, struct error *error);
 
 /*
  * Makes the test of a condition on the index's column, or yields NULL where the plain rules are
@@ -60,8 +69,7 @@ MUST_CHECK enum status analyzer_matcher(struct analyzer *analyzer,
                                         const struct predicate *condition, struct arena *arena,
                                         struct matcher **matcher, struct error *error);
 
-/* Makes the search for a condition. The query points only into `arena`, and is three levels deep at
- * most. */
+/* Makes the search for a condition. It points only into `arena`, and has at most six levels. */
 MUST_CHECK enum status analyzer_term_query(struct analyzer *analyzer,
                                            const struct predicate *condition, struct arena *arena,
                                            struct term_query *query, struct error *error);

@@ -10,6 +10,7 @@ enum {
     ASCII_COUNT = 0x80,
     ASCII_CASE_BIT = 0x20,
     REPLACEMENT_CHARACTER = 0xFFFD,
+    TATWEEL = 0x640, /* Stretches an Arabic word, and means nothing. */
     OCTET_BYTES = 8,
 };
 
@@ -35,6 +36,24 @@ static inline bool utf8_is_continuation(uint8_t byte)
 static inline bool ascii_is_letter(int32_t point)
 {
     return (uint32_t)((point | ASCII_CASE_BIT) - 'a') <= 'z' - 'a';
+}
+
+static inline bool ascii_is_digit(int32_t point)
+{
+    return point >= '0' && point <= '9';
+}
+
+/* The straight one, both curly ones, the two that count as letters, and the wide one. */
+static inline bool character_is_apostrophe(int32_t point)
+{
+    return point == '\'' || point == 0x2018 || point == 0x2019 || point == 0x2BB ||
+           point == 0x2BC || point == 0xFF07;
+}
+
+/* Soft hyphens, direction marks, joiners, variation selectors and their kin. */
+static inline bool character_is_invisible(int32_t point)
+{
+    return utf8proc_get_property(point)->ignorable;
 }
 
 /* An octet is eight bytes of text in one integer, the first one lowest. */

@@ -1,79 +1,83 @@
 #include "sasi/analysis/fingerprint.h"
 
+#include <libstemmer.h>
+#include <unictype.h>
 #include <unistring/version.h>
 #include <utf8proc.h>
 
 #include "base/checksum.h"
-#include "sasi/analysis/analyzer.h"
+#include "sasi/analysis/library_identity.h"
+#include "sasi/analysis/term.h"
 
 enum {
-    /* Raise it with any change to this folder that alters the terms of some value. */
-    ANALYSIS_VERSION = 1
+    /* Raise the first with any change to the terms of unanalysed values, the second for others. */
+    PLAIN_VERSION = 1,
+    ANALYSIS_VERSION = 2,
 };
-
-/*
- * libstemmer reports no version, so its stems speak for it. The probes are inflected words of
- * many languages, and English ones that Snowball releases disagree on.
- */
-static const char probe_words[] =
-    "running generously skies added evening university organization geologist emergency pasted "
-    "lateral dying häusern schülerinnen ergebnisse haeuser continuellement l'avion mauvaises "
-    "canciones informacion abbandonato divano informações lichamelijke gelopen klokheten "
-    "undervisningen havnedistriktene kirjoissamme házakban kitaplarımızdan copiilor știință "
-    "красивейшими ёлками ανθρώπων والكتاب लड़कियों";
 
 static uint64_t mix_text(uint64_t hash, const char *text)
 {
     return checksum(text != NULL ? slice_from_string(text) : SLICE_EMPTY, hash);
 }
 
-static enum status mix_probes(const struct env *env, const struct index_config *config,
-                              uint64_t *hash, struct error *error)
+static uint64_t mix_number(uint64_t hash, uint64_t number)
 {
-    struct index_config whole_terms = *config;
-    whole_terms.mode = INDEX_PREFIX;
-    struct analyzer *analyzer;
-    TRY(analyzer_create(env, &whole_terms, &analyzer, error));
-    struct slice_list terms;
-    enum status status = analyzer_terms(analyzer, slice_from_string(probe_words), &terms, error);
-    for (size_t i = 0; status == STATUS_OK && i < terms.count; i++) {
-        *hash = checksum(terms.items[i], *hash);
-    }
-    analyzer_destroy(analyzer);
-    return status;
+    uint8_t bytes[sizeof number];
+    store_le64(bytes, number);
+    return checksum(slice_make(bytes, sizeof bytes), hash);
 }
 
-enum status fingerprint_compute(const struct env *env, const struct index_config *config,
-                                uint64_t *fingerprint, struct error *error)
+/*
+ * For a library that reports its version. Linked statically, the version has to do, or else every
+ * new build of the application would rebuild its indexes.
+ */
+static uint64_t mix_shared_library(uint64_t hash, const void *constant)
+{
+    struct library_identity identity = library_identify((uintptr_t)constant);
+    return identity.is_embedded ? hash : mix_number(hash, identity.hash);
+}
+
+/*
+ * libstemmer reports no version, and no list of sample words catches every change of its stems. So
+ * the file that holds it speaks for it, also if that is the application. Its function and its
+ * table are both looked up, since a program can hold a stub of the one or a wrapper around it.
+ */
+static uint64_t mix_stemmer(uint64_t hash)
+{
+    hash = mix_number(hash, library_identify((uintptr_t)sb_stemmer_stem).hash);
+    return mix_number(hash, library_identify((uintptr_t)sb_stemmer_list()).hash);
+}
+
+uint64_t fingerprint_compute(const struct index_config *config)
 {
     const struct normalization *rules = &config->normalization;
     const uint8_t settings[] = {
-        ANALYSIS_VERSION,
+        rules->compose ? ANALYSIS_VERSION : PLAIN_VERSION,
         TERM_BYTES_MAX,
         (uint8_t)config->type->kind,
         (uint8_t)config->mode,
         (uint8_t)config->analyzer,
         rules->compose,
         rules->strip_accents,
-        rules->plain_apostrophes,
+        rules->plain_punctuation,
         (uint8_t)rules->letter_case,
     };
     uint64_t hash = checksum(slice_make(settings, sizeof settings), 0);
     hash = checksum(slice_make(config->delimiter, config->delimiter_bytes), hash);
-    hash = mix_text(hash, config->stemmer);
-    hash = mix_text(hash, config->stop_words);
+    hash = mix_text(hash, config->language.stemmer);
+    hash = mix_text(hash, config->language.stop_words);
+    if (index_config_has_elements(config)) {
+        hash = mix_number(hash, config->part);
+    }
     if (rules->compose) {
-        hash = mix_text(hash, utf8proc_unicode_version());
+        hash = mix_text(hash, config->language.elisions);
+        hash = mix_number(hash, config->language.has_dotless_i);
+        hash = mix_text(mix_text(hash, utf8proc_version()), utf8proc_unicode_version());
+        hash = mix_shared_library(hash, utf8proc_version());
     }
-    if (config->analyzer == ANALYZER_STANDARD) {
-        /* libunistring does not name its Unicode version, so its own stands in. */
-        uint8_t version[sizeof(uint32_t)];
-        store_le32(version, (uint32_t)_libunistring_version);
-        hash = checksum(slice_make(version, sizeof version), hash);
+    if (config->analyzer == ANALYZER_STANDARD || config->analyzer == ANALYZER_PROSE) {
+        hash = mix_number(hash, (uint64_t)_libunistring_version);
+        hash = mix_shared_library(hash, uc_general_category_name(UC_CATEGORY_L));
     }
-    if (config->stemmer != NULL) {
-        TRY(mix_probes(env, config, &hash, error));
-    }
-    *fingerprint = hash;
-    return STATUS_OK;
+    return config->language.stemmer != NULL ? mix_stemmer(hash) : hash;
 }

@@ -4,8 +4,7 @@
 
 #include "sasi/analysis/index_config.h"
 
-/* Hashes the settings, and the behaviour of just those libraries that they use. */
-MUST_CHECK enum status fingerprint_compute(const struct env *env, const struct index_config *config,
-                                           uint64_t *fingerprint, struct error *error);
+/* Hashes the settings, and the identities of just those libraries that they use. */
+uint64_t fingerprint_compute(const struct index_config *config);
 
 #endif

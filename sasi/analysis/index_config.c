@@ -6,7 +6,6 @@
 #include "base/suggestion.h"
 #include "sasi/analysis/characters.h"
 #include "sasi/analysis/fingerprint.h"
-#include "sasi/analysis/language.h"
 
 #define ANALYZER_PACKAGE "org.apache.cassandra.index.sasi.analyzer."
 
@@ -16,6 +15,7 @@ enum {
 
 enum option_id {
     OPTION_MODE,
+    OPTION_LANGUAGE,
     OPTION_ANALYZER_CLASS,
     OPTION_LOCALE,
     OPTION_DELIMITER,
@@ -37,6 +37,7 @@ enum option_id {
 
 static const char *const option_names[OPTION_COUNT] = {
     [OPTION_MODE] = "mode",
+    [OPTION_LANGUAGE] = "language",
     [OPTION_ANALYZER_CLASS] = "analyzer_class",
     [OPTION_LOCALE] = "tokenization_locale",
     [OPTION_DELIMITER] = "delimiter",
@@ -78,6 +79,16 @@ struct options {
 const char *index_mode_name(enum index_mode mode)
 {
     return mode_names[mode];
+}
+
+bool index_definition_has_language(const struct index_definition *index)
+{
+    bool found = false;
+    for (size_t i = 0; i < index->option_count; i++) {
+        found |= ascii_equal_ignoring_case(slice_from_string(index->options[i].name),
+                                           option_names[OPTION_LANGUAGE]);
+    }
+    return found;
 }
 
 static bool is_false(const struct options *options, enum option_id id)
@@ -139,6 +150,15 @@ static enum status collect_options(const struct index_definition *index, struct 
 
 static enum status refuse_conflicts(const struct options *options, struct error *error)
 {
+    for (enum option_id id = OPTION_ANALYZER_CLASS; id < OPTION_COUNT; id++) {
+        bool shapes_analysis = id != OPTION_BUILDER_MEMORY && id != OPTION_IS_LITERAL;
+        if (shapes_analysis && options->text[OPTION_LANGUAGE] != NULL &&
+            options->text[id] != NULL) {
+            return FAIL(error, STATUS_INVALID,
+                        "the option language settles all of the analysis, so leave out %s",
+                        option_names[id]);
+        }
+    }
     for (enum option_id id = OPTION_LOWERCASE; id <= OPTION_UPPERCASE; id++) {
         if (options->text[OPTION_CASE_SENSITIVE] != NULL && options->text[id] != NULL) {
             return refuse_pair(OPTION_CASE_SENSITIVE, id, error);
@@ -156,6 +176,10 @@ static enum status refuse_conflicts(const struct options *options, struct error 
 static enum status parse_analyzer(const struct options *options, enum analyzer_kind *kind,
                                   struct error *error)
 {
+    if (options->text[OPTION_LANGUAGE] != NULL) {
+        *kind = ANALYZER_PROSE;
+        return STATUS_OK;
+    }
     const char *name = options->text[OPTION_ANALYZER_CLASS];
     size_t choice = options->is_true[OPTION_ANALYZED] ? ANALYZER_STANDARD : ANALYZER_NONE;
     if (name != NULL) {
@@ -197,10 +221,13 @@ static struct normalization pick_normalization(const struct options *options,
                                                const struct index_config *config)
 {
     struct normalization rules = {0};
-    if (config->analyzer != ANALYZER_NONE) {
+    if (config->analyzer == ANALYZER_PROSE) {
+        rules.compose = rules.strip_accents = rules.plain_punctuation = rules.for_prose = true;
+        rules.letter_case = CASE_FOLD;
+    } else if (config->analyzer != ANALYZER_NONE) {
         rules.letter_case = pick_letter_case(options, config->analyzer);
         rules.strip_accents = options->is_true[OPTION_ASCII];
-        rules.plain_apostrophes = config->stemmer != NULL;
+        rules.plain_punctuation = rules.strip_accents || config->analyzer == ANALYZER_STANDARD;
         rules.compose = config->analyzer != ANALYZER_DELIMITER ||
                         options->is_true[OPTION_NORMALIZE] || rules.strip_accents ||
                         rules.letter_case != CASE_KEEP;
@@ -211,13 +238,20 @@ static struct normalization pick_normalization(const struct options *options,
 static enum status parse_language(const struct options *options, struct index_config *config,
                                   struct error *error)
 {
+    if (config->analyzer == ANALYZER_PROSE) {
+        return language_find_for_prose(options->text[OPTION_LANGUAGE], &config->language, error);
+    }
     const char *locale = options->text[OPTION_LOCALE];
     bool skips_stop_words = options->is_true[OPTION_STOP_WORDS];
     struct language language;
     TRY(language_find(locale != NULL ? locale : "en", skips_stop_words, &language, error));
     if (config->analyzer == ANALYZER_STANDARD) {
-        config->stemmer = options->is_true[OPTION_STEMMING] ? language.stemmer : NULL;
-        config->stop_words = skips_stop_words ? language.stop_words : NULL;
+        config->language = (struct language){
+            .stemmer = options->is_true[OPTION_STEMMING] ? language.stemmer : NULL,
+            .stop_words = skips_stop_words ? language.stop_words : NULL,
+            .elisions = language.elisions,
+            .has_dotless_i = language.has_dotless_i,
+        };
     }
     return STATUS_OK;
 }
@@ -259,10 +293,17 @@ static enum status refuse_misfits(const struct options *options, const struct co
 {
     bool analyzed = config->analyzer != ANALYZER_NONE;
     bool names_analyzer = analyzed || options->text[OPTION_ANALYZER_CLASS] != NULL;
-    if (!type_is_text(column->type) && (names_analyzer || config->mode == INDEX_CONTAINS)) {
-        return FAIL(error, STATUS_INVALID, "%s needs a text column, but %s is of type %s",
-                    names_analyzer ? "an analyzer" : "mode CONTAINS", column->name,
-                    type_name(column->type));
+    if (!type_is_text(config->type) && (names_analyzer || config->mode == INDEX_CONTAINS)) {
+        return FAIL(error, STATUS_INVALID, "%s needs %s, but %s is of type %s",
+                    names_analyzer ? "an analyzer" : "mode CONTAINS",
+                    config->part == INDEX_TARGET_FULL   ? "a text column"
+                    : config->part == INDEX_TARGET_KEYS ? "keys of text"
+                                                        : "values of text",
+                    column->name, type_name(column->type));
+    }
+    if (config->analyzer == ANALYZER_PROSE && config->mode != INDEX_PREFIX) {
+        return FAIL(error, STATUS_INVALID, "mode %s cannot be used with the option language",
+                    mode_names[config->mode]);
     }
     if (analyzed && config->mode == INDEX_SPARSE) {
         return FAIL(error, STATUS_INVALID,
@@ -271,10 +312,52 @@ static enum status refuse_misfits(const struct options *options, const struct co
     return STATUS_OK;
 }
 
+static const struct type *part_type(const struct type *type, enum index_part part)
+{
+    if (part == INDEX_TARGET_FULL || !type_is_collection(type)) {
+        return type;
+    }
+    return type->parts[part == INDEX_TARGET_KEYS ? 0 : type->part_count - 1];
+}
+
+/* Leaves out what would change no result of an index on a collection, and not speed it up. */
+static void simplify_for_elements(struct index_config *config)
+{
+    /* Merged lists need one term for each row, and an entry is only ever sought whole. */
+    if (config->mode == INDEX_SPARSE || config->part == INDEX_TARGET_ENTRIES) {
+        config->mode = INDEX_PREFIX;
+    }
+    if (config->part == INDEX_TARGET_ENTRIES && index_config_tokenizes(config)) {
+        config->analyzer = ANALYZER_NONE;
+        config->language = (struct language){0};
+    }
+}
+
+enum index_part index_part_for(const struct predicate *condition)
+{
+    switch (condition->kind) {
+    case PREDICATE_NOT:
+        return index_part_for(condition->children);
+    case PREDICATE_CONTAINS_KEY:
+        return INDEX_TARGET_KEYS;
+    case PREDICATE_ENTRY:
+        return INDEX_TARGET_ENTRIES;
+    case PREDICATE_CONTAINS:
+    case PREDICATE_LIKE:
+    case PREDICATE_MATCH:
+    case PREDICATE_TEXT_MATCH:
+    case PREDICATE_ANY_WORD:
+        return type_is_collection(condition->type) ? INDEX_TARGET_VALUES : INDEX_TARGET_FULL;
+    default:
+        return INDEX_TARGET_FULL;
+    }
+}
+
 enum status index_config_parse(const struct env *env, const struct schema *schema,
                                const struct index_definition *index, struct index_config *config,
                                struct error *error)
 {
+    (void)env;
     const struct column *column = schema_column_with_id(schema, index->column_id);
     if (column == NULL) {
         return FAIL(error, STATUS_INVALID, "the indexed column is not in table %s", schema->name);
@@ -284,7 +367,9 @@ enum status index_config_parse(const struct env *env, const struct schema *schem
         .column_id = column->id,
         .position = (size_t)(column - schema->columns),
         .column_kind = column->kind,
-        .type = column->type,
+        .column_type = column->type,
+        .part = index->target,
+        .type = part_type(column->type, index->target),
     };
     struct options options = {0};
     TRY(collect_options(index, &options, error));
@@ -301,6 +386,10 @@ enum status index_config_parse(const struct env *env, const struct schema *schem
     TRY(parse_delimiter(options.text[OPTION_DELIMITER], config, error));
     TRY(parse_builder_memory(options.text[OPTION_BUILDER_MEMORY], &config->builder_memory_bytes,
                              error));
+    if (index_config_has_elements(config)) {
+        simplify_for_elements(config);
+    }
     config->normalization = pick_normalization(&options, config);
-    return fingerprint_compute(env, config, &config->fingerprint, error);
+    config->fingerprint = fingerprint_compute(config);
+    return STATUS_OK;
 }

@@ -1,8 +1,6 @@
 /* The meaning of each operator on an analysed column. */
-#include <stdlib.h>
-
 #include "sasi/analysis/analyzer_forms.h"
-#include "sasi/analysis/characters.h"
+#include "sasi/analysis/prose_conditions.h"
 
 struct form_matcher {
     struct matcher base;
@@ -12,7 +10,8 @@ struct form_matcher {
     /* For words. */
     uint64_t initials; /* The initial_bit of every ASCII word that can match. */
     uint64_t value_number;
-    uint64_t *found_in; /* For each operand, the number of the last value that had it. */
+    uint64_t
+        *found_in; /* For each word of the operand, the number of the last value that had it. */
 };
 
 static struct form_matcher *matcher_of(struct matcher *self)
@@ -20,20 +19,24 @@ static struct form_matcher *matcher_of(struct matcher *self)
     return CONTAINER_OF(self, struct form_matcher, base);
 }
 
-/* The operand that equals `form`, or NULL. */
-static inline const struct slice *find_operand(const struct analyzed_operands *operands,
-                                               struct slice form)
+/* The number of the first of the operands' forms that equals `form`, or else their count. */
+static inline size_t find_operand(const struct analyzed_operands *operands, struct slice form)
 {
-    if (operands->count == 1) {
-        return slice_equal(form, operands->forms[0]) ? operands->forms : NULL;
+    size_t low = 0;
+    for (size_t high = operands->count - 1; low < high;) {
+        size_t middle = low + (high - low) / 2;
+        bool is_before = slice_compare(operands->forms[middle].form, form) < 0;
+        low = is_before ? middle + 1 : low;
+        high = is_before ? high : middle;
     }
-    return bsearch(&form, operands->forms, operands->count, sizeof form, form_compare);
+    return slice_equal(operands->forms[low].form, form) ? low : operands->count;
 }
 
 static inline bool is_like_an_operand(const struct analyzed_operands *operands, struct slice form)
 {
     for (size_t i = 0; i < operands->count; i++) {
-        struct like_pattern pattern = {operands->forms[i], operands->any_start, operands->any_end};
+        struct like_pattern pattern = {operands->forms[i].form, operands->any_start,
+                                       operands->any_end};
         if (like_pattern_matches(&pattern, form)) {
             return true;
         }
@@ -58,17 +61,17 @@ static inline bool satisfies(const struct form_matcher *matcher, struct slice fo
     case PREDICATE_LIKE:
         return is_like_an_operand(operands, form);
     case PREDICATE_NOT_EQUAL:
-        return !slice_equal(form, operands->forms[0]);
+        return !slice_equal(form, operands->forms[0].form);
     case PREDICATE_LESS:
-        return slice_compare(form, operands->forms[0]) < 0;
+        return slice_compare(form, operands->forms[0].form) < 0;
     case PREDICATE_LESS_EQUAL:
-        return slice_compare(form, operands->forms[0]) <= 0;
+        return slice_compare(form, operands->forms[0].form) <= 0;
     case PREDICATE_GREATER:
-        return slice_compare(form, operands->forms[0]) > 0;
+        return slice_compare(form, operands->forms[0].form) > 0;
     case PREDICATE_GREATER_EQUAL:
-        return slice_compare(form, operands->forms[0]) >= 0;
+        return slice_compare(form, operands->forms[0].form) >= 0;
     default:
-        return find_operand(operands, form) != NULL;
+        return find_operand(operands, form) != operands->count;
     }
 }
 
@@ -77,45 +80,39 @@ static enum status match_whole_value(struct matcher *self, struct slice value, b
 {
     struct form_matcher *matcher = matcher_of(self);
     struct slice form = SLICE_NULL;
-    TRY(analyzer_form(matcher->analyzer, value, STOP_WORDS_KEEP, &form, error));
+    TRY(analyzer_form(matcher->analyzer, value, &form, error));
     *matches = satisfies(matcher, form);
     return STATUS_OK;
 }
 
-/* The two cases of a letter share a bit. */
-static inline uint64_t initial_bit(struct slice word)
-{
-    return UINT64_C(1) << (word.data[0] | ASCII_CASE_BIT) % 64;
-}
-
-/* Most words need no analysis to be ruled out: English stemming leaves the first letter alone. */
 static uint64_t possible_initials(const struct form_matcher *matcher)
 {
-    const char *stemmer = matcher->analyzer->config.stemmer;
-    if (matcher->operands.any_start || (stemmer != NULL && strcmp(stemmer, "english") != 0)) {
+    if (matcher->operands.any_start || !analyzer_keeps_initials(matcher->analyzer)) {
         return UINT64_MAX;
     }
     uint64_t initials = 0;
     for (size_t i = 0; i < matcher->operands.count; i++) {
-        initials |= initial_bit(matcher->operands.forms[i]);
+        struct slice form = matcher->operands.forms[i].form;
+        initials |= form.size != 0 ? initial_bit(form) : UINT64_MAX;
     }
     return initials;
 }
 
-/* Counts the operands that `form` is the first of the value's words to satisfy. */
+/* Counts the operand's words that `form` is the first of the value's words to satisfy. */
 static inline size_t count_news(struct form_matcher *matcher, struct slice form)
 {
     if (matcher->kind == PREDICATE_LIKE) {
         return is_like_an_operand(&matcher->operands, form);
     }
-    const struct slice *operand = find_operand(&matcher->operands, form);
-    if (operand == NULL) {
-        return 0;
+    const struct analyzed_operands *operands = &matcher->operands;
+    size_t count = 0;
+    for (size_t i = find_operand(operands, form);
+         i < operands->count && slice_equal(operands->forms[i].form, form); i++) {
+        uint64_t *found_in = &matcher->found_in[operands->forms[i].word];
+        count += *found_in != matcher->value_number;
+        *found_in = matcher->value_number;
     }
-    uint64_t *found_in = &matcher->found_in[operand - matcher->operands.forms];
-    bool is_new = *found_in != matcher->value_number;
-    *found_in = matcher->value_number;
-    return is_new;
+    return count;
 }
 
 static enum status match_words(struct matcher *self, struct slice value, bool *matches,
@@ -126,28 +123,38 @@ static enum status match_words(struct matcher *self, struct slice value, bool *m
     struct slice_list words;
     TRY(analyzer_words(analyzer, value, &words, error));
     uint64_t initials = analyzer->words_are_ascii ? matcher->initials : UINT64_MAX;
-    size_t missing = matcher->kind == PREDICATE_LIKE ? 1 : matcher->operands.count;
+    size_t missing = matcher->kind == PREDICATE_LIKE ? 1 : matcher->operands.word_count;
     matcher->value_number++;
     for (size_t i = 0; i < words.count && missing != 0; i++) {
         if ((initials & initial_bit(words.items[i])) == 0) {
             continue;
         }
-        struct slice form = SLICE_NULL;
-        TRY(analyzer_form(analyzer, words.items[i], STOP_WORDS_DROP, &form, error));
-        if (form.data != NULL) {
-            missing -= count_news(matcher, form);
+        struct filtered_word word;
+        TRY(analyzer_word_forms(analyzer, words.items[i], &word, error));
+        size_t form_count = word.stop_word != STOP_WORD_YES ? word.form_count : 0;
+        for (size_t form = 0; form < form_count && missing != 0; form++) {
+            missing -= count_news(matcher, word.forms[form]);
         }
     }
     *matches = missing == 0;
     return STATUS_OK;
 }
 
-enum status analyzer_matcher(struct analyzer *analyzer, const struct predicate *condition,
+enum status analyzer_matcher(struct analyzer *analyzer, const struct predicate *original,
                              struct arena *arena, struct matcher **matcher, struct error *error)
 {
-    bool tokenizes = index_config_tokenizes(&analyzer->config);
-    bool searches_words = condition->kind == PREDICATE_LIKE || condition->kind == PREDICATE_MATCH;
+    struct predicate restated;
+    const struct predicate *condition = &restated;
     *matcher = NULL;
+    if (!analyzer_restate(analyzer, original, &restated)) {
+        return STATUS_OK;
+    }
+    bool tokenizes = index_config_tokenizes(&analyzer->config);
+    enum search_syntax syntax;
+    bool searches_words = prose_syntax_of(condition->kind, &syntax);
+    if (searches_words && index_config_ranks(&analyzer->config)) {
+        return prose_matcher(analyzer, syntax, condition->operands[0], arena, matcher, error);
+    }
     if (analyzer->config.analyzer == ANALYZER_NONE || (tokenizes && !searches_words)) {
         return STATUS_OK;
     }
@@ -164,7 +171,7 @@ enum status analyzer_matcher(struct analyzer *analyzer, const struct predicate *
     } else {
         made->base.matches = match_words;
         made->initials = possible_initials(made);
-        made->found_in = arena_allocate_zeroed(arena, made->operands.count, sizeof(uint64_t));
+        made->found_in = arena_allocate_zeroed(arena, made->operands.word_count, sizeof(uint64_t));
         if (made->found_in == NULL) {
             return FAIL_NO_MEMORY(error);
         }

@@ -15,7 +15,7 @@ void normalizer_release(struct normalizer *normalizer);
 
 static inline bool normalization_is_none(const struct normalization *rules)
 {
-    return !rules->compose && !rules->strip_accents && !rules->plain_apostrophes &&
+    return !rules->compose && !rules->strip_accents && !rules->plain_punctuation &&
            rules->letter_case == CASE_KEEP;
 }
 

@@ -6,12 +6,24 @@
 
 enum {
     /* Longer terms are cut to this size, so a term of this size may stand for several values. */
-    TERM_BYTES_MAX = 128
+    TERM_BYTES_MAX = 128,
+    /*
+     * An index that ranks has three sorts of term. A stem, or a character or pair in a script
+     * without spaces, is listed with its positions. A word as written follows this byte, and serves
+     * prefixes that its stem does not. The empty term is at position 0 of each row with a word.
+     */
+    TERM_WRITTEN_MARK = 1,
+    PROSE_TERMS_MAX = 2, /* Of the first sort, for one word. */
 };
 
 static inline struct slice term_cut(struct slice bytes)
 {
     return slice_make(bytes.data, MIN(bytes.size, (size_t)TERM_BYTES_MAX));
+}
+
+static inline bool term_has_positions(struct slice term)
+{
+    return term.size == 0 || term.data[0] != TERM_WRITTEN_MARK;
 }
 
 /* A null bound is no bound. A prefix is the range from itself up to its successor. */
@@ -58,6 +70,8 @@ enum term_query_kind {
     TERM_QUERY_RANGE,    /* Values with some term in the range. */
     TERM_QUERY_AND,
     TERM_QUERY_OR,
+    TERM_QUERY_NOT,    /* Of one exact child. Only under an AND that also has other children. */
+    TERM_QUERY_PHRASE, /* An AND of words, each a term or an OR of terms, at their positions. */
 };
 
 /* Selects, by their terms, at least the values that match a condition. */
@@ -65,8 +79,9 @@ struct term_query {
     enum term_query_kind kind;
     bool exact; /* It selects no other value. */
     struct term_range range;
-    const struct term_query *children; /* Two or more, for AND and OR. */
+    const struct term_query *children; /* Two or more, for AND, OR and a phrase. */
     size_t child_count;
+    uint32_t position; /* Of a word in its phrase. The first is at 0, and the others rise. */
 };
 
 #endif

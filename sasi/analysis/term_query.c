@@ -1,64 +1,14 @@
 /* Translates conditions into searches for terms, and knows when the translation is exact. */
+#include <stdlib.h>
+
 #include "sasi/analysis/analyzer_forms.h"
-#include "sasi/analysis/characters.h"
+#include "sasi/analysis/prose_conditions.h"
+#include "sasi/analysis/term_queries.h"
 
 enum {
     /* More grams of a pattern, or more words of a whole value, would hardly narrow a search. */
     CLUES_MAX = 32
 };
-
-static const struct term_query unserved = {.kind = TERM_QUERY_UNSERVED};
-
-static struct term_query query_range(struct term_range range, bool exact)
-{
-    return (struct term_query){.kind = TERM_QUERY_RANGE, .exact = exact, .range = range};
-}
-
-/* Joins queries, none of which is TERM_QUERY_NOTHING. Joining none selects nothing. */
-static struct term_query join(enum term_query_kind kind, const struct term_query *children,
-                              size_t count)
-{
-    if (count <= 1) {
-        return count == 1 ? children[0]
-                          : (struct term_query){.kind = TERM_QUERY_NOTHING, .exact = true};
-    }
-    bool exact = true;
-    for (size_t i = 0; i < count; i++) {
-        if (children[i].kind == TERM_QUERY_UNSERVED) {
-            return unserved;
-        }
-        exact = exact && children[i].exact;
-    }
-    return (struct term_query){
-        .kind = kind, .exact = exact, .children = children, .child_count = count};
-}
-
-static enum status allocate_queries(struct arena *arena, size_t count, struct term_query **queries,
-                                    struct error *error)
-{
-    *queries = arena_allocate(arena, count * sizeof **queries);
-    return *queries != NULL ? STATUS_OK : FAIL_NO_MEMORY(error);
-}
-
-static enum status query_prefix(struct slice prefix, struct arena *arena, struct term_query *query,
-                                struct error *error)
-{
-    struct term_range range = {.low = term_cut(prefix), .low_inclusive = true};
-    struct slice stem = range.low;
-    while (stem.size != 0 && stem.data[stem.size - 1] == UINT8_MAX) {
-        stem.size--;
-    }
-    if (stem.size != 0) {
-        uint8_t *successor = arena_copy(arena, stem);
-        if (successor == NULL) {
-            return FAIL_NO_MEMORY(error);
-        }
-        successor[stem.size - 1]++;
-        range.high = slice_make(successor, stem.size);
-    }
-    *query = query_range(range, prefix.size <= TERM_BYTES_MAX);
-    return STATUS_OK;
-}
 
 /* The pattern's text with a mark at each end that is not a wildcard. */
 static enum status frame(const struct like_pattern *pattern, struct arena *arena,
@@ -95,7 +45,7 @@ static enum status query_all_grams(struct slice framed, size_t symbol_count, str
     size_t gram_count = symbol_count - GRAM_SYMBOLS + 1;
     size_t step = (gram_count + CLUES_MAX - 1) / CLUES_MAX;
     struct term_query *children;
-    TRY(allocate_queries(arena, MIN(gram_count, (size_t)CLUES_MAX), &children, error));
+    TRY(term_queries_allocate(arena, MIN(gram_count, (size_t)CLUES_MAX), &children, error));
     size_t count = 0;
     size_t offset = 0;
     for (size_t i = 0; i < gram_count; i += step) {
@@ -106,11 +56,11 @@ static enum status query_all_grams(struct slice framed, size_t symbol_count, str
             same++;
         }
         if (same == count) {
-            children[count++] = query_range(term_range_point(gram), false);
+            children[count++] = term_query_range(term_range_point(gram), false);
         }
         offset = skip_symbols(framed, offset, step);
     }
-    *query = join(TERM_QUERY_AND, children, count);
+    *query = term_query_join(TERM_QUERY_AND, children, count);
     return STATUS_OK;
 }
 
@@ -124,12 +74,12 @@ static enum status query_grams(const struct like_pattern *pattern, struct arena 
         symbol_count++;
     }
     if (symbol_count < GRAM_SYMBOLS) {
-        return query_prefix(framed, arena, query, error);
+        return term_query_prefix(framed, arena, query, error);
     }
     if (symbol_count > GRAM_SYMBOLS) {
         return query_all_grams(framed, symbol_count, arena, query, error);
     }
-    *query = query_range(term_range_point(framed), true);
+    *query = term_query_range(term_range_point(framed), true);
     return STATUS_OK;
 }
 
@@ -139,34 +89,65 @@ static enum status query_pattern(enum index_mode mode, const struct like_pattern
 {
     struct slice text = pattern->text;
     if (text.size == 0 && pattern->any_start) {
-        return query_prefix(text, arena, query, error);
+        return term_query_prefix(text, arena, query, error);
     }
     if (mode == INDEX_CONTAINS) {
         return query_grams(pattern, arena, query, error);
     }
     if (pattern->any_start) {
-        *query = unserved;
+        *query = term_query_unserved();
         return STATUS_OK;
     }
     if (pattern->any_end) {
-        return query_prefix(text, arena, query, error);
+        return term_query_prefix(text, arena, query, error);
     }
-    *query = query_range(term_range_point(term_cut(text)), text.size < TERM_BYTES_MAX);
+    *query = term_query_range(term_range_point(term_cut(text)), text.size < TERM_BYTES_MAX);
     return STATUS_OK;
 }
 
-/* Selects the values that have any (OR) or all (AND) of the operands. */
-static enum status query_operands(enum index_mode mode, enum term_query_kind kind,
-                                  const struct analyzed_operands *operands, struct arena *arena,
-                                  struct term_query *query, struct error *error)
+/* Selects the values that have any of the operands' forms. */
+static enum status query_any_form(enum index_mode mode, const struct analyzed_operands *operands,
+                                  struct arena *arena, struct term_query *query,
+                                  struct error *error)
 {
     struct term_query *children;
-    TRY(allocate_queries(arena, operands->count, &children, error));
+    TRY(term_queries_allocate(arena, operands->count, &children, error));
     for (size_t i = 0; i < operands->count; i++) {
-        struct like_pattern pattern = {operands->forms[i], operands->any_start, operands->any_end};
+        struct like_pattern pattern = {operands->forms[i].form, operands->any_start,
+                                       operands->any_end};
         TRY(query_pattern(mode, &pattern, arena, &children[i], error));
     }
-    *query = join(kind, children, operands->count);
+    *query = term_query_join(TERM_QUERY_OR, children, operands->count);
+    return STATUS_OK;
+}
+
+static int compare_words(const void *a, const void *b)
+{
+    return COMPARE(((const struct operand_form *)a)->word, ((const struct operand_form *)b)->word);
+}
+
+/* Selects the values that have some form of each of the first `word_count` words. */
+static enum status query_all_words(const struct index_config *config,
+                                   struct analyzed_operands *operands, size_t word_count,
+                                   struct arena *arena, struct term_query *query,
+                                   struct error *error)
+{
+    struct term_query *children;
+    TRY(term_queries_allocate(arena, word_count, &children, error));
+    if (operands->count > 1) {
+        qsort(operands->forms, operands->count, sizeof *operands->forms, compare_words);
+    }
+    size_t next = 0;
+    for (size_t number = 0; number < word_count; number++) {
+        struct analyzed_operands word = {.forms = operands->forms + next};
+        for (; next < operands->count && operands->forms[next].word == number; next++) {
+            word.count++;
+        }
+        TRY(query_any_form(config->mode, &word, arena, &children[number], error));
+    }
+    *query = term_query_join(TERM_QUERY_AND, children, word_count);
+    /* In a collection the words may come from different elements. */
+    query->exact &= word_count < 2 || !index_config_has_elements(config);
     return STATUS_OK;
 }
 
@@ -182,7 +163,7 @@ static struct term_query query_side(struct slice bound, bool below, bool inclusi
         range.low = term_cut(bound);
         range.low_inclusive = inclusive || !exact;
     }
-    return query_range(range, exact);
+    return term_query_range(range, exact);
 }
 
 static enum status query_comparison(enum predicate_kind kind, struct slice bound,
@@ -195,62 +176,112 @@ static enum status query_comparison(enum predicate_kind kind, struct slice bound
         return STATUS_OK;
     }
     struct term_query *sides;
-    TRY(allocate_queries(arena, 2, &sides, error));
+    TRY(term_queries_allocate(arena, 2, &sides, error));
     sides[0] = query_side(bound, true, false);
     sides[1] = query_side(bound, false, false);
-    *query = join(TERM_QUERY_OR, sides, 2);
+    *query = term_query_join(TERM_QUERY_OR, sides, 2);
     return STATUS_OK;
 }
 
-/* `=` and IN on a tokenized column: a value that equals an operand has all of its words. */
+/* Selects the values that have the words of `value`, as one that equals it does. */
+static enum status query_words_of(struct analyzer *analyzer, struct slice value,
+                                  struct arena *arena, struct term_query *query,
+                                  struct error *error)
+{
+    if (!index_config_ranks(&analyzer->config)) {
+        struct predicate single = {.kind = PREDICATE_EQUAL, .operands = &value, .operand_count = 1};
+        struct analyzed_operands words;
+        TRY(analyzer_operands(analyzer, &single, arena, &words, error));
+        return query_all_words(&analyzer->config, &words, MIN(words.word_count, (size_t)CLUES_MAX),
+                               arena, query, error);
+    }
+    /* A search is cut at its limit, perhaps in the middle of a word, so end it at a space. */
+    if (value.size > SEARCH_BYTES_MAX) {
+        const uint8_t *space = memrchr(value.data, ' ', SEARCH_BYTES_MAX);
+        value.size = space != NULL ? (size_t)(space - value.data) : 0;
+    }
+    return prose_term_query(analyzer, SEARCH_ALL_WORDS, value, arena, query, error);
+}
+
+/* `=` and IN on a tokenized column. */
 static enum status query_whole_values(struct analyzer *analyzer, const struct predicate *condition,
                                       struct arena *arena, struct term_query *query,
                                       struct error *error)
 {
     struct term_query *children;
-    TRY(allocate_queries(arena, condition->operand_count, &children, error));
+    TRY(term_queries_allocate(arena, condition->operand_count, &children, error));
     size_t count = 0;
     for (size_t i = 0; i < condition->operand_count; i++) {
         if (condition->operands[i].data == NULL) {
             continue;
         }
-        struct predicate single = {
-            .kind = PREDICATE_EQUAL, .operands = &condition->operands[i], .operand_count = 1};
-        struct analyzed_operands words;
-        TRY(analyzer_operands(analyzer, &single, arena, &words, error));
-        if (words.count == 0) {
-            *query = unserved;
+        TRY(query_words_of(analyzer, condition->operands[i], arena, &children[count], error));
+        if (children[count].kind == TERM_QUERY_NOTHING) {
+            *query = term_query_unserved();
             return STATUS_OK;
         }
-        words.count = MIN(words.count, (size_t)CLUES_MAX);
-        TRY(query_operands(analyzer->config.mode, TERM_QUERY_AND, &words, arena, &children[count],
-                           error));
         children[count++].exact = false;
     }
-    *query = join(TERM_QUERY_OR, children, count);
+    *query = term_query_join(TERM_QUERY_OR, children, count);
     return STATUS_OK;
+}
+
+static enum status query_entry(struct analyzer *analyzer, struct slice key, struct slice value,
+                               struct arena *arena, struct term_query *query, struct error *error)
+{
+    if (key.data == NULL || value.data == NULL) {
+        *query = term_query_join(TERM_QUERY_OR, NULL, 0);
+        return STATUS_OK;
+    }
+    struct like_pattern whole = {0};
+    TRY(analyzer_entry_form(analyzer, key, value, &whole.text, error));
+    whole.text.data = arena_copy(arena, whole.text);
+    return whole.text.data != NULL ? query_pattern(INDEX_PREFIX, &whole, arena, query, error)
+                                   : FAIL_NO_MEMORY(error);
+}
+
+static enum status query_restated(struct analyzer *analyzer, const struct predicate *condition,
+                                  struct arena *arena, struct term_query *query,
+                                  struct error *error)
+{
+    const struct index_config *config = &analyzer->config;
+    enum predicate_kind kind = condition->kind;
+    enum search_syntax syntax;
+    bool searches_words = prose_syntax_of(kind, &syntax);
+    if (searches_words && index_config_ranks(config)) {
+        return prose_term_query(analyzer, syntax, condition->operands[0], arena, query, error);
+    }
+    bool is_equality = kind == PREDICATE_EQUAL || kind == PREDICATE_IN;
+    if (is_equality && index_config_tokenizes(config)) {
+        return query_whole_values(analyzer, condition, arena, query, error);
+    }
+    bool is_range = !is_equality && !searches_words;
+    if ((is_range && !index_config_has_single_terms(config)) ||
+        (kind == PREDICATE_LIKE && !type_is_text(config->type))) {
+        *query = term_query_unserved();
+        return STATUS_OK;
+    }
+    struct analyzed_operands operands;
+    TRY(analyzer_operands(analyzer, condition, arena, &operands, error));
+    if (is_range && operands.count != 0) {
+        return query_comparison(kind, operands.forms[0].form, arena, query, error);
+    }
+    return kind == PREDICATE_MATCH
+               ? query_all_words(config, &operands, operands.word_count, arena, query, error)
+               : query_any_form(config->mode, &operands, arena, query, error);
 }
 
 enum status analyzer_term_query(struct analyzer *analyzer, const struct predicate *condition,
                                 struct arena *arena, struct term_query *query, struct error *error)
 {
-    const struct index_config *config = &analyzer->config;
-    enum predicate_kind kind = condition->kind;
-    bool is_equality = kind == PREDICATE_EQUAL || kind == PREDICATE_IN;
-    if (is_equality && index_config_tokenizes(config)) {
-        return query_whole_values(analyzer, condition, arena, query, error);
-    }
-    bool is_comparison = !is_equality && kind != PREDICATE_LIKE && kind != PREDICATE_MATCH;
-    if ((is_comparison && !index_config_has_single_terms(config)) ||
-        (kind == PREDICATE_LIKE && !type_is_text(config->type))) {
-        *query = unserved;
+    struct predicate restated;
+    if (!analyzer_restate(analyzer, condition, &restated)) {
+        *query = term_query_unserved();
         return STATUS_OK;
     }
-    struct analyzed_operands operands;
-    TRY(analyzer_operands(analyzer, condition, arena, &operands, error));
-    if (is_comparison && operands.count != 0) {
-        return query_comparison(kind, operands.forms[0], arena, query, error);
+    if (condition->kind == PREDICATE_ENTRY) {
+        return query_entry(analyzer, condition->operands[0], condition->operands[1], arena, query,
+                           error);
     }
-    return query_operands(config->mode, kind == PREDICATE_MATCH ? TERM_QUERY_AND : TERM_QUERY_OR,
-                          &operands, arena, query, error);
+    return query_restated(analyzer, &restated, arena, query, error);
 }

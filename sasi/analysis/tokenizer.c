@@ -63,11 +63,6 @@ void tokenize_unicode(struct slice text, struct buffer *scratch, struct buffer *
     }
 }
 
-static inline bool is_digit(uint8_t byte)
-{
-    return byte >= '0' && byte <= '9';
-}
-
 /* Whether the punctuation at `offset` lies inside a word, as in o'clock, 3.14 and snake_case. */
 static bool joins(struct slice text, size_t offset)
 {
@@ -80,12 +75,13 @@ static bool joins(struct slice text, size_t offset)
     if (ascii_is_letter(before) && ascii_is_letter(after)) {
         return mark == '.' || mark == '\'' || mark == ':';
     }
-    return is_digit(before) && is_digit(after) &&
+    return ascii_is_digit(before) && ascii_is_digit(after) &&
            (mark == '.' || mark == '\'' || mark == ',' || mark == ';');
 }
 
 /* Sets a bit of `inside` for each byte of the stretch that lies in a word. False if not ASCII. */
-static inline bool classify_stretch(struct slice text, size_t start, uint64_t *inside)
+static inline bool classify_stretch(struct slice text, size_t start, enum punctuation rule,
+                                    uint64_t *inside)
 {
     size_t size = MIN(text.size - start, (size_t)STRETCH_BYTES);
     uint64_t seen = 0;
@@ -102,7 +98,7 @@ static inline bool classify_stretch(struct slice text, size_t start, uint64_t *i
     if (!octet_is_ascii(seen)) {
         return false;
     }
-    for (; punctuation != 0; punctuation &= punctuation - 1) {
+    for (; rule == PUNCTUATION_MAY_JOIN && punctuation != 0; punctuation &= punctuation - 1) {
         unsigned bit = (unsigned)__builtin_ctzll(punctuation);
         mask |= (uint64_t)joins(text, start + bit) << bit;
     }
@@ -110,14 +106,14 @@ static inline bool classify_stretch(struct slice text, size_t start, uint64_t *i
     return true;
 }
 
-bool tokenize_ascii(struct slice text, struct buffer *words)
+bool tokenize_ascii(struct slice text, enum punctuation rule, struct buffer *words)
 {
     size_t original_size = words->size;
     size_t word_start = 0;
     uint64_t unfinished = 0; /* 1 if a word runs on from the stretch before. */
     for (size_t start = 0; start <= text.size; start += STRETCH_BYTES) {
         uint64_t inside = 0;
-        if (!classify_stretch(text, start, &inside)) {
+        if (!classify_stretch(text, start, rule, &inside)) {
             words->size = original_size;
             return false;
         }

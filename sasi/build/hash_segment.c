@@ -4,8 +4,13 @@
 #include "sasi/disk/index_format.h"
 #include "sasi/disk/radix_sort.h"
 
-/* In place of a list's number, for a word that has no term. */
-#define STOP_WORD UINT32_MAX
+/*
+ * Most words have one term, and the table of words gives the number of its list. For another word
+ * it gives this flag and a place in `word_lists`, where a count is followed by so many numbers.
+ */
+#define SEVERAL_LISTS (UINT32_C(1) << 31)
+/* On one of those numbers: the term is a word as written, which has no positions. */
+#define ROWS_ONLY (UINT32_C(1) << 31)
 
 enum {
     /* From so many terms on, the table outgrows the cache and whole values wait in a queue. */
@@ -24,6 +29,8 @@ struct hash_segment {
     struct analyzer *analyzer;
     struct term_table terms; /* From a term, or a packed gram, to the number of its list. */
     struct term_table words; /* Likewise from a word, which is thus stemmed only once. */
+    struct buffer word_lists;
+    struct buffer values; /* Of struct segment_value, if the index ranks. */
     struct buffer lists;
     struct arena arena;
     size_t queue_count;
@@ -69,7 +76,8 @@ static inline enum status post(struct hash_segment *segment, uint32_t number, ui
 static void account(struct hash_segment *segment)
 {
     size_t doubling_bytes = term_table_bytes(&segment->terms) + term_table_bytes(&segment->words) +
-                            segment->lists.capacity;
+                            segment->lists.capacity + segment->word_lists.capacity +
+                            segment->values.capacity;
     segment->base.memory_bytes = segment->arena.held_bytes + 2 * doubling_bytes;
 }
 
@@ -106,20 +114,21 @@ static enum status enqueue(struct hash_segment *segment, uint32_t row, struct te
     return segment->queue_count == QUEUE_TERMS ? post_queue(segment, error) : STATUS_OK;
 }
 
-static enum status add_term(struct term_segment *base, uint32_t row, struct slice value,
-                            struct error *error)
+static enum status add_terms(struct term_segment *base, uint32_t row, struct slice value,
+                             struct error *error)
 {
     struct hash_segment *segment = CONTAINER_OF(base, struct hash_segment, base);
     struct slice_list terms;
     TRY(analyzer_terms(segment->analyzer, value, &terms, error));
-    assert(terms.count == 1);
-    struct term_key key = term_key_from_bytes(terms.items[0]);
-    if (list_count(segment) >= QUEUEING_TERMS_MIN) {
-        TRY(enqueue(segment, row, key, error));
-    } else {
-        uint32_t number = 0;
-        TRY(find_list(segment, key, &number, error));
-        TRY(post(segment, number, row, error));
+    for (size_t i = 0; i < terms.count; i++) {
+        struct term_key key = term_key_from_bytes(terms.items[i]);
+        if (list_count(segment) >= QUEUEING_TERMS_MIN) {
+            TRY(enqueue(segment, row, key, error));
+        } else {
+            uint32_t number = 0;
+            TRY(find_list(segment, key, &number, error));
+            TRY(post(segment, number, row, error));
+        }
     }
     account(segment);
     return STATUS_OK;
@@ -145,19 +154,53 @@ static enum status add_grams(struct term_segment *base, uint32_t row, struct sli
     return STATUS_OK;
 }
 
-static enum status learn_word(struct hash_segment *segment, struct slice word, uint32_t *number,
+static enum status learn_word(struct hash_segment *segment, struct slice word, uint32_t *entry,
                               struct error *error)
 {
-    struct slice term;
-    TRY(analyzer_word_term(segment->analyzer, word, &term, error));
-    *number = STOP_WORD;
-    if (term.data != NULL) {
-        TRY(find_list(segment, term_key_from_bytes(term), number, error));
+    struct slice_list terms;
+    TRY(analyzer_word_terms(segment->analyzer, word, &terms, error));
+    if (terms.count == 1) {
+        TRY(find_list(segment, term_key_from_bytes(terms.items[0]), entry, error));
+    } else {
+        *entry = SEVERAL_LISTS | (uint32_t)BUFFER_COUNT(&segment->word_lists, uint32_t);
+        uint32_t *numbers =
+            buffer_extend(&segment->word_lists, (1 + terms.count) * sizeof *numbers);
+        if (numbers == NULL) {
+            return FAIL_NO_MEMORY(error);
+        }
+        *numbers++ = (uint32_t)terms.count;
+        for (size_t i = 0; i < terms.count; i++) {
+            TRY(find_list(segment, term_key_from_bytes(terms.items[i]), &numbers[i], error));
+            numbers[i] |= term_has_positions(terms.items[i]) ? 0 : ROWS_ONLY;
+        }
     }
     if (word.size > TERM_BYTES_MAX) {
         return STATUS_OK;
     }
-    return term_table_insert(&segment->words, term_key_from_bytes(word), *number, error);
+    return term_table_insert(&segment->words, term_key_from_bytes(word), *entry, error);
+}
+
+static inline enum status find_word(struct hash_segment *segment, struct slice word,
+                                    uint32_t *entry, struct error *error)
+{
+    struct term_key key = term_key_from_bytes(word);
+    return LIKELY(term_table_find(&segment->words, &key, entry))
+               ? STATUS_OK
+               : learn_word(segment, word, entry, error);
+}
+
+/* Returns the numbers of the lists that an entry of the table of words stands for. */
+static inline const uint32_t *lists_of(const struct hash_segment *segment, const uint32_t *entry,
+                                       size_t *count)
+{
+    if ((*entry & SEVERAL_LISTS) == 0) {
+        *count = 1;
+        return entry;
+    }
+    const uint32_t *numbers =
+        BUFFER_ITEMS(&segment->word_lists, uint32_t) + (*entry & ~SEVERAL_LISTS);
+    *count = numbers[0];
+    return numbers + 1;
 }
 
 static enum status add_words(struct term_segment *base, uint32_t row, struct slice value,
@@ -165,19 +208,58 @@ static enum status add_words(struct term_segment *base, uint32_t row, struct sli
 {
     struct hash_segment *segment = CONTAINER_OF(base, struct hash_segment, base);
     struct slice_list words;
+    TRY(analyzer_text(segment->analyzer, value, &value, error));
     TRY(analyzer_words(segment->analyzer, value, &words, error));
     for (size_t i = 0; i < words.count; i++) {
-        struct term_key key = term_key_from_bytes(words.items[i]);
-        uint32_t number = 0;
-        if (UNLIKELY(!term_table_find(&segment->words, &key, &number))) {
-            TRY(learn_word(segment, words.items[i], &number, error));
-        }
-        if (number != STOP_WORD) {
-            TRY(post(segment, number, row, error));
+        uint32_t entry = 0;
+        size_t count;
+        TRY(find_word(segment, words.items[i], &entry, error));
+        for (const uint32_t *number = lists_of(segment, &entry, &count); count != 0; count--) {
+            TRY(post(segment, *number++ & ~ROWS_ONLY, row, error));
         }
     }
     account(segment);
     return STATUS_OK;
+}
+
+/* Posts a word of the segment's last value, which is that of `row`. */
+static inline bool post_word(struct hash_segment *segment, uint32_t entry, uint32_t row,
+                             uint32_t position)
+{
+    uint32_t value = (uint32_t)BUFFER_COUNT(&segment->values, struct segment_value) - 1;
+    bool posted = true;
+    size_t count;
+    for (const uint32_t *number = lists_of(segment, &entry, &count); count != 0; count--) {
+        struct row_list *list = list_at(segment, *number & ~ROWS_ONLY);
+        posted &= (*number++ & ROWS_ONLY) != 0
+                      ? row_list_append(list, &segment->arena, row)
+                      : row_list_append_occurrence(list, &segment->arena, value, position);
+    }
+    return posted;
+}
+
+static enum status add_prose(struct term_segment *base, uint32_t row, struct slice value,
+                             struct error *error)
+{
+    struct hash_segment *segment = CONTAINER_OF(base, struct hash_segment, base);
+    struct slice_list words;
+    TRY(analyzer_text(segment->analyzer, value, &value, error));
+    TRY(analyzer_words(segment->analyzer, value, &words, error));
+    if (words.count == 0) {
+        return STATUS_OK;
+    }
+    struct segment_value added = {row, (uint32_t)words.count};
+    buffer_append(&segment->values, &added, sizeof added);
+    TRY(buffer_check(&segment->values, error));
+    uint32_t entry = 0;
+    TRY(find_list(segment, term_key_from_bytes(SLICE_EMPTY), &entry, error));
+    bool posted = post_word(segment, entry, row, 0);
+    for (uint32_t position = 0; position < words.count && posted; position++) {
+        TRY(find_word(segment, words.items[position], &entry, error));
+        posted = post_word(segment, entry, row, position);
+    }
+    account(segment);
+    return posted ? STATUS_OK : FAIL_NO_MEMORY(error);
 }
 
 /* Eight bytes of a term from `depth` on. Terms that tie on all of those differ in their size. */
@@ -209,6 +291,8 @@ static void empty(struct hash_segment *segment)
 {
     term_table_release(&segment->terms);
     term_table_release(&segment->words);
+    buffer_release(&segment->word_lists);
+    buffer_release(&segment->values);
     buffer_release(&segment->lists);
     arena_release(&segment->arena);
     segment->base.memory_bytes = 0;
@@ -229,6 +313,8 @@ static enum status drain(struct term_segment *base, struct term_sink *sink, stru
         entries[i].value = (uint32_t)i;
     }
     sort_lists(segment, entries, entries + count, count, 0);
+    const struct segment_value *values = BUFFER_ITEMS(&segment->values, struct segment_value);
+    struct occurrence_batch batch = {.positions = buffer_make(segment->arena.env)};
     enum status status = STATUS_OK;
     for (size_t i = 0; i < count && status == STATUS_OK; i++) {
         /* The lists lie in the order of arrival: fetch one ahead, and its entry two ahead. */
@@ -236,8 +322,12 @@ static enum status drain(struct term_segment *base, struct term_sink *sink, stru
             PREFETCH(list_at(segment, entries[i + 2].value));
             PREFETCH(list_at(segment, entries[i + 1].value)->head);
         }
-        status = row_list_emit(list_at(segment, entries[i].value), sink, error);
+        const struct row_list *list = list_at(segment, entries[i].value);
+        status = values != NULL && term_has_positions(row_list_term(list))
+                     ? row_list_emit_occurrences(list, values, &batch, sink, error)
+                     : row_list_emit(list, sink, error);
     }
+    buffer_release(&batch.positions);
     env_release(segment->arena.env, entries);
     empty(segment);
     return status;
@@ -254,7 +344,11 @@ static const struct term_segment_methods *methods_for(const struct index_config 
 {
     static const struct term_segment_methods for_grams = {add_grams, drain, destroy};
     static const struct term_segment_methods for_words = {add_words, drain, destroy};
-    static const struct term_segment_methods for_terms = {add_term, drain, destroy};
+    static const struct term_segment_methods for_terms = {add_terms, drain, destroy};
+    static const struct term_segment_methods for_prose = {add_prose, drain, destroy};
+    if (index_config_ranks(config)) {
+        return &for_prose;
+    }
     if (config->mode == INDEX_CONTAINS) {
         return &for_grams;
     }
@@ -272,6 +366,8 @@ struct term_segment *hash_segment_create(const struct env *env, struct analyzer 
         .analyzer = analyzer,
         .terms = term_table_make(env),
         .words = term_table_make(env),
+        .word_lists = buffer_make(env),
+        .values = buffer_make(env),
         .lists = buffer_make(env),
         .arena = arena_make(env),
     };

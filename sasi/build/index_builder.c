@@ -73,7 +73,7 @@ enum status index_builder_add(struct index_builder *builder, uint32_t row, struc
                               struct error *error)
 {
     struct term_segment *segment = builder->segment;
-    if (must_spill(builder)) {
+    if (builder->target->memory_reader == NULL && must_spill(builder)) {
         TRY(spill_segment(builder, error));
     }
     builder->value_count++;
@@ -96,6 +96,7 @@ static enum status drain_with_inputs(struct index_builder *builder,
         .maps = extent->maps,
         .input_count = builder->options->input_count,
         .row_count = extent->row_count,
+        .ranks = index_config_ranks(builder->target->config),
         .output = sink,
         .control = builder->options->control,
     };
@@ -121,13 +122,17 @@ enum status index_builder_finish(struct index_builder *builder, const struct ind
     }
     target->analysed_count = builder->value_count;
     target->segment_count = spill_segment_count(&builder->spill);
+    bool in_memory = target->memory_reader != NULL;
+    struct block_file memory_file = {0};
     struct index_writer_options options = {
         .path = target->path,
+        .memory_file = in_memory ? &memory_file : NULL,
         .identity = target->identity,
         .io = builder->options->io,
-        .scratch_directory = builder->options->scratch_directory,
-        .memory_bytes = writer_bytes(builder),
+        .scratch_directory = in_memory ? "" : builder->options->scratch_directory,
+        .memory_bytes = in_memory ? SIZE_MAX / 2 : writer_bytes(builder),
         .mode = target->config->mode,
+        .ranks = index_config_ranks(target->config),
         .fingerprint = target->config->fingerprint,
         .row_count = extent->row_count,
         .min_token = extent->min_token,
@@ -140,5 +145,6 @@ enum status index_builder_finish(struct index_builder *builder, const struct ind
         status = index_writer_finish(writer, &target->file_bytes, error);
     }
     index_writer_destroy(writer);
-    return status;
+    TRY(status);
+    return in_memory ? index_reader_adopt(&memory_file, target->memory_reader, error) : STATUS_OK;
 }

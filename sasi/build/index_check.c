@@ -19,6 +19,27 @@ struct check {
     uint64_t digest;
 };
 
+static enum status digest_positions(struct check *check, uint32_t row, struct slice value,
+                                    struct error *error)
+{
+    struct slice_list words;
+    TRY(analyzer_text(check->analyzer, value, &value, error));
+    TRY(analyzer_words(check->analyzer, value, &words, error));
+    for (uint32_t position = 0; position < words.count; position++) {
+        struct slice_list terms;
+        TRY(analyzer_word_terms(check->analyzer, words.items[position], &terms, error));
+        for (size_t i = 0; i < terms.count && term_has_positions(terms.items[i]); i++) {
+            check->digest +=
+                postings_digest(term_digest(terms.items[i]), position_digest(row, position));
+        }
+    }
+    if (words.count != 0) {
+        check->digest +=
+            postings_digest(term_digest(SLICE_EMPTY), position_digest(row, (uint32_t)words.count));
+    }
+    return STATUS_OK;
+}
+
 static enum status digest_value(struct check *check, uint32_t row, struct slice value,
                                 struct error *error)
 {
@@ -36,7 +57,7 @@ static enum status digest_value(struct check *check, uint32_t row, struct slice 
     for (size_t i = 0; i < terms.count; i += sort_entries_alike(entries + i, terms.count - i)) {
         check->digest += postings_digest(entries[i].key, row_digest(row));
     }
-    return STATUS_OK;
+    return check->reader->ranks ? digest_positions(check, row, value, error) : STATUS_OK;
 }
 
 static enum status digest_records(struct check *check, struct cursor *records,
@@ -70,7 +91,8 @@ enum status index_check(const struct env *env, const struct schema *schema,
                         const struct index_config *config, const struct index_reader *reader,
                         struct cursor *records, const struct control *control, struct error *error)
 {
-    if (reader->facts.fingerprint != config->fingerprint || reader->facts.mode != config->mode) {
+    if (reader->facts.fingerprint != config->fingerprint || reader->facts.mode != config->mode ||
+        reader->ranks != index_config_ranks(config)) {
         return FAIL_CORRUPT(error, reader->file.path, "it was built by another analyzer");
     }
     uint64_t digest = 0;

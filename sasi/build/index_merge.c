@@ -1,5 +1,6 @@
 #include "sasi/build/index_merge.h"
 
+#include "sasi/build/occurrence_merge.h"
 #include "sasi/build/row_sorter.h"
 #include "sasi/disk/index_format.h"
 
@@ -22,7 +23,8 @@ struct index_merge {
     size_t term_size;
     uint8_t term[TERM_BYTES_MAX];
     struct row_sorter rows;
-    uint32_t awaited_count; /* Of its rows that the sink has yet to get. */
+    struct occurrence_merge *occurrences; /* In place of the sorter, for a term with positions. */
+    uint32_t awaited_count;               /* Of its rows that the sink has yet to get. */
     /* The inputs that have terms left, as a heap with the least term on top. */
     struct input **heap;
     size_t heap_count;
@@ -59,7 +61,6 @@ static enum status gather_rows(struct index_merge *merge, const struct input *in
 {
     const struct postings *postings = &input->terms.postings;
     uint32_t rows[POSTINGS_BLOCK_ROWS];
-    merge->unchecked_postings += postings->count;
     if (postings->kind == POSTINGS_INLINE) {
         memcpy(rows, postings->rows, sizeof postings->rows);
         row_sorter_add(&merge->rows, rows, row_map_apply(input->map, rows, postings->count));
@@ -94,36 +95,47 @@ static enum status advance_top(struct index_merge *merge, uint64_t prefix, struc
     return STATUS_OK;
 }
 
-static void begin_term(struct index_merge *merge, struct slice term)
+static bool has_occurrences(const struct index_merge *merge)
 {
-    merge->term_size = term.size;
-    memcpy(merge->term, term.data, term.size);
+    return merge->options.ranks && term_has_positions(slice_make(merge->term, merge->term_size));
 }
 
-/* Adds the inputs' rows for the term, and passes it on unless none of its rows is left. */
-static enum status end_term(struct index_merge *merge, struct error *error)
+/* Takes in the inputs' rows of a term, for which the sink is to get `awaited_count` more. */
+static enum status begin_term(struct index_merge *merge, struct slice borrowed,
+                              uint32_t awaited_count, struct error *error)
 {
-    struct slice term = slice_make(merge->term, merge->term_size);
+    struct slice term =
+        slice_make(memcpy(merge->term, borrowed.data, borrowed.size), borrowed.size);
     uint64_t prefix = term_prefix(term);
+    merge->term_size = term.size;
+    merge->awaited_count = awaited_count;
+    uint32_t row_count = awaited_count;
     while (merge->heap_count != 0 && compare_term(merge->heap[0], prefix, term) == 0) {
-        TRY(gather_rows(merge, merge->heap[0], error));
+        const struct input *input = merge->heap[0];
+        merge->unchecked_postings += input->terms.postings.count;
+        TRY(has_occurrences(merge) ? occurrence_merge_add_input(merge->occurrences, &input->terms,
+                                                                input->map, &row_count, error)
+                                   : gather_rows(merge, input, error));
         TRY(advance_top(merge, prefix, term, error));
     }
     if (merge->unchecked_postings >= CONTROL_INTERVAL_POSTINGS) {
         merge->unchecked_postings = 0;
         TRY(control_check(merge->options.control, error));
     }
-    if (merge->rows.count == 0) {
-        return STATUS_OK;
-    }
+    row_count += merge->rows.count;
     struct term_sink *output = merge->options.output;
-    TRY(output->term(output, term, merge->rows.count, error));
-    return row_sorter_drain(&merge->rows, output, error);
+    return row_count != 0 ? output->term(output, term, row_count, error) : STATUS_OK;
+}
+
+static enum status end_term(struct index_merge *merge, struct error *error)
+{
+    return has_occurrences(merge) ? occurrence_merge_end_term(merge->occurrences, error)
+                                  : row_sorter_drain(&merge->rows, merge->options.output, error);
 }
 
 static enum status pass_least_term(struct index_merge *merge, struct error *error)
 {
-    begin_term(merge, term_cursor_term(&merge->heap[0]->terms));
+    TRY(begin_term(merge, term_cursor_term(&merge->heap[0]->terms), 0, error));
     return end_term(merge, error);
 }
 
@@ -135,9 +147,7 @@ static enum status take_term(struct term_sink *sink, struct slice term, uint32_t
     while (merge->heap_count != 0 && compare_term(merge->heap[0], prefix, term) < 0) {
         TRY(pass_least_term(merge, error));
     }
-    begin_term(merge, term);
-    merge->awaited_count = row_count;
-    return STATUS_OK;
+    return begin_term(merge, term, row_count, error);
 }
 
 static enum status take_rows(struct term_sink *sink, const uint32_t *rows, size_t count,
@@ -146,6 +156,15 @@ static enum status take_rows(struct term_sink *sink, const uint32_t *rows, size_
     struct index_merge *merge = CONTAINER_OF(sink, struct index_merge, sink);
     row_sorter_add(&merge->rows, rows, count);
     merge->awaited_count -= (uint32_t)count;
+    return merge->awaited_count == 0 ? end_term(merge, error) : STATUS_OK;
+}
+
+static enum status take_occurrences(struct term_sink *sink, const struct occurrence_batch *batch,
+                                    struct error *error)
+{
+    struct index_merge *merge = CONTAINER_OF(sink, struct index_merge, sink);
+    TRY(occurrence_merge_add_batch(merge->occurrences, batch, error));
+    merge->awaited_count -= (uint32_t)batch->count;
     return merge->awaited_count == 0 ? end_term(merge, error) : STATUS_OK;
 }
 
@@ -185,6 +204,10 @@ static enum status open_inputs(struct index_merge *merge, struct error *error)
     for (size_t at = merge->heap_count / 2; at-- > 0;) {
         sift_down(merge, at);
     }
+    if (options->ranks) {
+        TRY(occurrence_merge_create(merge->env, options->input_count, options->output,
+                                    &merge->occurrences, error));
+    }
     return row_sorter_init(&merge->rows, merge->env, options->row_count, error);
 }
 
@@ -196,7 +219,7 @@ enum status index_merge_create(const struct env *env, const struct index_merge_o
     if (created == NULL) {
         return FAIL_NO_MEMORY(error);
     }
-    created->sink = (struct term_sink){take_term, take_rows};
+    created->sink = (struct term_sink){take_term, take_rows, take_occurrences};
     created->env = env;
     created->options = *options;
     enum status status = open_inputs(created, error);
@@ -224,6 +247,7 @@ enum status index_merge_finish(struct index_merge *merge, struct error *error)
 void index_merge_destroy(struct index_merge *merge)
 {
     if (merge != NULL) {
+        occurrence_merge_destroy(merge->occurrences);
         row_sorter_release(&merge->rows, merge->env);
         env_release(merge->env, merge->heap);
         env_release(merge->env, merge);

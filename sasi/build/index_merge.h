@@ -15,6 +15,7 @@ struct index_merge_options {
     const struct row_map *maps;
     size_t input_count;
     uint32_t row_count; /* Of the output. */
+    bool ranks;
     struct term_sink *output;
     const struct control *control; /* May be NULL. */
 };

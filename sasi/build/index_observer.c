@@ -99,13 +99,13 @@ static size_t appetite(const struct index_config *config)
         FOR_WORDS = 4,
         FOR_UNIQUE_TERMS = 3,
     };
-    if (config->mode == INDEX_CONTAINS) {
+    if (config->mode == INDEX_CONTAINS || index_config_ranks(config)) {
         return FOR_GRAMS;
     }
     if (config->mode == INDEX_SPARSE) {
         return FOR_UNIQUE_TERMS;
     }
-    return index_config_tokenizes(config) ? FOR_WORDS : 1;
+    return index_config_tokenizes(config) || index_config_has_elements(config) ? FOR_WORDS : 1;
 }
 
 /* The rows of an input, or 0 if none of its index files can be used. */

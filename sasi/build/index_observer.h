@@ -15,6 +15,8 @@ struct index_target {
     const struct index_config *config; /* Its column is found by id, and is in the schema. */
     const char *path;
     uint64_t identity;
+    /* If set, there is no file and nothing spills: a finish opens the index here, in memory. */
+    struct index_reader **memory_reader;
     /* By input of a compaction: its file of this index, or NULL if it has none to trust. */
     const struct index_reader *const *input_files;
     /* Set by a finish that succeeds. */

@@ -82,6 +82,16 @@ static inline uint32_t take_unit(struct row_list *reader)
     return *reader->at++;
 }
 
+static inline uint32_t take_number(struct row_list *reader)
+{
+    uint32_t number = take_unit(reader);
+    if (UNLIKELY(number == ROW_LIST_ESCAPE)) {
+        number = take_unit(reader);
+        number |= take_unit(reader) << UNIT_BITS;
+    }
+    return number;
+}
+
 enum status row_list_emit(const struct row_list *list, struct term_sink *sink, struct error *error)
 {
     TRY(sink->term(sink, row_list_term(list), list->count, error));
@@ -91,16 +101,35 @@ enum status row_list_emit(const struct row_list *list, struct term_sink *sink, s
         uint32_t rows[POSTINGS_BLOCK_ROWS];
         uint32_t taken = MIN(reader.count, POSTINGS_BLOCK_ROWS);
         for (uint32_t i = 0; i < taken; i++) {
-            uint32_t gap = take_unit(&reader);
-            if (UNLIKELY(gap == ROW_LIST_ESCAPE)) {
-                gap = take_unit(&reader);
-                gap |= take_unit(&reader) << UNIT_BITS;
-            }
-            rows[i] = reader.next_row + gap;
+            rows[i] = reader.next_row + take_number(&reader);
             reader.next_row = rows[i] + 1;
         }
         reader.count -= taken;
         TRY(sink->rows(sink, rows, taken, error));
     }
     return STATUS_OK;
+}
+
+enum status row_list_emit_occurrences(const struct row_list *list,
+                                      const struct segment_value *values,
+                                      struct occurrence_batch *batch, struct term_sink *sink,
+                                      struct error *error)
+{
+    TRY(sink->term(sink, row_list_term(list), list->count, error));
+    struct row_list reader = *list;
+    rewind_list(&reader);
+    uint32_t step = take_number(&reader);
+    for (; reader.count != 0; reader.count--) {
+        reader.next_row += step;
+        uint32_t frequency = 0;
+        do {
+            uint32_t position = take_number(&reader);
+            buffer_append(&batch->positions, &position, sizeof position);
+            frequency++;
+            step = reader.at != list->at ? take_number(&reader) : 1;
+        } while (step == 0);
+        struct segment_value value = values[reader.next_row - 1];
+        TRY(occurrence_batch_add(batch, value.row, value.length, frequency, sink, error));
+    }
+    return occurrence_batch_send(batch, sink, error);
 }

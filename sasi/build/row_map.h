@@ -32,6 +32,14 @@ static inline bool row_map_exists(const struct row_map *map)
 /* Both numbers rise from call to call. Returns false if the map cannot hold the row. */
 MUST_CHECK bool row_map_put(struct row_map *map, uint32_t old_row, uint32_t new_row);
 
+/* Returns false if the row is not mapped. */
+static inline bool row_map_get(const struct row_map *map, uint32_t old_row, uint32_t *new_row)
+{
+    uint32_t distance = map->distances[old_row];
+    *new_row = (map->bases[old_row / ROW_MAP_GROUP_ROWS] - 1) + (distance - 1);
+    return distance != 0;
+}
+
 /* Renumbers the rows in place and leaves out those that are not mapped. Returns how many remain. */
 size_t row_map_apply(const struct row_map *map, uint32_t *rows, size_t count);
 

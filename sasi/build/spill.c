@@ -9,6 +9,7 @@ enum {
     BLOCK_HEADER_BYTES = 1 + sizeof(uint32_t),
     /* The most that is needed at once: a block, which is longer than any term. */
     PIECE_BYTES_MAX = BLOCK_HEADER_BYTES + BIT_PACK_BYTES_MAX,
+    HAS_OCCURRENCES = 0x80,
     FAN_IN_MIN = 4,
     FAN_IN_MAX = 64,
 };
@@ -32,23 +33,53 @@ static enum status take_term(struct term_sink *sink, struct slice term, uint32_t
                   slice_make(piece, 1 + term.size + sizeof row_count), error);
 }
 
+static enum status append_rows(struct spill *spill, const uint32_t *rows, size_t count,
+                               uint8_t flag, struct error *error)
+{
+    uint8_t piece[PIECE_BYTES_MAX];
+    piece[0] = (uint8_t)(count - 1) | flag;
+    store_le32(piece + 1, rows[0]);
+    size_t size = BLOCK_HEADER_BYTES + bit_pack(rows, count, rows[0], piece + BLOCK_HEADER_BYTES);
+    return append(spill, slice_make(piece, size), error);
+}
+
+static enum status append_numbers(struct spill *spill, const uint32_t *numbers, size_t count,
+                                  struct error *error)
+{
+    for (size_t first = 0; first < count; first += POSTINGS_BLOCK_ROWS) {
+        uint8_t piece[PIECE_BYTES_MAX];
+        size_t size =
+            bit_pack_gaps(numbers + first, MIN(count - first, POSTINGS_BLOCK_ROWS), piece);
+        TRY(append(spill, slice_make(piece, size), error));
+    }
+    return STATUS_OK;
+}
+
 static enum status take_rows(struct term_sink *sink, const uint32_t *rows, size_t count,
                              struct error *error)
 {
-    uint8_t piece[PIECE_BYTES_MAX];
-    piece[0] = (uint8_t)count;
-    store_le32(piece + 1, rows[0]);
-    size_t size = BLOCK_HEADER_BYTES + bit_pack(rows, count, rows[0], piece + BLOCK_HEADER_BYTES);
-    return append(CONTAINER_OF(sink, struct spill, sink), slice_make(piece, size), error);
+    return append_rows(CONTAINER_OF(sink, struct spill, sink), rows, count, 0, error);
+}
+
+static enum status take_occurrences(struct term_sink *sink, const struct occurrence_batch *batch,
+                                    struct error *error)
+{
+    struct spill *spill = CONTAINER_OF(sink, struct spill, sink);
+    TRY(append_rows(spill, batch->rows, batch->count, HAS_OCCURRENCES, error));
+    TRY(append_numbers(spill, batch->lengths, batch->count, error));
+    TRY(append_numbers(spill, batch->frequencies, batch->count, error));
+    return append_numbers(spill, BUFFER_ITEMS(&batch->positions, uint32_t),
+                          BUFFER_COUNT(&batch->positions, uint32_t), error);
 }
 
 struct spill spill_make(const struct env *env, const char *directory)
 {
     return (struct spill){
-        .sink = {take_term, take_rows},
+        .sink = {take_term, take_rows, take_occurrences},
         .env = env,
         .directory = directory,
         .ends = buffer_make(env),
+        .positions = buffer_make(env),
     };
 }
 
@@ -57,6 +88,7 @@ void spill_release(struct spill *spill)
     spool_destroy(spill->spool);
     spill->spool = NULL;
     buffer_release(&spill->ends);
+    buffer_release(&spill->positions);
 }
 
 enum status spill_end_segment(struct spill *spill, struct error *error)
@@ -110,18 +142,57 @@ static enum status read_term(struct reader *reader, struct error *error)
     return STATUS_OK;
 }
 
-static enum status copy_rows(struct reader *reader, struct term_sink *sink, struct error *error)
+static enum status read_numbers(struct reader *reader, uint32_t *numbers, size_t total,
+                                struct error *error)
+{
+    for (size_t first = 0; first < total; first += POSTINGS_BLOCK_ROWS) {
+        size_t count = MIN(total - first, POSTINGS_BLOCK_ROWS);
+        uint32_t sums[1 + POSTINGS_BLOCK_ROWS];
+        sums[0] = UINT32_MAX;
+        TRY(refill(reader, error));
+        bit_unpack(reader->bytes + reader->at, count, 0, sums + 1);
+        reader->at += bit_pack_size(reader->bytes + reader->at, count);
+        for (size_t i = 0; i < count; i++) {
+            numbers[first + i] = sums[i + 1] - sums[i] - 1;
+        }
+    }
+    return STATUS_OK;
+}
+
+/* Completes a batch that has its rows. Its positions borrow the memory of `positions`. */
+static enum status read_occurrences(struct reader *reader, struct buffer *positions,
+                                    struct occurrence_batch *batch, struct error *error)
+{
+    TRY(read_numbers(reader, batch->lengths, batch->count, error));
+    TRY(read_numbers(reader, batch->frequencies, batch->count, error));
+    size_t total = 0;
+    for (size_t i = 0; i < batch->count; i++) {
+        total += batch->frequencies[i];
+    }
+    buffer_clear(positions);
+    uint32_t *numbers = buffer_extend(positions, total * sizeof *numbers);
+    batch->positions = *positions;
+    return numbers != NULL ? read_numbers(reader, numbers, total, error) : FAIL_NO_MEMORY(error);
+}
+
+static enum status copy_rows(struct spill *spill, struct reader *reader, struct term_sink *sink,
+                             struct error *error)
 {
     while (reader->row_count != 0) {
         TRY(refill(reader, error));
         const uint8_t *piece = reader->bytes + reader->at;
         const uint8_t *block = piece + BLOCK_HEADER_BYTES;
-        uint8_t count = piece[0];
-        uint32_t rows[POSTINGS_BLOCK_ROWS];
-        bit_unpack(block, count, load_le32(piece + 1), rows);
-        reader->at += BLOCK_HEADER_BYTES + bit_pack_size(block, count);
-        reader->row_count -= count;
-        TRY(sink->rows(sink, rows, count, error));
+        struct occurrence_batch batch;
+        batch.count = (piece[0] & ~HAS_OCCURRENCES) + 1U;
+        bit_unpack(block, batch.count, load_le32(piece + 1), batch.rows);
+        reader->at += BLOCK_HEADER_BYTES + bit_pack_size(block, batch.count);
+        reader->row_count -= (uint32_t)batch.count;
+        if ((piece[0] & HAS_OCCURRENCES) == 0) {
+            TRY(sink->rows(sink, batch.rows, batch.count, error));
+        } else {
+            TRY(read_occurrences(reader, &spill->positions, &batch, error));
+            TRY(sink->occurrences(sink, &batch, error));
+        }
     }
     return STATUS_OK;
 }
@@ -148,8 +219,8 @@ static size_t find_least(struct reader *readers, size_t count, struct reader *le
     return found;
 }
 
-static enum status merge(const struct spill *spill, size_t first, size_t count,
-                         struct reader *readers, struct term_sink *sink, struct error *error)
+static enum status merge(struct spill *spill, size_t first, size_t count, struct reader *readers,
+                         struct term_sink *sink, struct error *error)
 {
     const uint64_t *ends = BUFFER_ITEMS(&spill->ends, uint64_t);
     for (size_t i = 0; i < count; i++) {
@@ -166,7 +237,7 @@ static enum status merge(const struct spill *spill, size_t first, size_t count,
         }
         TRY(sink->term(sink, least[0]->term, row_count, error));
         for (size_t i = 0; i < found; i++) {
-            TRY(copy_rows(least[i], sink, error));
+            TRY(copy_rows(spill, least[i], sink, error));
             TRY(read_term(least[i], error));
         }
     }

@@ -1,7 +1,8 @@
 /*
  * Segments that have left memory. They lie one after another in a spool, each a series of
  *   term size (1 byte), term, row count (4), and blocks of
- *   row count (1), first row (4), the rows packed from that one.
+ *   row count less one, with a flag for occurrences (1), first row (4), the rows packed from it,
+ *   and for occurrences the lengths, the frequencies and the positions, packed as gaps.
  * A later segment has later rows, so stitching merges terms but only concatenates rows.
  */
 #ifndef LIMPET_SASI_BUILD_SPILL_H
@@ -16,7 +17,8 @@ struct spill {
     const struct env *env;
     const char *directory;
     struct spool *spool;
-    struct buffer ends; /* The uint64_t offset of each segment's end. */
+    struct buffer ends;      /* The uint64_t offset of each segment's end. */
+    struct buffer positions; /* Those of one batch, while stitching. */
 };
 
 /* Borrows `directory`. */

@@ -24,16 +24,31 @@ static size_t header_size(size_t count)
     return 1 + (group_count(count) * EXTRA_BITS + 7) / 8;
 }
 
-size_t bit_pack_size(const uint8_t *block, size_t count)
+/* The number of bits that the block's first `count` gaps take. */
+static inline size_t bits_before(const uint8_t *block, size_t count, size_t *next_width)
 {
     size_t whole = count / GROUP_ROWS;
     uint64_t extras = load_le32(block + 1);
-    size_t last_width = block[0] + ((extras >> (whole * EXTRA_BITS)) & EXTRA_MASK);
+    *next_width = block[0] + ((extras >> (whole * EXTRA_BITS)) & EXTRA_MASK);
     /* Adds up the whole groups' two-bit fields: by pairs, by bytes, then all. */
     uint32_t sum = (uint32_t)(extras & (((uint64_t)1 << (whole * EXTRA_BITS)) - 1));
     sum = (sum & 0x33333333) + ((sum >> 2) & 0x33333333);
     sum = (((sum + (sum >> 4)) & 0x0f0f0f0f) * 0x01010101) >> 24;
-    return header_size(count) + whole * block[0] + sum + (count % GROUP_ROWS * last_width + 7) / 8;
+    return (whole * block[0] + sum) * GROUP_ROWS + count % GROUP_ROWS * *next_width;
+}
+
+size_t bit_pack_size(const uint8_t *block, size_t count)
+{
+    size_t width;
+    return header_size(count) + (bits_before(block, count, &width) + 7) / 8;
+}
+
+uint32_t bit_pack_gap(const uint8_t *block, size_t count, size_t number)
+{
+    size_t width;
+    size_t bit = bits_before(block, number, &width);
+    uint64_t bits = load_le64(block + header_size(count) + bit / 8) >> (bit % 8);
+    return (uint32_t)(bits & (((uint64_t)1 << width) - 1));
 }
 
 static void pack_group(const uint32_t gaps[GROUP_ROWS], unsigned width, uint8_t *to)
@@ -50,20 +65,17 @@ static void pack_group(const uint32_t gaps[GROUP_ROWS], unsigned width, uint8_t 
     }
 }
 
-size_t bit_pack(const uint32_t *rows, size_t count, uint32_t base, uint8_t *block)
+/* `gaps` is padded with zeros to a whole group. */
+static size_t pack_padded(const uint32_t *gaps, size_t count, uint8_t *block)
 {
     assert(count >= 1 && count <= POSTINGS_BLOCK_ROWS);
-    uint32_t gaps[POSTINGS_BLOCK_ROWS];
     uint8_t widths[POSTINGS_BLOCK_ROWS / GROUP_ROWS];
     size_t groups = group_count(count);
     unsigned widest = BIT_PACK_EXTRA_WIDTH_MAX;
-    for (size_t group = 0, i = 0; group < groups; group++) {
+    for (size_t group = 0; group < groups; group++) {
         uint64_t all = 0;
-        memset(gaps + i, 0, GROUP_ROWS * sizeof *gaps);
-        for (size_t end = MIN(i + GROUP_ROWS, count); i < end; i++) {
-            gaps[i] = rows[i] - base;
-            base = rows[i] + 1;
-            all |= gaps[i];
+        for (size_t i = 0; i < GROUP_ROWS; i++) {
+            all |= gaps[group * GROUP_ROWS + i];
         }
         widths[group] = (uint8_t)(63 - __builtin_clzll(all << 1 | 1));
         widest = MAX(widest, widths[group]);
@@ -82,6 +94,25 @@ size_t bit_pack(const uint32_t *rows, size_t count, uint32_t base, uint8_t *bloc
         to += widths[group];
     }
     return bit_pack_size(block, count);
+}
+
+size_t bit_pack(const uint32_t *rows, size_t count, uint32_t base, uint8_t *block)
+{
+    uint32_t gaps[POSTINGS_BLOCK_ROWS + GROUP_ROWS];
+    gaps[0] = rows[0] - base;
+    for (size_t i = 1; i < count; i++) {
+        gaps[i] = rows[i] - rows[i - 1] - 1;
+    }
+    memset(gaps + count, 0, GROUP_ROWS * sizeof *gaps);
+    return pack_padded(gaps, count, block);
+}
+
+size_t bit_pack_gaps(const uint32_t *gaps, size_t count, uint8_t *block)
+{
+    uint32_t padded[POSTINGS_BLOCK_ROWS + GROUP_ROWS];
+    memcpy(padded, gaps, count * sizeof *gaps);
+    memset(padded + count, 0, GROUP_ROWS * sizeof *gaps);
+    return pack_padded(padded, count, block);
 }
 
 uint64_t bit_unpack_portable(const uint8_t *block, size_t count, uint32_t base,

@@ -8,7 +8,10 @@
 
 enum {
     INDEX_FILE_KIND = 0x58444e49, /* "INDX" */
-    INDEX_FORMAT_VERSION = 1,
+    INDEX_FORMAT_VERSION = 2,     /* Version 1 differs only in that its root has no sections. */
+
+    /* The tags of the root's sections. A reader passes over one that it does not know. */
+    SECTION_LENGTHS = 1,
 
     LEAF_TERMS = 32,
     /* A term's first byte holds two sizes. This one means that the size has a byte of its own. */

@@ -26,10 +26,12 @@ static enum status report_postings(const struct index_reader *reader, const stru
         uint64_t postings;
         uint64_t bytes;
     } totals[POSTINGS_KINDS] = {0};
+    uint64_t occurrence_bytes = 0;
     struct term_cursor cursor;
     TRY(term_cursor_seek_ordinal(&cursor, reader, 0, error));
     while (cursor.valid) {
         enum postings_kind kind = cursor.postings.kind;
+        occurrence_bytes += cursor.occurrences.size_bytes;
         totals[kind].terms++;
         totals[kind].postings += cursor.postings.count;
         totals[kind].bytes += kind == POSTINGS_INLINE ? 0 : cursor.postings.size_bytes;
@@ -38,6 +40,12 @@ static enum status report_postings(const struct index_reader *reader, const stru
     for (size_t kind = 0; kind < POSTINGS_KINDS; kind++) {
         report_line(report, "%s: %" PRIu64 " terms, %" PRIu64 " postings, %" PRIu64 " list bytes",
                     names[kind], totals[kind].terms, totals[kind].postings, totals[kind].bytes);
+    }
+    if (reader->ranks) {
+        report_line(report,
+                    "ranking: %" PRIu64 " words in %" PRIu32 " rows, %" PRIu64
+                    " bytes of frequencies and positions",
+                    reader->lengths.word_count, reader->lengths.row_count, occurrence_bytes);
     }
     return STATUS_OK;
 }

@@ -2,6 +2,31 @@
 
 #include "sasi/disk/index_format.h"
 
+static bool decode_lengths(struct index_reader *reader, struct slice section)
+{
+    struct decoder decoder = decoder_make(section);
+    struct row_lengths *lengths = &reader->lengths;
+    lengths->row_count = decode_le32(&decoder);
+    lengths->word_count = decode_le64(&decoder);
+    lengths->offset = decode_le64(&decoder);
+    lengths->width_bytes = decode_byte(&decoder);
+    reader->ranks = true;
+    return !decoder.failed && lengths->width_bytes <= sizeof(uint32_t) &&
+           lengths->row_count <= reader->facts.row_count &&
+           lengths->offset <= reader->file.payload_bytes;
+}
+
+static void decode_sections(struct index_reader *reader, struct decoder *decoder)
+{
+    while (reader->file.label.format_version > 1 && decoder_remaining(decoder) != 0) {
+        uint64_t tag = decode_varint(decoder);
+        struct slice section = decode_sized(decoder);
+        if (tag == SECTION_LENGTHS && !decode_lengths(reader, section)) {
+            decoder_fail(decoder);
+        }
+    }
+}
+
 static enum status decode_root(struct index_reader *reader, struct error *error)
 {
     struct index_facts *facts = &reader->facts;
@@ -16,6 +41,7 @@ static enum status decode_root(struct index_reader *reader, struct error *error)
     uint64_t offset = decode_le64(&decoder);
     facts->min_term = decode_sized(&decoder);
     facts->max_term = decode_sized(&decoder);
+    decode_sections(reader, &decoder);
 
     uint64_t payload_bytes = reader->file.payload_bytes;
     if (decoder.failed || decoder_remaining(&decoder) != 0 || mode > INDEX_SPARSE ||
@@ -36,28 +62,38 @@ static enum status decode_root(struct index_reader *reader, struct error *error)
     return STATUS_OK;
 }
 
+enum status index_reader_adopt(struct block_file *file, struct index_reader **reader,
+                               struct error *error)
+{
+    struct index_reader *opened = env_allocate_zeroed(file->env, 1, sizeof *opened);
+    if (opened == NULL) {
+        block_file_close(file);
+        return FAIL_NO_MEMORY(error);
+    }
+    opened->file = *file;
+    enum status status = decode_root(opened, error);
+    if (status != STATUS_OK) {
+        index_reader_close(opened);
+        return status;
+    }
+    *reader = opened;
+    return STATUS_OK;
+}
+
 enum status index_reader_open(const struct env *env, const char *path, uint64_t identity,
                               uint64_t file_bytes, uint32_t row_count, struct index_reader **reader,
                               struct error *error)
 {
-    struct index_reader *opened = env_allocate_zeroed(env, 1, sizeof *opened);
-    if (opened == NULL) {
-        return FAIL_NO_MEMORY(error);
-    }
     struct block_file_label label = {INDEX_FILE_KIND, INDEX_FORMAT_VERSION, identity};
-    enum status status = block_file_open(env, path, label, file_bytes, &opened->file, error);
-    if (status != STATUS_OK) {
-        env_release(env, opened);
-        return status;
-    }
-    status = decode_root(opened, error);
-    if (status == STATUS_OK && identity != 0 && opened->facts.row_count != row_count) {
-        status = FAIL_CORRUPT(error, path, "it indexes %u rows, but its SSTable has %u",
-                              opened->facts.row_count, row_count);
-    }
-    if (status != STATUS_OK) {
+    struct block_file file = {0};
+    struct index_reader *opened = NULL;
+    TRY(block_file_open(env, path, label, file_bytes, &file, error));
+    TRY(index_reader_adopt(&file, &opened, error));
+    uint32_t indexed_count = opened->facts.row_count;
+    if (identity != 0 && indexed_count != row_count) {
         index_reader_close(opened);
-        return status;
+        return FAIL_CORRUPT(error, path, "it indexes %u rows, but its SSTable has %u",
+                            indexed_count, row_count);
     }
     *reader = opened;
     return STATUS_OK;

@@ -24,9 +24,24 @@ struct index_facts {
     int64_t max_token;
 };
 
-/* Immutable and shared by threads. Callers read `facts` and `file.file_bytes`. */
+/* Where an index that ranks keeps the number of words of each row, and their totals. */
+struct row_lengths {
+    uint32_t row_count; /* Those that have a word. */
+    uint64_t word_count;
+    uint64_t offset;
+    uint8_t width_bytes;
+};
+
+struct file_range {
+    uint64_t offset;
+    uint64_t size_bytes;
+};
+
+/* Immutable and shared by threads. Callers read all but the levels. */
 struct index_reader {
     struct index_facts facts;
+    bool ranks; /* It has lengths, and its terms have occurrences. */
+    struct row_lengths lengths;
     struct block_file file;
     unsigned level_count;
     uint64_t level_offsets[INDEX_LEVELS_MAX];
@@ -40,6 +55,9 @@ struct index_reader {
 MUST_CHECK enum status index_reader_open(const struct env *env, const char *path, uint64_t identity,
                                          uint64_t file_bytes, uint32_t row_count,
                                          struct index_reader **reader, struct error *error);
+/* Takes over a file that was written to memory, and closes it on failure. */
+MUST_CHECK enum status index_reader_adopt(struct block_file *file, struct index_reader **reader,
+                                          struct error *error);
 /* Accepts NULL. */
 void index_reader_close(struct index_reader *reader);
 
@@ -57,6 +75,7 @@ struct term_cursor {
     uint64_t ordinal; /* The number of terms before this one; the term count when not valid. */
     uint64_t postings_before;
     struct postings postings;
+    struct file_range occurrences; /* Set if the index ranks and the term has positions. */
     const struct index_reader *reader;
     /* The rest is private. */
     const uint8_t *at;

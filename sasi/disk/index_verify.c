@@ -1,6 +1,8 @@
 #include "sasi/disk/index_verify.h"
 
 #include "sasi/disk/index_format.h"
+#include "sasi/disk/occurrence_format.h"
+#include "sasi/disk/occurrences.h"
 
 /* What a walk has seen of the terms before the current one. */
 struct walk {
@@ -8,6 +10,8 @@ struct walk {
     uint64_t posting_count;
     uint64_t digest;
     uint64_t run_digests[INDEX_LEVELS_MAX]; /* Of the rows of each level's current run. */
+    struct buffer positions;
+    struct row_lengths lengths; /* Their totals. */
     size_t term_size;
     uint8_t term[TERM_BYTES_MAX];
 };
@@ -27,6 +31,38 @@ static enum status digest_rows(const struct index_reader *reader, const struct p
     if (count != postings->count) {
         return FAIL_CORRUPT(error, reader->file.path,
                             "a list does not hold as many rows as it says");
+    }
+    return STATUS_OK;
+}
+
+/* Adds the digest of a term's positions, and checks the bounds of its blocks. */
+static enum status digest_positions(struct walk *walk, const struct term_cursor *term,
+                                    uint64_t *digest, struct error *error)
+{
+    const struct index_reader *reader = walk->reader;
+    double factor = bm25_length_factor(reader->lengths.row_count, reader->lengths.word_count);
+    struct length_view lengths;
+    struct occurrence_cursor cursor;
+    TRY(length_view_open(&lengths, reader, 0, reader->facts.row_count, error));
+    TRY(occurrence_cursor_open(&cursor, term, error));
+    for (uint32_t row; (row = cursor.postings.row) != POSTINGS_END;) {
+        buffer_clear(&walk->positions);
+        TRY(occurrence_positions(&cursor, &walk->positions, error));
+        uint32_t *positions = BUFFER_ITEMS(&walk->positions, uint32_t);
+        uint32_t frequency = (uint32_t)BUFFER_COUNT(&walk->positions, uint32_t);
+        uint32_t length = length_view_get(&lengths, row);
+        if (bm25_saturation(frequency, length, factor) > occurrence_bound(&cursor, row + 1)) {
+            return FAIL_CORRUPT(error, reader->file.path, "row %u scores above its bound", row);
+        }
+        if (term_cursor_term(term).size == 0) {
+            positions[0] += length;
+            walk->lengths.row_count++;
+            walk->lengths.word_count += length;
+        }
+        for (uint32_t i = 0; i < frequency; i++) {
+            *digest += position_digest(row, positions[i]);
+        }
+        TRY(postings_next(&cursor.postings, error));
     }
     return STATUS_OK;
 }
@@ -87,6 +123,9 @@ static enum status check_term(struct walk *walk, const struct term_cursor *curso
     if (walk->reader->facts.mode == INDEX_SPARSE) {
         TRY(check_merged(walk, cursor->ordinal, rows, error));
     }
+    if (walk->reader->ranks && term_has_positions(term)) {
+        TRY(digest_positions(walk, cursor, &rows, error));
+    }
     walk->digest += postings_digest(term_digest(term), rows);
     walk->posting_count += cursor->postings.count;
     walk->term_size = term.size;
@@ -94,24 +133,35 @@ static enum status check_term(struct walk *walk, const struct term_cursor *curso
     return STATUS_OK;
 }
 
-enum status index_reader_digest(const struct index_reader *reader, const struct control *control,
-                                uint64_t *digest, struct error *error)
+static enum status check_terms(struct walk *walk, const struct control *control,
+                               struct error *error)
 {
-    TRY(block_file_verify(&reader->file, error));
-    struct walk walk = {.reader = reader};
+    const struct index_reader *reader = walk->reader;
     struct term_cursor cursor;
     TRY(term_cursor_seek_ordinal(&cursor, reader, 0, error));
     while (cursor.valid) {
         TRY(cursor.ordinal % LEAF_TERMS == 0 ? control_check(control, error) : STATUS_OK);
-        TRY(check_term(&walk, &cursor, error));
+        TRY(check_term(walk, &cursor, error));
         TRY(term_cursor_next(&cursor, error));
     }
-    if (walk.posting_count != reader->facts.posting_count ||
-        !slice_equal(slice_make(walk.term, walk.term_size), reader->facts.max_term)) {
+    if (walk->posting_count != reader->facts.posting_count ||
+        walk->lengths.row_count != reader->lengths.row_count ||
+        walk->lengths.word_count != reader->lengths.word_count ||
+        !slice_equal(slice_make(walk->term, walk->term_size), reader->facts.max_term)) {
         return FAIL_CORRUPT(error, reader->file.path, "its root does not describe its terms");
     }
-    *digest = walk.digest;
     return STATUS_OK;
+}
+
+enum status index_reader_digest(const struct index_reader *reader, const struct control *control,
+                                uint64_t *digest, struct error *error)
+{
+    TRY(block_file_verify(&reader->file, error));
+    struct walk walk = {.reader = reader, .positions = buffer_make(reader->file.env)};
+    enum status status = check_terms(&walk, control, error);
+    buffer_release(&walk.positions);
+    *digest = walk.digest;
+    return status;
 }
 
 enum status index_reader_verify(const struct index_reader *reader, struct error *error)

@@ -1,11 +1,12 @@
 #include "sasi/disk/index_writer.h"
 
 #include "sasi/disk/index_format.h"
+#include "sasi/disk/occurrence_writer.h"
 #include "sasi/disk/row_log.h"
 
 enum {
-    /* Three bytes of sizes, the term, a count, and its rows or the size of its list. */
-    LEAF_ENTRY_BYTES_MAX = 3 + TERM_BYTES_MAX + (1 + POSTINGS_INLINE_MAX) * VARINT_BYTES_MAX
+    /* Three bytes of sizes, the term, a count, its rows or their size, and one more size. */
+    LEAF_ENTRY_BYTES_MAX = 3 + TERM_BYTES_MAX + (2 + POSTINGS_INLINE_MAX) * VARINT_BYTES_MAX
 };
 
 struct level {
@@ -31,7 +32,8 @@ struct index_writer {
     struct stored_term first;
     struct stored_term last;
     struct level levels[INDEX_LEVELS_MAX];
-    struct row_log log; /* For SPARSE. */
+    struct row_log log;                    /* For SPARSE. */
+    struct occurrence_writer *occurrences; /* If the index ranks. */
     /* A leaf waits here while its lists are written. */
     uint64_t lists_offset;
     uint8_t *leaf_end;
@@ -117,6 +119,12 @@ static uint8_t *store_postings(uint8_t *to, const struct postings *postings)
 static enum status end_term(struct index_writer *writer, struct error *error)
 {
     writer->leaf_end = store_postings(writer->leaf_end, &writer->postings.postings);
+    if (writer->options.ranks && term_has_positions(term_stored(&writer->last))) {
+        uint64_t start = block_writer_offset(writer->file);
+        TRY(occurrence_writer_end_term(writer->occurrences, writer->file, error));
+        writer->leaf_end =
+            store_varint(writer->leaf_end, block_writer_offset(writer->file) - start);
+    }
     writer->term_count++;
     writer->posting_count += writer->postings.postings.count;
     for (unsigned level = 0; is_between_runs(writer, level); level++) {
@@ -183,6 +191,14 @@ static enum status take_rows(struct term_sink *sink, const uint32_t *rows, size_
     return postings_writer_has_ended(&writer->postings) ? end_term(writer, error) : STATUS_OK;
 }
 
+static enum status take_occurrences(struct term_sink *sink, const struct occurrence_batch *batch,
+                                    struct error *error)
+{
+    struct index_writer *writer = CONTAINER_OF(sink, struct index_writer, sink);
+    TRY(occurrence_writer_add(writer->occurrences, batch, error));
+    return take_rows(sink, batch->rows, batch->count, error);
+}
+
 enum status index_writer_create(const struct env *env, const struct index_writer_options *options,
                                 struct index_writer **writer, struct error *error)
 {
@@ -190,12 +206,18 @@ enum status index_writer_create(const struct env *env, const struct index_writer
     if (created == NULL) {
         return FAIL_NO_MEMORY(error);
     }
-    created->sink = (struct term_sink){take_term, take_rows};
+    created->sink = (struct term_sink){take_term, take_rows, take_occurrences};
     created->env = env;
     created->options = *options;
     struct block_file_label label = {INDEX_FILE_KIND, INDEX_FORMAT_VERSION, options->identity};
     enum status status =
-        block_writer_create(env, options->path, label, options->io, &created->file, error);
+        options->memory_file != NULL
+            ? block_writer_create_in_memory(env, label, options->memory_file, &created->file, error)
+            : block_writer_create(env, options->path, label, options->io, &created->file, error);
+    if (status == STATUS_OK && options->ranks) {
+        status = occurrence_writer_create(env, options->scratch_directory,
+                                          options->memory_bytes / 2, &created->occurrences, error);
+    }
     if (status == STATUS_OK && options->mode == INDEX_SPARSE) {
         status = row_log_init(&created->log, env, options->scratch_directory,
                               options->memory_bytes / 2, error);
@@ -229,6 +251,17 @@ static void encode_root(const struct index_writer *writer, uint64_t levels_offse
     buffer_append_sized(root, term_stored(&writer->last));
 }
 
+static void encode_lengths(const struct row_lengths *lengths, struct buffer *root)
+{
+    uint8_t section[sizeof(uint32_t) + 2 * sizeof(uint64_t) + 1];
+    store_le32(section, lengths->row_count);
+    store_le64(section + 4, lengths->word_count);
+    store_le64(section + 12, lengths->offset);
+    section[20] = lengths->width_bytes;
+    buffer_append_varint(root, SECTION_LENGTHS);
+    buffer_append_sized(root, slice_make(section, sizeof section));
+}
+
 enum status index_writer_finish(struct index_writer *writer, uint64_t *file_bytes,
                                 struct error *error)
 {
@@ -240,12 +273,20 @@ enum status index_writer_finish(struct index_writer *writer, uint64_t *file_byte
                            : add_pointer(writer, level, (struct pointer){0}, error));
         }
     }
+    struct row_lengths lengths = {0};
+    if (writer->options.ranks) {
+        TRY(occurrence_writer_finish(writer->occurrences, writer->options.row_count, writer->file,
+                                     &lengths, error));
+    }
     uint64_t levels_offset = block_writer_offset(writer->file);
     for (unsigned level = 0; level < level_count && writer->term_count != 0; level++) {
         TRY(spool_drain(writer->levels[level].pointers, writer->file, error));
     }
     struct buffer root = buffer_make(writer->env);
     encode_root(writer, levels_offset, &root);
+    if (writer->options.ranks) {
+        encode_lengths(&lengths, &root);
+    }
     enum status status = buffer_check(&root, error);
     if (status == STATUS_OK) {
         status = block_writer_finish(writer->file, buffer_slice(&root), file_bytes, error);
@@ -262,6 +303,7 @@ void index_writer_destroy(struct index_writer *writer)
     for (unsigned level = 0; level < INDEX_LEVELS_MAX; level++) {
         spool_destroy(writer->levels[level].pointers);
     }
+    occurrence_writer_destroy(writer->occurrences);
     row_log_release(&writer->log);
     postings_writer_release(&writer->postings);
     block_writer_destroy(writer->file);

@@ -8,12 +8,14 @@
 
 struct index_writer_options {
     const char *path;
+    struct block_file *memory_file; /* If set, there is no path, and finishing opens this. */
     uint64_t identity;
     struct io_options io;
     const char *scratch_directory;
     size_t memory_bytes; /* For what waits until the end of the file; the rest is spooled. */
 
     enum index_mode mode; /* In a SPARSE index no row has two terms. */
+    bool ranks;
     uint64_t fingerprint;
     uint32_t row_count;
     int64_t min_token;

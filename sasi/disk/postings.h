@@ -42,7 +42,7 @@ struct postings_cursor {
      * words (see load_le64). The bits from the row count on are zero.
      */
     const uint8_t *bitmap;
-    /* The rest is private. */
+    /* The rest is private to this folder. */
     const char *path;
     const uint8_t *blocks;
     const uint8_t *skips;

@@ -63,8 +63,13 @@ static bool decode_postings(struct term_cursor *cursor, struct decoder *decoder)
 static enum status decode_entry(struct term_cursor *cursor, struct decoder *decoder,
                                 struct error *error)
 {
-    cursor->valid =
-        decode_term(cursor, decoder) && decode_postings(cursor, decoder) && !decoder->failed;
+    cursor->valid = decode_term(cursor, decoder) && decode_postings(cursor, decoder);
+    cursor->occurrences = (struct file_range){.offset = cursor->list_offset};
+    if (cursor->reader->ranks && cursor->valid && term_has_positions(term_cursor_term(cursor))) {
+        cursor->occurrences.size_bytes = decode_varint(decoder);
+        cursor->list_offset += cursor->occurrences.size_bytes;
+    }
+    cursor->valid &= !decoder->failed;
     if (UNLIKELY(!cursor->valid)) {
         return FAIL_CORRUPT(error, cursor->reader->file.path, "term %llu is malformed",
                             (unsigned long long)cursor->ordinal);

@@ -22,6 +22,12 @@ const char *const analysis_text_options[] = {
     ("analyzed=true tokenization_normalize_lowercase=true tokenization_enable_stemming=true "
      "tokenization_skip_stop_words=true"),
     "analyzed=true mode=contains tokenization_skip_stop_words=true ascii=true",
+    "analyzed=true case_sensitive=false ascii=true tokenization_locale=tr",
+    ("analyzed=true case_sensitive=false ascii=true tokenization_enable_stemming=true "
+     "tokenization_skip_stop_words=true tokenization_locale=fr"),
+    "language=en",
+    "language=any",
+    "language=fr",
     NULL,
 };
 
@@ -92,9 +98,10 @@ static struct slice keep(struct buffer *text, struct arena *arena)
 struct slice analysis_random_text(uint64_t *random, struct arena *arena)
 {
     static const char *const pieces[] = {
-        "a",      "b", "A", "ab", "the",     "Running", "runs", " ",  " ",    ",",
-        "'",      "%", "é", "É",  "ß",       "ss",      "山",   "の", "テレ", "\u0301",
-        "\u0323", "ς", "Σ", "ǰ",  "J\u030C", "😀",       "7",    "_",  "’",    "\U0010FFFF",
+        "a",    "b",      "A",          "ab", "the", "Running", "runs",    " ",   " ",
+        ",",    "'",      "%",          "é",  "É",   "ß",       "ss",      "山",  "の",
+        "テレ", "\u0301", "\u0323",     "ς",  "Σ",   "ǰ",       "J\u030C", "😀",   "7",
+        "_",    "’",      "\U0010FFFF", "l'", "I",   "İ",       "\u00ad",  "ées",
     };
     struct buffer text = buffer_make(env_default());
     if (test_random_below(random, 6) == 0) {

@@ -76,7 +76,16 @@ static const struct example {
      true},
 };
 
-/* Whether the query selects a value that has these terms. */
+static bool has_phrase(const struct term_query *query)
+{
+    bool found = query->kind == TERM_QUERY_PHRASE;
+    for (size_t i = 0; i < query->child_count; i++) {
+        found |= has_phrase(&query->children[i]);
+    }
+    return found;
+}
+
+/* Whether the query selects a value that has these terms, in any order. */
 static bool term_query_selects(const struct term_query *query, const struct slice *terms,
                                size_t count)
 {
@@ -88,7 +97,8 @@ static bool term_query_selects(const struct term_query *query, const struct slic
         }
         return false;
     }
-    if (query->kind != TERM_QUERY_AND && query->kind != TERM_QUERY_OR) {
+    if (query->kind != TERM_QUERY_PHRASE && query->kind != TERM_QUERY_AND &&
+        query->kind != TERM_QUERY_OR) {
         return query->kind == TERM_QUERY_UNSERVED;
     }
     bool decisive = query->kind == TERM_QUERY_OR;
@@ -175,7 +185,7 @@ static void check_condition(struct analyzer *analyzer, struct predicate conditio
         struct slice_list terms;
         assert_ok(analyzer_terms(analyzer, values.items[i], &terms, &error));
         bool selected = term_query_selects(&query, terms.items, terms.count);
-        if (matches != selected && (matches || query.exact)) {
+        if (matches != selected && (matches || (query.exact && !has_phrase(&query)))) {
             fail_msg("operator %d, value <%s>, operand <%s>", condition.kind, values.items[i].data,
                      condition.operands[0].data);
         }
@@ -231,10 +241,10 @@ static void a_used_analyzer_makes_the_terms_of_a_fresh_one(void **state)
         assert_ok(analyzer_words(used, value, &words, &error));
         size_t count = 0;
         for (size_t i = 0; i < words.count; i++) {
-            struct slice term;
-            assert_ok(analyzer_word_term(used, words.items[i], &term, &error));
-            if (term.data != NULL) {
-                require(count < terms.count && slice_equal(term, terms.items[count++]));
+            struct slice_list own;
+            assert_ok(analyzer_word_terms(used, words.items[i], &own, &error));
+            for (size_t at = 0; at < own.count; at++) {
+                require(count < terms.count && slice_equal(own.items[at], terms.items[count++]));
             }
         }
         assert_int_equal(count, terms.count);

@@ -46,7 +46,12 @@ static void bad_options_are_refused_with_the_cause(void **state)
         const char *options;
         const char *message;
     } cases[] = {
-        {TYPE_TEXT, "colour=red", "'colour'; the choices are mode, analyzer_class"},
+        {TYPE_TEXT, "colour=red", "'colour'; the choices are mode, language, analyzer_class"},
+        {TYPE_TEXT, "language=xx", "unknown language 'xx'"},
+        {TYPE_TEXT, "language=", "unknown language ''"},
+        {TYPE_TEXT, "language=en case_sensitive=false", "leave out case_sensitive"},
+        {TYPE_TEXT, "language=en mode=contains", "CONTAINS cannot"},
+        {TYPE_INT, "language=en", "needs a text column"},
         {TYPE_TEXT, "mode=suffix", "PREFIX, CONTAINS, SPARSE"},
         {TYPE_TEXT, "mode=prefix mode=sparse", "twice"},
         {TYPE_TEXT, "analyzer_class=Keyword", "StandardAnalyzer"},
@@ -93,13 +98,14 @@ static void locales_name_a_stemmer_and_a_stop_list(void **state)
     static const char *const codes[] = {"da", "de", "en", "es", "fi", "fr", "hu",
                                         "it", "nl", "no", "pt", "ru", "sv"};
     for (size_t i = 0; i < COUNT_OF(codes); i++) {
-        assert_non_null(parse_language(codes[i]).stop_words);
+        assert_non_null(parse_language(codes[i]).language.stop_words);
     }
-    assert_string_equal(parse_language("en_US").stemmer, "english");
-    assert_string_equal(parse_language("en-GB").stemmer, "english");
-    assert_string_equal(parse_language("German").stemmer, "german");
+    assert_string_equal(parse_language("en_US").language.stemmer, "english");
+    assert_string_equal(parse_language("en-GB").language.stemmer, "english");
+    assert_string_equal(parse_language("German").language.stemmer, "german");
     assert_string_equal(
-        parse("analyzed=true tokenization_enable_stemming=true tokenization_locale=tr").stemmer,
+        parse("analyzed=true tokenization_enable_stemming=true tokenization_locale=tr")
+            .language.stemmer,
         "turkish");
 }
 

@@ -34,14 +34,14 @@ static void ascii_words_are_unicode_words(void **state)
         struct slice text = random_ascii(&random, bytes);
         buffer_clear(&fast);
         buffer_clear(&general);
-        assert_true(tokenize_ascii(text, &fast));
+        assert_true(tokenize_ascii(text, PUNCTUATION_MAY_JOIN, &fast));
         tokenize_unicode(text, &scratch, &general);
         if (!slice_equal(buffer_slice(&fast), buffer_slice(&general))) {
             fail_msg("the words of <%.*s> differ", (int)text.size, text.data);
         }
         if (text.size != 0) {
             bytes[test_random_below(&random, text.size)] |= 0x80;
-            assert_false(tokenize_ascii(text, &fast));
+            assert_false(tokenize_ascii(text, PUNCTUATION_MAY_JOIN, &fast));
             assert_int_equal(fast.size, general.size);
         }
     }
@@ -60,7 +60,7 @@ static void ascii_normalizes_like_unicode(void **state)
     for (int round = 0; round < 4000; round++) {
         uint8_t bytes[TEXT_BYTES_MAX];
         struct slice text = random_ascii(&random, bytes);
-        struct normalization rules = {true, round & 4, round & 8, round & 3};
+        struct normalization rules = {true, round & 4, round & 8, round & 3, false, round & 16};
         buffer_clear(&fast);
         buffer_clear(&general);
         normalizer_append(&normalizer, &rules, text, &fast);
