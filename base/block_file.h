@@ -8,6 +8,7 @@
 
 #include <stdatomic.h>
 
+#include "base/control.h"
 #include "base/file.h"
 
 enum {
@@ -97,6 +98,10 @@ MUST_CHECK enum status block_file_check_range(const struct block_file *file, uin
 void block_file_forget_checks(const struct block_file *file);
 /* Checks every byte of the file afresh, and that it is still whole and at its path. */
 MUST_CHECK enum status block_file_verify(const struct block_file *file, struct error *error);
+/* The same, until `control` stops it. */
+MUST_CHECK enum status block_file_verify_controlled(const struct block_file *file,
+                                                    const struct control *control,
+                                                    struct error *error);
 
 /* Borrows verified payload bytes. `offset` and `size` may come from untrusted data. */
 MUST_CHECK static inline enum status block_file_read(const struct block_file *file, uint64_t offset,

@@ -4,6 +4,10 @@
 
 #include "base/bitmap.h"
 
+enum {
+    CONTROL_INTERVAL_BLOCKS = 256
+};
+
 struct footer {
     struct block_file_label label;
     uint64_t payload_bytes;
@@ -273,29 +277,33 @@ void block_file_forget_checks(const struct block_file *file)
 }
 
 static enum status verify_image(const struct block_file *file, const uint8_t *image,
-                                const struct footer *footer, struct error *error)
+                                const struct footer *footer, const struct control *control,
+                                struct error *error)
 {
     TRY(check_padding(file, image, footer, error));
     for (uint64_t block = 0; block < block_count(file->payload_bytes); block++) {
+        if (block % CONTROL_INTERVAL_BLOCKS == 0) {
+            TRY(control_check(control, error));
+        }
         TRY(check_block(file, image, block, error));
     }
     return STATUS_OK;
 }
 
 static enum status verify_file(const struct block_file *file, const struct file *source,
-                               struct error *error)
+                               const struct control *control, struct error *error)
 {
     /* Touching a map beyond the end of a file that has been cut would raise a signal. */
     struct footer footer;
     TRY(read_footer(source, file->file_bytes, &footer, error));
     TRY(check_label(footer.label, file->label, file->path, error));
     if (file->home == BLOCK_FILE_MAPPED) {
-        return verify_image(file, file->payload, &footer, error);
+        return verify_image(file, file->payload, &footer, control, error);
     }
     /* The disk and the copy can each be damaged without the other. */
     uint8_t image[BLOCK_FILE_COPY_BYTES_MAX];
     TRY(file_read(source, 0, image, file->file_bytes, error));
-    enum status status = verify_image(file, image, &footer, error);
+    enum status status = verify_image(file, image, &footer, control, error);
     block_file_forget_checks(file);
     TRY(status);
     return block_file_check_range(file, 0, file->payload_bytes, error);
@@ -303,12 +311,18 @@ static enum status verify_file(const struct block_file *file, const struct file 
 
 enum status block_file_verify(const struct block_file *file, struct error *error)
 {
+    return block_file_verify_controlled(file, NULL, error);
+}
+
+enum status block_file_verify_controlled(const struct block_file *file,
+                                         const struct control *control, struct error *error)
+{
     if (file->home == BLOCK_FILE_IN_MEMORY) {
         return STATUS_OK;
     }
     struct file source;
     TRY(file_open_required(file->env, file->path, &source, error));
-    enum status status = verify_file(file, &source, error);
+    enum status status = verify_file(file, &source, control, error);
     file_close(&source);
     return status;
 }

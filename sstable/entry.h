@@ -1,56 +1,44 @@
-/* An entry is the stored form of a record without its token: a header, then the body. */
+/*
+ * A row's entry holds what its packed fields do not. The row's shape tells which of these it has:
+ * the partition key, the clustering bytes after the packed ones, a covering deletion, a list of
+ * large values, and the rest of the body.
+ */
 #ifndef LIMPET_SSTABLE_ENTRY_H
 #define LIMPET_SSTABLE_ENTRY_H
 
-#include "model/record.h"
-
-/* The low bits of an entry's first byte. */
-enum entry_flag {
-    ENTRY_CLUSTERED = 1,
-    ENTRY_COVERED = 2,
-    ENTRY_PACKED = 4, /* The body is in symbol codes. */
-};
+#include "model/body.h"
 
 enum {
-    ENTRY_FLAG_BITS = 3,
-    /* A longer partition key is stored with the partition's first record only. */
-    ENTRY_REPEATED_KEY_BYTES_MAX = 16,
+    /* A value of this size or more lies apart, so that its row can be read without it. */
+    LARGE_VALUE_BYTES_MIN = 1024,
+    /* A page with a longer partition key in its heap has whole tokens. */
+    HASHED_KEY_BYTES_MAX = 256,
+    /* Unless the rest is verbatim, its cells have no details, and this bit marks a tombstone. */
+    REST_HEADER_NULL = CELL_HEADER_DETAIL,
 };
 
-/* What a header says beside the record's own fields. */
+/* Bytes that the codec compresses by themselves. */
+struct entry_text {
+    struct slice raw;    /* Null if the entry has no such text, or it has not been read. */
+    struct slice packed; /* The same in symbol codes, or null. */
+};
+
+struct large_value {
+    uint32_t column_id;
+    struct entry_text text;
+    /* These three are what an entry lists. The value is raw if both sizes are equal. */
+    uint64_t raw_bytes;
+    uint64_t stored_bytes;
+    uint64_t offset;
+};
+
 struct entry {
-    bool packed;
-    uint64_t key_distance; /* So many rows back is the partition key; 0 if it is here. */
+    struct entry_text partition;
+    struct entry_text clustering;
+    struct deletion covering;
+    struct buffer large; /* Of struct large_value, by rising column id. */
+    /* In the rest, a large value is empty. */
+    struct entry_text rest;
 };
-
-/* `rank` is the number of earlier records in the partition. */
-void entry_append_header(const struct record *record, int64_t base_timestamp, uint32_t rank,
-                         struct buffer *out);
-
-/* Sets all of `record` but the token, with the body as stored. Returns false if malformed. */
-MUST_CHECK static inline bool entry_decode(struct slice bytes, int64_t base_timestamp,
-                                           struct record *record, struct entry *entry)
-{
-    struct decoder decoder = {bytes.data, bytes.data + bytes.size, false};
-    uint64_t tag = decode_varint(&decoder);
-    uint64_t key_code = tag >> ENTRY_FLAG_BITS;
-    entry->packed = (tag & ENTRY_PACKED) != 0;
-    entry->key_distance = 0;
-    if (LIKELY(key_code != 0)) {
-        record->key.partition = decode_bytes(&decoder, key_code - 1);
-    } else {
-        entry->key_distance = decode_varint(&decoder);
-        decoder.failed |= entry->key_distance == 0;
-    }
-    record->key.clustering = (tag & ENTRY_CLUSTERED) != 0 ? decode_sized(&decoder) : SLICE_EMPTY;
-    record->timestamp = decode_timestamp(&decoder, base_timestamp);
-    record->covering = DELETION_NONE;
-    if (UNLIKELY((tag & ENTRY_COVERED) != 0)) {
-        record->covering.timestamp = decode_timestamp(&decoder, base_timestamp);
-        record->covering.deleted_at_s = zigzag_decode(decode_varint(&decoder));
-    }
-    record->body = slice_make(decoder.at, decoder_remaining(&decoder));
-    return !decoder.failed;
-}
 
 #endif

@@ -31,11 +31,11 @@ static enum status advance_to_line(struct filter_writer *writer, uint32_t line, 
     return STATUS_OK;
 }
 
-enum status filter_writer_add(struct filter_writer *writer, const uint8_t *run, size_t count,
+enum status filter_writer_add(struct filter_writer *writer, const int64_t *tokens, size_t count,
                               struct error *error)
 {
     for (size_t i = 0; i < count; i++) {
-        int64_t token = token_run_at(run, i);
+        int64_t token = tokens[i];
         TRY(advance_to_line(writer, token_share(token, writer->line_count), error));
         for (unsigned word = 0; word < FILTER_LINE_WORDS; word++) {
             writer->words[word] |= htole64(token_bit(token, word));
@@ -51,7 +51,7 @@ enum status filter_writer_finish(struct filter_writer *writer, struct error *err
 
 static uint64_t line_offset(const struct sstable *sstable, int64_t token)
 {
-    const struct sstable_section *filter = &sstable->layout.filter;
+    const struct sstable_section *filter = &sstable->layout.sections[SECTION_FILTER];
     uint64_t line = token_share(token, (uint32_t)(filter->size / CACHE_LINE_BYTES));
     return filter->offset + line * CACHE_LINE_BYTES;
 }

@@ -32,7 +32,7 @@ struct filter_writer {
 };
 
 struct filter_writer filter_writer_make(struct block_writer *file, uint32_t partition_count);
-MUST_CHECK enum status filter_writer_add(struct filter_writer *writer, const uint8_t *run,
+MUST_CHECK enum status filter_writer_add(struct filter_writer *writer, const int64_t *tokens,
                                          size_t count, struct error *error);
 MUST_CHECK enum status filter_writer_finish(struct filter_writer *writer, struct error *error);
 

@@ -1,10 +1,9 @@
 #include "sstable/sstable.h"
 
-#include <inttypes.h>
-
-#include "sstable/offsets.h"
+#include "sstable/page.h"
 #include "sstable/sstable_root.h"
 #include "sstable/symbol_table.h"
+#include "sstable/version1.h"
 #include "sstable/zstd_codec.h"
 
 enum {
@@ -13,14 +12,14 @@ enum {
     PREFETCH_BYTES_MAX = 8 * CACHE_LINE_BYTES
 };
 
-static enum status load_dictionary(struct sstable *sstable, struct error *error)
+static enum status load_codec(struct sstable *sstable, struct error *error)
 {
     const struct block_file *file = &sstable->file;
-    struct sstable_section section = sstable->layout.dictionary;
+    struct sstable_section section = sstable->layout.sections[SECTION_CODEC];
     struct slice stored = {.size = section.size};
     TRY(block_file_read(file, section.offset, section.size, &stored.data, error));
     if (sstable->facts.compression == COMPRESSION_ZSTD && stored.size != 0) {
-        return zstd_dictionary_create(file->path, stored, &sstable->dictionary, error);
+        return zstd_dictionary_create(file->path, stored, &sstable->zstd_dictionary, error);
     }
     if (sstable->facts.compression == COMPRESSION_SYMBOLS) {
         sstable->symbols = env_allocate(file->env, sizeof *sstable->symbols);
@@ -48,9 +47,11 @@ enum status sstable_open(const struct env *env, const char *path, uint64_t ident
         env_release(env, opened);
         return status;
     }
-    status = sstable_root_decode(&opened->file, &opened->facts, &opened->layout, error);
+    status = opened->file.label.format_version == 1
+                 ? version1_read_root(opened, error)
+                 : sstable_root_decode(&opened->file, &opened->facts, &opened->layout, error);
     if (status == STATUS_OK) {
-        status = load_dictionary(opened, error);
+        status = load_codec(opened, error);
     }
     if (status != STATUS_OK) {
         sstable_close(opened);
@@ -67,7 +68,9 @@ void sstable_close(struct sstable *sstable)
     }
     const struct env *env = sstable->file.env;
     env_release(env, sstable->symbols);
-    zstd_dictionary_destroy(sstable->dictionary);
+    env_release(env, sstable->version1);
+    env_release(env, sstable->layout.columns);
+    zstd_dictionary_destroy(sstable->zstd_dictionary);
     block_file_close(&sstable->file);
     env_release(env, sstable);
 }
@@ -75,7 +78,7 @@ void sstable_close(struct sstable *sstable)
 enum status sstable_partial_rows(const struct sstable *sstable, struct slice *bitmap,
                                  struct error *error)
 {
-    struct sstable_section section = sstable->layout.partial;
+    struct sstable_section section = sstable->layout.sections[SECTION_PARTIAL];
     *bitmap = SLICE_EMPTY;
     if (section.size != 0) {
         TRY(block_file_read(&sstable->file, section.offset, section.size, &bitmap->data, error));
@@ -84,33 +87,53 @@ enum status sstable_partial_rows(const struct sstable *sstable, struct slice *bi
     return STATUS_OK;
 }
 
+/* Nothing is verified here, so the row is good for hints only: a wrong one wastes them. */
+static inline bool guess_row(const struct sstable *sstable, uint32_t row_number,
+                             struct packed_row *row)
+{
+    const struct block_file *file = &sstable->file;
+    if (row_number >= sstable->facts.row_count || sstable->version1 != NULL) {
+        return false;
+    }
+    row->header = file->payload + page_header_offset(&sstable->layout, row_number);
+    struct sstable_section extent = page_row_extent(row->header, row_number);
+    if (extent.offset > file->payload_bytes || extent.size > file->payload_bytes - extent.offset) {
+        return false;
+    }
+    row->bytes = file->payload + extent.offset;
+    row->size = (uint32_t)extent.size;
+    return true;
+}
+
+static inline void prefetch_bytes(const uint8_t *start, size_t size)
+{
+    for (size_t at = 0; at < size; at += CACHE_LINE_BYTES) {
+        PREFETCH(start + at);
+    }
+    PREFETCH(start + size);
+}
+
 void sstable_prefetch_offset(const struct sstable *sstable, uint32_t row_number)
 {
-    if (row_number < sstable->facts.row_count) {
-        const uint8_t *payload = sstable->file.payload;
-        PREFETCH(payload + offset_group_of(&sstable->layout, row_number));
-        PREFETCH(payload + sstable->layout.tokens.offset + (uint64_t)row_number * sizeof(int64_t));
+    struct packed_row row;
+    if (guess_row(sstable, row_number, &row)) {
+        /* The last field is read with a load of 8 bytes. */
+        prefetch_bytes(row.bytes, row.size + sizeof(uint32_t));
     }
 }
 
 static void prefetch_record(const struct sstable *sstable, uint32_t row_number, size_t most_bytes)
 {
-    if (row_number >= sstable->facts.row_count) {
+    struct packed_row row;
+    if (!guess_row(sstable, row_number, &row)) {
         return;
     }
-    /* The offsets are not verified here: a wrong one, or that of a wide group, wastes a hint. */
-    const uint8_t *payload = sstable->file.payload;
-    struct extent extent =
-        offset_group_extent(payload + offset_group_of(&sstable->layout, row_number), row_number);
-    if (extent.start >= sstable->layout.records.size) {
-        return;
+    uint64_t start = (uint64_t)packed_row_number(&row, ROW_FIELD_START);
+    uint64_t size = (uint64_t)packed_row_number(&row, ROW_FIELD_SIZE);
+    if (start < sstable->file.payload_bytes) {
+        prefetch_bytes(sstable->file.payload + start,
+                       MIN(MIN(size, most_bytes), sstable->file.payload_bytes - start));
     }
-    uint64_t end = MIN(extent.end, extent.start + most_bytes);
-    uint64_t at = extent.start / CACHE_LINE_BYTES * CACHE_LINE_BYTES;
-    do {
-        PREFETCH(payload + at);
-        at += CACHE_LINE_BYTES;
-    } while (at < end);
 }
 
 void sstable_prefetch_record(const struct sstable *sstable, uint32_t row_number)
@@ -121,44 +144,4 @@ void sstable_prefetch_record(const struct sstable *sstable, uint32_t row_number)
 void sstable_prefetch_lone_record(const struct sstable *sstable, uint32_t row_number)
 {
     prefetch_record(sstable, row_number, LONE_PREFETCH_BYTES_MAX);
-}
-
-static void inspect_section(const struct report *report, const char *name,
-                            struct sstable_section section)
-{
-    report_line(report, "  %-12s %12" PRIu64 " bytes at %" PRIu64, name, section.size,
-                section.offset);
-}
-
-void sstable_inspect(const struct sstable *sstable, const struct report *report)
-{
-    static const char *const CODEC_NAMES[] = {
-        [COMPRESSION_NONE] = "none",
-        [COMPRESSION_ZSTD] = "zstd",
-        [COMPRESSION_SYMBOLS] = "symbols",
-    };
-    const struct sstable_facts *facts = &sstable->facts;
-    const struct sstable_layout *layout = &sstable->layout;
-    report_line(report, "SSTable %" PRIu64 ", format %" PRIu32 ", %" PRIu64 " bytes",
-                facts->identity, sstable->file.label.format_version, facts->file_bytes);
-    report_line(report, "records: %" PRIu32 " in %" PRIu32 " partitions, %" PRIu32 " partial",
-                facts->row_count, facts->partition_count, facts->partial_count);
-    report_line(report, "cells: %" PRIu64 ", %" PRIu64 " tombstones, %" PRIu64 " expiring",
-                facts->cell_count, facts->tombstone_count, facts->expiring_count);
-    if (facts->row_count != 0) {
-        report_line(report, "tokens: %" PRId64 " to %" PRId64, facts->min_token, facts->max_token);
-        report_line(report, "timestamps: %" PRId64 " to %" PRId64, facts->min_timestamp,
-                    facts->max_timestamp);
-    }
-    report_line(report, "compression: %s, %" PRIu64 " bytes stored as %" PRIu64,
-                CODEC_NAMES[facts->compression], facts->raw_bytes, facts->stored_bytes);
-    report_line(report, "sections:");
-    inspect_section(report, "records", layout->records);
-    inspect_section(report, "dictionary", layout->dictionary);
-    inspect_section(report, "offsets", layout->offsets);
-    inspect_section(report, "wide offsets", layout->wide_offsets);
-    inspect_section(report, "tokens", layout->tokens);
-    inspect_section(report, "directory", layout->directory);
-    inspect_section(report, "filter", layout->filter);
-    inspect_section(report, "partial rows", layout->partial);
 }

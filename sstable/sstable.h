@@ -6,12 +6,14 @@
 #define LIMPET_SSTABLE_SSTABLE_H
 
 #include "base/block_file.h"
+#include "base/control.h"
 #include "base/report.h"
 #include "sstable/sstable_cursor.h"
 #include "sstable/sstable_facts.h"
 #include "sstable/sstable_layout.h"
 
 struct symbol_table;
+struct version1_layout;
 struct ZSTD_DDict_s;
 
 /* Only `facts` and `file` are for callers. */
@@ -19,8 +21,9 @@ struct sstable {
     struct sstable_facts facts;
     struct block_file file;
     struct sstable_layout layout;
-    struct symbol_table *symbols;    /* NULL unless that is the codec. */
-    struct ZSTD_DDict_s *dictionary; /* NULL unless the codec is zstd and has one. */
+    struct symbol_table *symbols;         /* NULL unless that is the codec. */
+    struct ZSTD_DDict_s *zstd_dictionary; /* NULL unless the codec is zstd and has one. */
+    struct version1_layout *version1;     /* NULL unless that is the format. */
 };
 
 /* Takes the same time for any file size. `identity` or `file_bytes` of 0 accepts any. */
@@ -36,34 +39,19 @@ MUST_CHECK enum status sstable_may_hold(const struct sstable *sstable, int64_t t
 /* Starts loading what sstable_may_hold reads. */
 void sstable_prefetch_filter(const struct sstable *sstable, int64_t token);
 
-/* Borrows the tokens of `count` rows from `first_row` on, for token_run_at. */
-MUST_CHECK static inline enum status sstable_token_run(const struct sstable *sstable,
-                                                       uint32_t first_row, uint32_t count,
-                                                       const uint8_t **run, struct error *error)
-{
-    if (UNLIKELY((uint64_t)first_row + count > sstable->facts.row_count)) {
-        return FAIL_CORRUPT(error, sstable->file.path, "it or an index names a missing row");
-    }
-    return block_file_read(&sstable->file,
-                           sstable->layout.tokens.offset + (uint64_t)first_row * sizeof(int64_t),
-                           (uint64_t)count * sizeof(int64_t), run, error);
-}
-
-static inline int64_t token_run_at(const uint8_t *run, size_t index)
-{
-    return (int64_t)load_le64(run + index * sizeof(int64_t));
-}
-
-/* A row number out of range is corrupt, so it may come from an index file. */
-MUST_CHECK static inline enum status sstable_token(const struct sstable *sstable,
-                                                   uint32_t row_number, int64_t *token,
-                                                   struct error *error)
-{
-    const uint8_t *run;
-    TRY(sstable_token_run(sstable, row_number, 1, &run, error));
-    *token = token_run_at(run, 0);
-    return STATUS_OK;
-}
+/*
+ * A row number out of range is corrupt in these three, so it may come from an index file.
+ *
+ * As a rule only the high bits of a token are stored, enough to tell most neighbours apart. They
+ * give a range at once, whose ends are equal if the whole token is there. Otherwise the token costs
+ * a hash of the partition key, which may have to be unpacked first.
+ */
+MUST_CHECK enum status sstable_token_range(const struct sstable *sstable, uint32_t row_number,
+                                           int64_t *lowest, int64_t *highest, struct error *error);
+MUST_CHECK enum status sstable_token(const struct sstable *sstable, uint32_t row_number,
+                                     int64_t *token, struct error *error);
+MUST_CHECK enum status sstable_tokens(const struct sstable *sstable, uint32_t first_row,
+                                      uint32_t count, int64_t *tokens, struct error *error);
 
 /* Finds the first row whose token is at or after `token`. */
 MUST_CHECK enum status sstable_find_token(const struct sstable *sstable, int64_t token,
@@ -83,9 +71,9 @@ MUST_CHECK enum status sstable_partial_rows(const struct sstable *sstable, struc
                                             struct error *error);
 
 /*
- * The two stages of fetching scattered rows. The first starts loading the row's token and offset.
- * The second, called some rows later, reads that offset and starts loading the record. Neither
- * can fail, whatever the row number.
+ * The two stages of fetching scattered rows. The first starts loading the row's packed fields.
+ * The second, called some rows later, reads from those where its entry lies and starts loading
+ * that. Neither can fail, whatever the row number.
  */
 void sstable_prefetch_offset(const struct sstable *sstable, uint32_t row_number);
 void sstable_prefetch_record(const struct sstable *sstable, uint32_t row_number);
@@ -94,6 +82,10 @@ void sstable_prefetch_lone_record(const struct sstable *sstable, uint32_t row_nu
 
 /* Checks every checksum, decodes every record, and checks all structures against the records. */
 MUST_CHECK enum status sstable_verify(const struct sstable *sstable, struct error *error);
+/* The same, until `control` stops it. */
+MUST_CHECK enum status sstable_verify_controlled(const struct sstable *sstable,
+                                                 const struct control *control,
+                                                 struct error *error);
 /* Describes the facts and the sections. */
 void sstable_inspect(const struct sstable *sstable, const struct report *report);
 

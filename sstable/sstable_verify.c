@@ -1,13 +1,20 @@
 #include <inttypes.h>
 
 #include "base/bitmap.h"
-#include "sstable/sstable.h"
+#include "sstable/packed_column.h"
+#include "sstable/page.h"
 #include "sstable/sstable_root.h"
 #include "sstable/tally.h"
 #include "sstable/token_tree.h"
 
+enum {
+    CONTROL_INTERVAL_ROWS = 512
+};
+
 struct verifier {
     const struct sstable *sstable;
+    const struct control *control;
+    uint32_t next_bucket; /* Of the token directory: the first that is not yet checked. */
     struct sstable_cursor cursor;
     struct tally tally;
     struct slice partial;
@@ -19,6 +26,84 @@ static enum status fail_at(const struct verifier *verifier, const char *fault, s
 {
     return FAIL_CORRUPT(error, verifier->sstable->file.path, "record %" PRIu32 " %s",
                         verifier->cursor.row_number, fault);
+}
+
+/* Checks that the buckets up to `last_bucket` start at this row. */
+static enum status verify_buckets(struct verifier *verifier, uint32_t last_bucket,
+                                  uint32_t row_number, struct error *error)
+{
+    const struct block_file *file = &verifier->sstable->file;
+    uint64_t start = verifier->sstable->layout.sections[SECTION_DIRECTORY].offset;
+    for (; verifier->next_bucket <= last_bucket; verifier->next_bucket++) {
+        const uint8_t *bytes;
+        TRY(block_file_read(file, start + (uint64_t)verifier->next_bucket * sizeof(uint32_t),
+                            sizeof(uint32_t), &bytes, error));
+        if (load_le32(bytes) != row_number) {
+            return FAIL_CORRUPT(error, file->path, "its token directory disagrees with its tokens");
+        }
+    }
+    return STATUS_OK;
+}
+
+static enum status verify_token(struct verifier *verifier, int64_t token, struct error *error)
+{
+    const struct sstable *sstable = verifier->sstable;
+    uint32_t row_number = verifier->cursor.row_number;
+    int64_t lowest;
+    int64_t highest;
+    TRY(sstable_token_range(sstable, row_number, &lowest, &highest, error));
+    if (token < lowest || token > highest) {
+        return fail_at(verifier, "has the token of another key", error);
+    }
+    bool may_hold;
+    TRY(sstable_may_hold(sstable, token, &may_hold, error));
+    if (!may_hold) {
+        return fail_at(verifier, "is missing from the filter", error);
+    }
+    uint32_t bucket = token_share(token, token_bucket_count(sstable->facts.partition_count));
+    return verify_buckets(verifier, bucket, row_number, error);
+}
+
+static enum status verify_range(const struct verifier *verifier, uint32_t field, int64_t number,
+                                struct error *error)
+{
+    const struct sstable *sstable = verifier->sstable;
+    int64_t lowest;
+    int64_t highest;
+    TRY(page_find_range(&sstable->file, &sstable->layout, verifier->cursor.row_number, field,
+                        &lowest, &highest, error));
+    return number_is_value(number) && (number < lowest || number > highest)
+               ? fail_at(verifier, "is outside the range of its page", error)
+               : STATUS_OK;
+}
+
+/* Scans trust the fields, which in a verbatim row only repeat the body. */
+static enum status verify_fields(const struct verifier *verifier, struct error *error)
+{
+    const struct sstable *sstable = verifier->sstable;
+    const struct packed_row *packed = &verifier->cursor.row;
+    const struct row *row = &verifier->tally.row;
+    TRY(verify_range(verifier, ROW_FIELD_EXPIRY, packed_row_number(packed, ROW_FIELD_EXPIRY),
+                     error));
+    size_t at = 0;
+    for (size_t i = 0; i < sstable->layout.column_count; i++) {
+        const struct packed_column *column = &sstable->layout.columns[i];
+        int64_t number = packed_row_column(packed, column);
+        TRY(verify_range(verifier, column->field, number, error));
+        if (column->kind != COLUMN_REGULAR || !number_is_value(number)) {
+            continue;
+        }
+        while (at < row->cell_count && row->cells[at].column_id != column->id) {
+            at++;
+        }
+        uint8_t room[sizeof number];
+        struct slice value;
+        TRY(packed_column_value(sstable, column, number, room, &value, error));
+        if (at == row->cell_count || !slice_equal(row->cells[at].value, value)) {
+            return fail_at(verifier, "disagrees with its packed fields", error);
+        }
+    }
+    return STATUS_OK;
 }
 
 static enum status verify_record(struct verifier *verifier, struct error *error)
@@ -39,9 +124,8 @@ static enum status verify_record(struct verifier *verifier, struct error *error)
     if (!partial && !verifier->tally.plain_row) {
         return fail_at(verifier, "is not listed as partial", error);
     }
-    bool may_hold;
-    TRY(sstable_may_hold(verifier->sstable, record->key.token, &may_hold, error));
-    return may_hold ? STATUS_OK : fail_at(verifier, "is missing from the filter", error);
+    TRY(verify_token(verifier, record->key.token, error));
+    return verifier->sstable->version1 == NULL ? verify_fields(verifier, error) : STATUS_OK;
 }
 
 /* The facts are equal if their encodings are. Some are not a matter of the records. */
@@ -54,11 +138,14 @@ static enum status verify_facts(struct verifier *verifier, struct error *error)
     found->raw_bytes = sstable->facts.raw_bytes;
     found->next_column_id = sstable->facts.next_column_id;
 
-    struct buffer *root = &verifier->previous_storage;
-    buffer_clear(root);
-    sstable_root_encode(found, &sstable->layout, root);
-    TRY(buffer_check(root, error));
-    if (!slice_equal(buffer_slice(root), sstable->file.root)) {
+    struct buffer *both = &verifier->previous_storage;
+    buffer_clear(both);
+    sstable_facts_encode(found, both);
+    size_t size = both->size;
+    sstable_facts_encode(&sstable->facts, both);
+    TRY(buffer_check(both, error));
+    if (!slice_equal(slice_make(both->data, size),
+                     slice_make(both->data + size, both->size - size))) {
         return FAIL_CORRUPT(error, sstable->file.path, "its root disagrees with its records");
     }
     return STATUS_OK;
@@ -70,41 +157,30 @@ static enum status verify_records(struct verifier *verifier, struct error *error
     TRY(sstable_partial_rows(verifier->sstable, &verifier->partial, error));
     TRY(cursor_seek(cursor, NULL, error));
     while (cursor->valid) {
+        if (verifier->cursor.row_number % CONTROL_INTERVAL_ROWS == 0) {
+            TRY(control_check(verifier->control, error));
+        }
         TRY(verify_record(verifier, error));
         TRY(cursor_next(cursor, error));
     }
+    const struct sstable_facts *facts = &verifier->sstable->facts;
+    TRY(verify_buckets(verifier, token_bucket_count(facts->partition_count), facts->row_count,
+                       error));
     return verify_facts(verifier, error);
-}
-
-static enum status verify_directory(const struct sstable *sstable, struct error *error)
-{
-    struct sstable_section section = sstable->layout.directory;
-    uint32_t row_count = sstable->facts.row_count;
-    uint32_t bucket_count = token_bucket_count(sstable->facts.partition_count);
-    const uint8_t *directory;
-    const uint8_t *tokens;
-    TRY(block_file_read(&sstable->file, section.offset, section.size, &directory, error));
-    TRY(sstable_token_run(sstable, 0, row_count, &tokens, error));
-    uint32_t row = 0;
-    for (uint32_t bucket = 0; bucket <= bucket_count; bucket++) {
-        while (row < row_count && token_share(token_run_at(tokens, row), bucket_count) < bucket) {
-            row++;
-        }
-        if (load_le32(directory + (size_t)bucket * sizeof(uint32_t)) != row) {
-            return FAIL_CORRUPT(error, sstable->file.path,
-                                "its token directory disagrees with its tokens");
-        }
-    }
-    return STATUS_OK;
 }
 
 enum status sstable_verify(const struct sstable *sstable, struct error *error)
 {
-    TRY(block_file_verify(&sstable->file, error));
-    TRY(verify_directory(sstable, error));
+    return sstable_verify_controlled(sstable, NULL, error);
+}
 
+enum status sstable_verify_controlled(const struct sstable *sstable, const struct control *control,
+                                      struct error *error)
+{
+    TRY(block_file_verify_controlled(&sstable->file, control, error));
     const struct env *env = sstable->file.env;
-    struct verifier verifier = {.sstable = sstable, .previous_storage = buffer_make(env)};
+    struct verifier verifier = {
+        .sstable = sstable, .control = control, .previous_storage = buffer_make(env)};
     sstable_cursor_init(&verifier.cursor, env);
     sstable_cursor_attach(&verifier.cursor, sstable);
     tally_init(&verifier.tally, env, sstable->facts.head_count != 0);

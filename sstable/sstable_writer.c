@@ -1,9 +1,8 @@
 #include "sstable/sstable_writer.h"
 
 #include "base/file.h"
-#include "sstable/entry.h"
-#include "sstable/entry_writer.h"
 #include "sstable/filter.h"
+#include "sstable/record_writer.h"
 #include "sstable/section_writer.h"
 #include "sstable/sstable.h"
 #include "sstable/sstable_root.h"
@@ -24,7 +23,7 @@ struct sstable_writer {
     struct sstable_observer *observer; /* NULL unless it has begun and not ended. */
     char *path;
     struct block_writer *file;
-    struct entry_writer entries;
+    struct record_writer records;
     struct tally tally;
     struct sstable_layout layout;
     struct buffer scratch;
@@ -32,7 +31,7 @@ struct sstable_writer {
     struct spool *tokens;
     struct spool *partial;
     /* What the last few rows add to those two. */
-    uint8_t batch_tokens[BATCH_ROWS * sizeof(int64_t)];
+    int64_t batch_tokens[BATCH_ROWS];
     uint64_t batch_partial;
     size_t batch_count;
 
@@ -58,8 +57,8 @@ static enum status open_parts(struct sstable_writer *writer,
     TRY(spool_create(env, directory, PARTIAL_SPOOL_BYTES, &writer->partial, error));
     TRY(block_writer_create(env, options->path, sstable_label(options->identity), options->io,
                             &writer->file, error));
-    TRY(entry_writer_init(&writer->entries, env, &options->schema->options, writer->file, directory,
-                          symbols_of(options->precedent), error));
+    record_writer_init(&writer->records, env, options->schema, writer->file, directory,
+                       symbols_of(options->precedent), &writer->layout);
     writer->inputs = options->inputs;
     for (size_t i = 0; i < options->input_count; i++) {
         writer->shares_symbols[i] = symbol_table_equal(symbols_of(options->precedent),
@@ -84,7 +83,7 @@ enum status sstable_writer_create(const struct sstable_writer_options *options,
     created->env = options->env;
     created->schema = options->schema;
     created->scratch = buffer_make(options->env);
-    created->layout.base_timestamp = options->base_timestamp;
+    created->layout.token_mask = options->schema->token_mask;
     tally_init(&created->tally, options->env, options->schema->clustering_count != 0);
     created->tally.facts.identity = options->identity;
     created->tally.facts.next_column_id = options->schema->next_column_id;
@@ -105,7 +104,8 @@ void sstable_writer_destroy(struct sstable_writer *writer)
     if (writer->observer != NULL) {
         writer->observer->abort(writer->observer);
     }
-    entry_writer_release(&writer->entries);
+    record_writer_release(&writer->records);
+    env_release(writer->env, writer->layout.columns);
     block_writer_destroy(writer->file);
     spool_destroy(writer->tokens);
     spool_destroy(writer->partial);
@@ -149,8 +149,7 @@ static enum status add_to_batch(struct sstable_writer *writer, int64_t token, st
         writer->batch_partial |= UINT64_C(1) << writer->batch_count;
         tally->facts.partial_count++;
     }
-    store_le64(writer->batch_tokens + writer->batch_count * sizeof(int64_t), (uint64_t)token);
-    writer->batch_count++;
+    writer->batch_tokens[writer->batch_count++] = token;
     return writer->batch_count == BATCH_ROWS ? spool_batch(writer, error) : STATUS_OK;
 }
 
@@ -166,14 +165,11 @@ static enum status add_record(struct sstable_writer *writer, const struct record
     TRY(tally_add(tally, record, error));
     TRY(add_to_batch(writer, record->key.token, error));
 
-    struct buffer *header = &writer->scratch;
-    buffer_clear(header);
-    entry_append_header(record, writer->layout.base_timestamp, tally->rank, header);
-    TRY(buffer_check(header, error));
     bool reusable = origin != NULL && writer->shares_symbols[origin->input];
-    TRY(entry_writer_add(&writer->entries, buffer_slice(header), record->body,
-                         reusable ? writer->inputs[origin->input].packed : SLICE_NULL, error));
-    tally->facts.raw_bytes += header->size + record->body.size;
+    TRY(record_writer_add(&writer->records, record, &tally->row, tally->rank != 0,
+                          reusable ? &writer->inputs[origin->input].entry : NULL, error));
+    tally->facts.raw_bytes += record->key.partition.size + record->key.clustering.size +
+                              sizeof record->timestamp + record->body.size;
 
     struct sstable_observer *observer = writer->observer;
     if (observer == NULL) {
@@ -214,14 +210,15 @@ static enum status write_directory(struct sstable_writer *writer, struct error *
 {
     struct token_directory_writer directory =
         token_directory_writer_make(writer->file, writer->tally.facts.partition_count);
-    TRY(section_begin(writer->file, &writer->layout.directory, error));
+    TRY(section_begin(writer->file, &writer->layout.sections[SECTION_DIRECTORY], error));
     for (uint64_t at = 0; at < spool_size(writer->tokens); at += TOKEN_READ_BYTES) {
         size_t count;
         TRY(read_tokens(writer, at, &count, error));
-        TRY(token_directory_writer_add(&directory, writer->scratch.data, count, error));
+        TRY(token_directory_writer_add(&directory, BUFFER_ITEMS(&writer->scratch, int64_t), count,
+                                       error));
     }
     TRY(token_directory_writer_finish(&directory, error));
-    section_end(writer->file, &writer->layout.directory);
+    section_end(writer->file, &writer->layout.sections[SECTION_DIRECTORY]);
     return STATUS_OK;
 }
 
@@ -229,31 +226,30 @@ static enum status write_filter(struct sstable_writer *writer, struct error *err
 {
     struct filter_writer filter =
         filter_writer_make(writer->file, writer->tally.facts.partition_count);
-    TRY(section_begin(writer->file, &writer->layout.filter, error));
+    TRY(section_begin(writer->file, &writer->layout.sections[SECTION_FILTER], error));
     for (uint64_t at = 0; at < spool_size(writer->tokens); at += TOKEN_READ_BYTES) {
         size_t count;
         TRY(read_tokens(writer, at, &count, error));
-        TRY(filter_writer_add(&filter, writer->scratch.data, count, error));
+        TRY(filter_writer_add(&filter, BUFFER_ITEMS(&writer->scratch, int64_t), count, error));
     }
     TRY(filter_writer_finish(&filter, error));
-    section_end(writer->file, &writer->layout.filter);
+    section_end(writer->file, &writer->layout.sections[SECTION_FILTER]);
     return STATUS_OK;
 }
 
 static enum status write_sections(struct sstable_writer *writer, struct error *error)
 {
-    struct sstable_layout *layout = &writer->layout;
     if (writer->batch_count != 0) {
         TRY(spool_batch(writer, error));
     }
-    TRY(entry_writer_finish(&writer->entries, layout, error));
-    TRY(section_write_spool(writer->file, writer->tokens, &layout->tokens, error));
+    TRY(record_writer_finish(&writer->records, error));
     TRY(write_directory(writer, error));
     TRY(write_filter(writer, error));
     if (writer->tally.facts.partial_count == 0) {
         return STATUS_OK;
     }
-    return section_write_spool(writer->file, writer->partial, &layout->partial, error);
+    return section_write_spool(writer->file, writer->partial,
+                               &writer->layout.sections[SECTION_PARTIAL], error);
 }
 
 enum status sstable_writer_finish(struct sstable_writer *writer, struct sstable_facts *facts,
@@ -262,8 +258,8 @@ enum status sstable_writer_finish(struct sstable_writer *writer, struct sstable_
     TRY(write_sections(writer, error));
     tally_finish(&writer->tally);
     struct sstable_facts *written = &writer->tally.facts;
-    written->compression = writer->entries.compression;
-    written->stored_bytes = writer->layout.records.size + writer->layout.dictionary.size;
+    written->compression = writer->records.heap.compression;
+    written->stored_bytes = sstable_stored_bytes(&writer->layout);
 
     struct buffer *root = &writer->scratch;
     buffer_clear(root);

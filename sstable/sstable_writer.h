@@ -10,16 +10,15 @@
 struct sstable_writer_options {
     const struct env *env;
     const char *path;
-    const char *spool_directory;
+    const char *spool_directory; /* Must outlive the writer. */
     uint64_t identity;           /* The file number; above 0. */
     const struct schema *schema; /* Gives the codec. Must outlive the writer. */
     struct io_options io;
-    uint64_t row_estimate; /* An upper bound on the records, for the observer. */
-    /* Timestamps are stored as distances from this. Any value works; the lowest is the best. */
-    int64_t base_timestamp;
+    uint64_t row_estimate;  /* An upper bound on the records, for the observer. */
+    int64_t base_timestamp; /* Unused. */
     /* What follows may be NULL, and must outlive the writer. */
     struct sstable_observer *observer;
-    /* Its symbols are kept if they suit the records, so that compactions can copy packed bodies. */
+    /* Its symbols are kept if they suit the records, so that compactions can copy packed texts. */
     const struct sstable *precedent;
     const struct sstable_cursor *inputs; /* Of a compaction. */
     size_t input_count;
@@ -32,8 +31,9 @@ MUST_CHECK enum status sstable_writer_create(const struct sstable_writer_options
                                              struct sstable_writer **writer, struct error *error);
 
 /*
- * Copies a record whose key is above all earlier ones. Fails with STATUS_LIMIT after
- * SSTABLE_ROWS_MAX records. After any failure the writer can only be destroyed.
+ * Copies a record whose key is above all earlier ones, and whose token is that of key_token. Fails
+ * with STATUS_LIMIT after SSTABLE_ROWS_MAX records. After any failure the writer can only be
+ * destroyed.
  */
 MUST_CHECK enum status sstable_writer_add(struct sstable_writer *writer,
                                           const struct record *record, struct error *error);

@@ -56,26 +56,31 @@ static inline uint8_t *put_symbol(const struct symbol_table *table, uint32_t bit
     return to + size;
 }
 
+size_t symbol_table_unpack_to(const struct symbol_table *table, struct slice packed, uint8_t *to)
+{
+    const uint8_t *start = to;
+    const uint8_t *at = packed.data;
+    const uint8_t *end = at + packed.size;
+    for (; end - at >= SYMBOL_PAIR_BYTES; at += SYMBOL_PAIR_BYTES) {
+        uint32_t bits = load_le32(at);
+        to = put_symbol(table, bits, to);
+        to = put_symbol(table, bits >> SYMBOL_CODE_BITS, to);
+    }
+    if (at != end) {
+        to = put_symbol(table, load_le16(at), to);
+    }
+    return (size_t)(to - start);
+}
+
 void symbol_table_unpack(const struct symbol_table *table, struct slice packed, struct buffer *out)
 {
-    const uint8_t *at = packed.data;
-    size_t pairs_left = packed.size / SYMBOL_PAIR_BYTES;
     do {
-        size_t pairs = MIN(pairs_left, (size_t)CHUNK_PAIRS);
-        uint8_t *to = buffer_reserve(out, (2 * pairs + 1) * SYMBOL_BYTES_MAX);
+        size_t size = MIN(packed.size, (size_t)CHUNK_PAIRS * SYMBOL_PAIR_BYTES);
+        uint8_t *to = buffer_reserve(out, SYMBOL_UNPACKED_BYTES_MAX(size));
         if (to == NULL) {
             return;
         }
-        pairs_left -= pairs;
-        for (const uint8_t *end = at + pairs * SYMBOL_PAIR_BYTES; at < end;
-             at += SYMBOL_PAIR_BYTES) {
-            uint32_t bits = load_le32(at);
-            to = put_symbol(table, bits, to);
-            to = put_symbol(table, bits >> SYMBOL_CODE_BITS, to);
-        }
-        if (pairs_left == 0 && packed.size % SYMBOL_PAIR_BYTES != 0) {
-            to = put_symbol(table, load_le16(at), to);
-        }
-        out->size = (size_t)(to - out->data);
-    } while (pairs_left != 0);
+        out->size += symbol_table_unpack_to(table, slice_make(packed.data, size), to);
+        packed = slice_make(packed.data + size, packed.size - size);
+    } while (packed.size != 0);
 }

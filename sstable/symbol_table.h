@@ -1,6 +1,6 @@
 /*
- * The symbols codec: a body becomes a string of 12-bit codes, each for up to 8 bytes of a table
- * that is fixed for the SSTable. Any body is decoded by itself, with one load and one store per
+ * The symbols codec: a text becomes a string of 12-bit codes, each for up to 8 bytes of a table
+ * that is fixed for the SSTable. Any text is decoded by itself, with one load and one store per
  * code.
  */
 #ifndef LIMPET_SSTABLE_SYMBOL_TABLE_H
@@ -36,5 +36,10 @@ MUST_CHECK bool symbol_table_load(struct symbol_table *table, struct slice store
 
 /* Appends what `packed` stands for. Any bytes decode. Reads one byte past the end of `packed`. */
 void symbol_table_unpack(const struct symbol_table *table, struct slice packed, struct buffer *out);
+
+#define SYMBOL_UNPACKED_BYTES_MAX(packed_bytes)                                                    \
+    (((packed_bytes) / SYMBOL_PAIR_BYTES * 2 + 1) * SYMBOL_BYTES_MAX)
+/* The same into memory of that size. Returns the number of bytes. */
+size_t symbol_table_unpack_to(const struct symbol_table *table, struct slice packed, uint8_t *to);
 
 #endif

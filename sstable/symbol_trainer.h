@@ -1,4 +1,4 @@
-/* Chooses the symbols for an SSTable from a sample of its bodies. */
+/* Chooses the symbols for an SSTable from a sample of its texts. */
 #ifndef LIMPET_SSTABLE_SYMBOL_TRAINER_H
 #define LIMPET_SSTABLE_SYMBOL_TRAINER_H
 

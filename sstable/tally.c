@@ -87,9 +87,13 @@ static void count_cell(struct tally *tally, const struct cell *cell)
     if (cell->state == CELL_LIVE) {
         return;
     }
+    tally->facts.min_timestamp = MIN(tally->facts.min_timestamp, cell_oldest_timestamp(cell));
     tally->facts.tombstone_count += cell->state == CELL_TOMBSTONE;
     tally->facts.expiring_count += cell->state == CELL_EXPIRING;
     int64_t time_s = cell_death_s(cell);
+    if (cell->state == CELL_ELEMENTS && time_s == INT64_MAX) {
+        return;
+    }
     if (time_s != tally->run.time_s) {
         tally_finish(tally);
         tally->run.time_s = time_s;

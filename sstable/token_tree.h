@@ -1,5 +1,5 @@
 /*
- * The token tree has two levels: the sorted tokens of all rows, and above them a directory with the
+ * The token tree has two levels: the sorted tokens in the rows, and above them a directory with the
  * first row of each equal share of the token range. sstable.h declares its searches.
  */
 #ifndef LIMPET_SSTABLE_TOKEN_TREE_H
@@ -9,7 +9,7 @@
 #include "model/key.h"
 
 enum {
-    /* So the tokens of an average bucket fill one cache line. */
+    /* So the packed rows of an average bucket lie in a few cache lines. */
     TOKEN_BUCKET_PARTITIONS = 8
 };
 
@@ -34,9 +34,24 @@ struct token_directory_writer {
 struct token_directory_writer token_directory_writer_make(struct block_writer *file,
                                                           uint32_t partition_count);
 MUST_CHECK enum status token_directory_writer_add(struct token_directory_writer *writer,
-                                                  const uint8_t *run, size_t count,
+                                                  const int64_t *tokens, size_t count,
                                                   struct error *error);
 MUST_CHECK enum status token_directory_writer_finish(struct token_directory_writer *writer,
                                                      struct error *error);
+
+struct sstable;
+
+/* The rows from `low` up to, but not including, `high`. */
+struct token_rows {
+    uint32_t low;
+    uint32_t high;
+};
+
+/*
+ * Finds a range before which all tokens are below `token`, and after which all are above it,
+ * without reading a key. As a rule, that is just the rows that have the token.
+ */
+MUST_CHECK enum status token_tree_narrow(const struct sstable *sstable, int64_t token,
+                                         struct token_rows *rows, struct error *error);
 
 #endif

@@ -118,7 +118,6 @@ enum status zstd_decompress(ZSTD_DCtx **decompressor, const ZSTD_DDict *dictiona
     if (*decompressor == NULL) {
         *decompressor = ZSTD_createDCtx();
     }
-    buffer_clear(out);
     void *to = buffer_extend(out, raw_bytes);
     if (*decompressor == NULL || to == NULL) {
         return FAIL_NO_MEMORY(error);

@@ -42,7 +42,7 @@ MUST_CHECK enum status zstd_dictionary_create(const char *path, struct slice sto
 /* Accepts NULL. */
 void zstd_dictionary_destroy(struct ZSTD_DDict_s *dictionary);
 
-/* Replaces the contents of `out`. Creates the decompressor if NULL. `dictionary` may be NULL. */
+/* Appends to `out`. Creates the decompressor if NULL. `dictionary` may be NULL. */
 MUST_CHECK enum status zstd_decompress(struct ZSTD_DCtx_s **decompressor,
                                        const struct ZSTD_DDict_s *dictionary, const char *path,
                                        struct slice stored, uint64_t raw_bytes, struct buffer *out,

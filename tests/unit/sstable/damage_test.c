@@ -1,6 +1,7 @@
 /* A damaged file gives the right records or a corruption error, and a forged one does no harm. */
 #include <errno.h>
 
+#include "sstable/page.h"
 #include "sstable/sstable_root.h"
 #include "sstable/zstd_codec.h"
 #include "tests/unit/sstable/sample.h"
@@ -15,7 +16,8 @@ static void expect_corrupt(enum status status, const struct error *error)
 
 static void expect_ok_or_corrupt(enum status status, const struct error *error)
 {
-    if (status != STATUS_OK) {
+    /* A forged tag in the root looks like a part from a later release. */
+    if (status != STATUS_OK && status != STATUS_NEWER_FORMAT) {
         expect_corrupt(status, error);
     }
 }
@@ -99,7 +101,7 @@ static void forged_bytes_do_no_harm(void **state)
         size_t root_offset = (size_t)(file->root.data - file->payload);
         for (size_t round = 0; round < 300; round++) {
             struct error error;
-            size_t starts[] = {0, original->layout.dictionary.offset, root_offset};
+            size_t starts[] = {0, original->layout.sections[SECTION_CODEC].offset, root_offset};
             size_t start = starts[round % COUNT_OF(starts)];
             size_t at =
                 start + test_random_below(&sample.random, root_offset + file->root.size - start);
@@ -118,9 +120,15 @@ static void verification_checks_the_structures(void **state)
     struct sample sample;
     sample_create(&sample, SHAPE, COMPRESSION_NONE, 1);
     struct sstable *original = sample_store(&sample);
-    const struct sstable_layout *layout = &original->layout;
-    uint64_t targets[] = {layout->offsets.offset + 1, layout->tokens.offset + 8,
-                          layout->directory.offset, layout->filter.offset, layout->partial.offset};
+    const struct sstable_section *sections = original->layout.sections;
+    uint64_t fields = sections[SECTION_PAGES].offset + PAGE_HEADER_FIELDS;
+    uint64_t targets[] = {
+        fields + ROW_FIELD_START * PAGE_FIELD_BYTES + 1,
+        fields + ROW_FIELD_TOKEN * PAGE_FIELD_BYTES,
+        sections[SECTION_DIRECTORY].offset,
+        sections[SECTION_FILTER].offset,
+        sections[SECTION_PARTIAL].offset,
+    };
     for (size_t i = 0; i < COUNT_OF(targets); i++) {
         uint8_t byte = original->file.payload[targets[i]];
         forge(&sample, &original->file, targets[i], byte != 0 ? byte : UINT8_MAX);

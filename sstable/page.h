@@ -1,0 +1,187 @@
+/*
+ * A page is a run of rows whose numbers are packed alike. Every row of it has the same size, so a
+ * row number leads straight to its bytes. The page's header says, for each field, which bits of a
+ * row hold its code and how the code becomes a number:
+ *
+ *     code < marks:  the mark NUMBER_ABSENT + code
+ *     otherwise:     base + code * step
+ *
+ * A field that is the same in the whole page takes no bits. What does not fit a field is in the
+ * row's entry, in the heap.
+ */
+#ifndef LIMPET_SSTABLE_PAGE_H
+#define LIMPET_SSTABLE_PAGE_H
+
+#include "base/block_file.h"
+#include "sstable/sstable_layout.h"
+
+enum {
+    SSTABLE_PAGE_ROWS = 2048
+};
+
+/* The fields of every row. Those that a fetch needs first share a cache line of the header. */
+enum row_field {
+    ROW_FIELD_SHAPE,     /* Of enum row_shape. */
+    ROW_FIELD_START,     /* Of the entry in the payload, or of its zstd frame. */
+    ROW_FIELD_SIZE,      /* Of the entry. */
+    ROW_FIELD_TOKEN,     /* The token, shifted right by the field's scale. */
+    ROW_FIELD_TIMESTAMP, /* The record's. */
+    ROW_FIELD_INNER,     /* Where the entry starts in its zstd frame. */
+    ROW_FIELD_HOLDER,    /* The row of the page whose entry has the partition key. */
+    ROW_FIELD_NULL_TIME, /* When the row's tombstones were made, in seconds after the timestamp. */
+    /* The second at which the row stops existing: absent if never, deleted if it never did. */
+    ROW_FIELD_EXPIRY,
+    ROW_FIELD_FIRST_COLUMN,
+};
+
+enum row_shape {
+    SHAPE_NULLS = 1 << 0,       /* The row has tombstones. */
+    SHAPE_REST_PACKED = 1 << 1, /* The rest of the entry is in symbol codes. */
+    SHAPE_PARTITION = 1 << 2,   /* The entry has the partition key. */
+    SHAPE_HELD = 1 << 3,        /* That of an earlier row has it. */
+    SHAPE_NO_MARKER = 1 << 4,
+    SHAPE_VERBATIM = 1 << 5,   /* The rest is the whole body, and the fields only repeat it. */
+    SHAPE_CLUSTERING = 1 << 6, /* The entry has the clustering bytes after the packed values. */
+    SHAPE_EXPIRES = 1 << 7,    /* The marker and the live cells expire with the row. */
+    SHAPE_LARGE = 1 << 8,      /* The entry lists values that lie apart. */
+    SHAPE_COVERED = 1 << 9,    /* The entry has a covering range deletion. */
+};
+
+/* Offsets in a page's header, and in the description of one field. */
+enum {
+    PAGE_HEADER_ROWS_OFFSET = 0,
+    PAGE_HEADER_ROW_BYTES = 8,
+    PAGE_HEADER_FIELDS = 16,
+
+    PAGE_FIELD_BASE = 0,
+    PAGE_FIELD_STEP = 8,
+    PAGE_FIELD_FIRST_BIT = 12,
+    PAGE_FIELD_WIDTH = 14,
+    PAGE_FIELD_SCALE_AND_MARKS = 15,
+    PAGE_FIELD_BYTES = 16,
+    PAGE_FIELD_MARK_BITS = 2,
+
+    PAGE_RANGE_BYTES = 2 * sizeof(int64_t),
+};
+
+struct packed_field {
+    uint64_t base;
+    uint64_t step;
+    uint64_t mask;
+    uint32_t byte;  /* Of the row, from which one 8-byte load has the whole code. */
+    uint32_t shift; /* Of the code in that load. */
+    uint32_t marks;
+    uint32_t scale; /* For tokens, the shift. For reals, 1 + the decimals if numbers are digits. */
+};
+
+static inline uint64_t page_count(uint32_t row_count)
+{
+    return ((uint64_t)row_count + SSTABLE_PAGE_ROWS - 1) / SSTABLE_PAGE_ROWS;
+}
+
+static inline size_t page_field_count(const struct sstable_layout *layout)
+{
+    return ROW_FIELD_FIRST_COLUMN + (size_t)layout->column_count;
+}
+
+static inline size_t page_header_bytes(const struct sstable_layout *layout)
+{
+    return PAGE_HEADER_FIELDS + page_field_count(layout) * PAGE_FIELD_BYTES;
+}
+
+/* A page has the lowest and highest value of the expiry and of each column. */
+static inline size_t page_ranges_bytes(const struct sstable_layout *layout)
+{
+    return (page_field_count(layout) - ROW_FIELD_EXPIRY) * PAGE_RANGE_BYTES;
+}
+
+static inline uint64_t page_header_offset(const struct sstable_layout *layout, uint32_t row_number)
+{
+    return layout->sections[SECTION_PAGES].offset +
+           row_number / SSTABLE_PAGE_ROWS * (uint64_t)page_header_bytes(layout);
+}
+
+/* Where a row is said to lie. */
+static inline struct sstable_section page_row_extent(const uint8_t *header, uint32_t row_number)
+{
+    uint64_t size = load_le16(header + PAGE_HEADER_ROW_BYTES);
+    return (struct sstable_section){
+        load_le64(header + PAGE_HEADER_ROWS_OFFSET) + row_number % SSTABLE_PAGE_ROWS * size, size};
+}
+
+/* Finds the first of `count` rows that exist and lie in one page. The others follow it. */
+MUST_CHECK static inline enum status page_find_rows(const struct block_file *file,
+                                                    const struct sstable_layout *layout,
+                                                    uint32_t row_number, uint32_t count,
+                                                    struct packed_row *row, struct error *error)
+{
+    TRY(block_file_read(file, page_header_offset(layout, row_number), page_header_bytes(layout),
+                        &row->header, error));
+    struct sstable_section extent = page_row_extent(row->header, row_number);
+    row->size = (uint32_t)extent.size;
+    return block_file_read(file, extent.offset, extent.size * count, &row->bytes, error);
+}
+
+/* The lowest and highest value of a field from the expiry on, in the page of a row that exists. */
+MUST_CHECK static inline enum status page_find_range(const struct block_file *file,
+                                                     const struct sstable_layout *layout,
+                                                     uint32_t row_number, size_t field,
+                                                     int64_t *lowest, int64_t *highest,
+                                                     struct error *error)
+{
+    uint64_t offset = layout->sections[SECTION_RANGES].offset +
+                      row_number / SSTABLE_PAGE_ROWS * (uint64_t)page_ranges_bytes(layout) +
+                      (field - ROW_FIELD_EXPIRY) * PAGE_RANGE_BYTES;
+    const uint8_t *bytes;
+    TRY(block_file_read(file, offset, PAGE_RANGE_BYTES, &bytes, error));
+    *lowest = (int64_t)load_le64(bytes);
+    *highest = (int64_t)load_le64(bytes + sizeof(int64_t));
+    return STATUS_OK;
+}
+
+/* Whatever the header says, the load stays within the row and the slack of the block file. */
+static inline struct packed_field page_field(const struct packed_row *row, size_t field)
+{
+    const uint8_t *stored = row->header + PAGE_HEADER_FIELDS + field * PAGE_FIELD_BYTES;
+    uint32_t first_bit = load_le16(stored + PAGE_FIELD_FIRST_BIT);
+    uint64_t width = stored[PAGE_FIELD_WIDTH];
+    return (struct packed_field){
+        .base = load_le64(stored + PAGE_FIELD_BASE),
+        .step = load_le32(stored + PAGE_FIELD_STEP),
+        .mask = ((UINT64_C(1) << (width & 63)) - 1) | (0 - (width >> 6)),
+        .byte = MIN(first_bit / 8, row->size),
+        .shift = first_bit % 8,
+        .marks = stored[PAGE_FIELD_SCALE_AND_MARKS] & ((1U << PAGE_FIELD_MARK_BITS) - 1),
+        .scale = stored[PAGE_FIELD_SCALE_AND_MARKS] >> PAGE_FIELD_MARK_BITS,
+    };
+}
+
+static inline uint64_t field_code(const struct packed_field *field, const uint8_t *row_bytes)
+{
+    return load_le64(row_bytes + field->byte) >> field->shift & field->mask;
+}
+
+static inline int64_t field_number(const struct packed_field *field, uint64_t code)
+{
+    return (int64_t)(code < field->marks ? (uint64_t)NUMBER_ABSENT + code
+                                         : field->base + code * field->step);
+}
+
+static inline int64_t packed_row_number(const struct packed_row *row, enum row_field name)
+{
+    struct packed_field field = page_field(row, name);
+    return field_number(&field, field_code(&field, row->bytes));
+}
+
+static inline int64_t packed_row_column(const struct packed_row *row,
+                                        const struct packed_column *column)
+{
+    struct packed_field field = page_field(row, column->field);
+    int64_t number = field_number(&field, field_code(&field, row->bytes));
+    if (column->form == NUMBER_REAL && field.scale != 0 && number_is_value(number)) {
+        return number_from_digits(number, field.scale - 1, column->value_bytes);
+    }
+    return number;
+}
+
+#endif
