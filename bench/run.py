@@ -12,8 +12,9 @@ from suite import report, targets
 from suite.bench import Bench, Failure, remove, say
 from suite.results import Results
 
-DEFAULT_PARTS = ["live", "real"]
-PARTS = {name: import_module(f"suite.parts.{name}") for name in [*DEFAULT_PARTS]}
+DEFAULT_PARTS = ["live", "real", "albums", "ycsb", "text", "features"]
+PARTS = {name: import_module(f"suite.parts.{name}")
+         for name in [*DEFAULT_PARTS, "scale", "micro"]}
 
 
 def names(text: str) -> list[str]:
@@ -26,7 +27,7 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter,
         epilog=f"{listing}\nreport: Measures nothing, and prints every figure that is kept.\n\n"
-        "The default is all but scale. Inputs, tables and figures are kept between runs.")
+        "The default is all but scale and micro. Inputs, tables and figures are kept between runs.")
     add = parser.add_argument
     add("parts", nargs="*", metavar="PART", help="what to run; see below")
     add("--build", type=Path, required=True, help="the build folder")

@@ -36,7 +36,7 @@ static const char usage[] =
     "  --query NAME,...     Only these queries.\n"
     "  --seconds S          How long to repeat each query; 0.2.\n"
     "  --cpu-time           Time warm queries by their thread's CPU time, for a busy machine.\n"
-    "  --option NAME=VALUE  An option for limpet_options_set.\n"
+    "  --option NAME=VALUE  An option for limpet_options_set, or a pragma of SQLite.\n"
     "  --with OPTIONS       Limpet's table options, as after WITH.\n"
     "  --explain            Print Limpet's plan for each query.\n"
     "  --schema             Print the CQL that creates the table, and do nothing else.\n"

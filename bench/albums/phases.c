@@ -181,15 +181,15 @@ static void measure_cold(const struct albums_run *run)
 
 static void measure_open(const struct albums_run *run)
 {
-    double best_s = INFINITY;
+    double times_s[OPENINGS];
     for (size_t opening = 0; opening < OPENINGS; opening++) {
         double start_s = tool_now_s();
         void *store = open_table(run, LOADED);
-        best_s = fmin(best_s, tool_now_s() - start_s);
+        times_s[opening] = tool_now_s() - start_s;
         run->store_type->close(store);
     }
     struct result_line line = albums_result(run, "open");
-    result_real(&line, "time_ms", best_s * 1e3);
+    result_real(&line, "time_ms", bench_median(times_s, OPENINGS) * 1e3);
     result_end(&line);
 }
 

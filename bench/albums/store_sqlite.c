@@ -1,7 +1,8 @@
 /*
- * SQLite at its best with one index per column. A rowid table takes rows in arrival order. The
- * FTS5 tables hold no copy of the text and no positions, are fed without triggers, and come first
- * in joins. A prefix is asked as a range, because a bound LIKE pattern recompiles the statement.
+ * SQLite at its best, with composite indexes that are made for the queries. A rowid table takes
+ * rows in arrival order. The FTS5 tables hold no copy of the text and no positions, are fed without
+ * triggers, and come first in joins. A prefix is asked as a range, because a bound LIKE pattern
+ * recompiles the statement.
  */
 #include <sqlite3.h>
 #include <string.h>
@@ -10,12 +11,14 @@
 #include "bench/common/folder.h"
 
 #define SETTINGS                                                                                   \
+    "PRAGMA locking_mode = EXCLUSIVE;"                                                             \
     "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA cache_size = -262144;"         \
     "PRAGMA mmap_size = 17179869184; PRAGMA temp_store = MEMORY; PRAGMA threads = 2;"
 #define KEY_INDEX "CREATE UNIQUE INDEX by_id ON albums (id);"
 #define LOW_CARDINALITY_INDEXES                                                                    \
-    "CREATE INDEX by_country ON albums (country); CREATE INDEX by_status ON albums (status);"      \
-    "CREATE INDEX by_year ON albums (year);"
+    "CREATE INDEX by_country ON albums (country, status, year);"                                   \
+    "CREATE INDEX by_status ON albums (status, country, created_at);"                              \
+    "CREATE INDEX by_year ON albums (year, status);"
 #define OTHER_INDEXES                                                                              \
     "CREATE INDEX by_artist ON albums (artist);"                                                   \
     "CREATE INDEX by_created_at ON albums (created_at);"                                           \
@@ -100,6 +103,12 @@ static void *open_store(const char *folder, const struct store_settings *setting
     /* Without this, every new LIKE pattern would recompile its statement. */
     check(store, sqlite3_db_config(store->database, SQLITE_DBCONFIG_ENABLE_QPSG, 1, NULL));
     execute(store, SETTINGS);
+    for (size_t at = 0; at < settings->option_count; at++) {
+        text_printf(&store->operand, "PRAGMA %s = %s", settings->option_names[at],
+                    settings->option_values[at]);
+        execute(store, text_string(&store->operand));
+        store->operand.size = 0;
+    }
     return store;
 }
 

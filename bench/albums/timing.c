@@ -1,11 +1,12 @@
 #include "bench/albums/timing.h"
 
 #include <inttypes.h>
-#include <math.h>
 #include <string.h>
 
+#include "bench/common/meter.h"
+
 enum {
-    ROUNDS_MIN = 2,
+    ROUNDS_MAX = 1000,
     COLD_QUESTIONS = 3
 };
 
@@ -78,34 +79,29 @@ static double ask(const struct trial *trial, size_t at, bool checking)
 }
 
 /*
- * The questions take turns, so none is asked twice in a row. The best time of each counts, since
- * noise only ever adds, and so a pause does not use up the time for rounds either. The first round
- * checks the answers and warms the caches.
+ * A round asks every question once, so none is asked twice in a row, and the median round counts.
+ * A first round checks the answers and warms the caches.
  */
 static void time_warm_query(const struct trial *trial)
 {
-    double best_us[QUESTIONS_PER_QUERY];
     double first_us = 0;
     uint64_t rows = 0;
     for (size_t at = 0; at < QUESTIONS_PER_QUERY; at++) {
         first_us += ask(trial, at, true);
         rows += expected_answer(trial, at).rows;
-        best_us[at] = INFINITY;
     }
+    double round_us[ROUNDS_MAX] = {0};
     double spent_us = 0;
-    for (size_t round = 0; round < ROUNDS_MIN || spent_us < trial->run->query_s * 1e6; round++) {
+    size_t rounds = 0;
+    do {
         for (size_t at = 0; at < QUESTIONS_PER_QUERY; at++) {
-            best_us[at] = fmin(best_us[at], ask(trial, at, false));
-            spent_us += best_us[at];
+            round_us[rounds] += ask(trial, at, false);
         }
-    }
-    double total_us = 0;
-    for (size_t at = 0; at < QUESTIONS_PER_QUERY; at++) {
-        total_us += best_us[at];
-    }
+        spent_us += round_us[rounds++];
+    } while (rounds < ROUNDS_MAX && spent_us < trial->run->query_s * 1e6);
     struct result_line line = albums_result(trial->run, query_mode_names[trial->mode]);
     result_word(&line, "query", trial->query.name);
-    result_real(&line, "time_us", total_us / QUESTIONS_PER_QUERY);
+    result_real(&line, "time_us", bench_median(round_us, rounds) / QUESTIONS_PER_QUERY);
     result_real(&line, "first_us", first_us / QUESTIONS_PER_QUERY);
     result_count(&line, "rows", rows / QUESTIONS_PER_QUERY);
     result_end(&line);
@@ -130,20 +126,22 @@ void time_cold_queries(const struct albums_run *run, const char *folder)
         if (!name_is_listed(album_queries[number].name, run->queries)) {
             continue;
         }
-        double total_us = 0;
         for (size_t at = 0; at < COLD_QUESTIONS; at++) {
             folder_evict(folder);
             /* Opening counts, or an engine could read ahead for free. */
+            uint64_t read_bytes = meter_read_bytes();
             double start_s = tool_now_s();
             void *store = run->store_type->open(folder, &run->settings);
             struct trial trial = trial_make(run, store, number, QUERY_LOADED);
             ask(&trial, at, true);
-            total_us += (tool_now_s() - start_s) * 1e6;
+            double elapsed_s = tool_now_s() - start_s;
+
+            struct result_line line = albums_result(run, "cold");
+            result_word(&line, "query", album_queries[number].name);
+            result_real(&line, "time_us", elapsed_s * 1e6);
+            result_real(&line, "read_mb", (double)(meter_read_bytes() - read_bytes) / 1e6);
+            result_end(&line);
             run->store_type->close(store);
         }
-        struct result_line line = albums_result(run, "cold");
-        result_word(&line, "query", album_queries[number].name);
-        result_real(&line, "time_us", total_us / COLD_QUESTIONS);
-        result_end(&line);
     }
 }

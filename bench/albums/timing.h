@@ -18,7 +18,7 @@ extern const char *const query_mode_names[];
 /* Reports the warm time of each chosen query. */
 void time_warm_queries(const struct albums_run *run, void *store, enum query_mode mode);
 
-/* Reports the time of each chosen query on opening the table with none of it in memory. */
+/* Reports a few runs of each chosen query, on opening the table with none of it in memory. */
 void time_cold_queries(const struct albums_run *run, const char *folder);
 
 #endif

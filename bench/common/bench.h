@@ -19,6 +19,9 @@ limpet_code bench_check(limpet_code code, const limpet_error *error);
 uint64_t bench_parse_count(const char *name, const char *text);
 double bench_parse_real(const char *name, const char *text);
 
+/* Sorts the values, of which there must be at least one. */
+double bench_median(double *values, size_t count);
+
 uint64_t bench_clock_ns(clockid_t clock);
 
 static inline uint64_t bench_now_ns(void)

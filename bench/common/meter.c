@@ -35,6 +35,11 @@ static uint64_t written_bytes(void)
     return read_counter("/proc/self/io", "write_bytes:");
 }
 
+uint64_t meter_read_bytes(void)
+{
+    return read_counter("/proc/self/io", "read_bytes:");
+}
+
 static double processor_s(void)
 {
     return (double)bench_clock_ns(CLOCK_PROCESS_CPUTIME_ID) / 1e9;

@@ -18,6 +18,9 @@ struct meter {
     atomic_bool stopping;
 };
 
+/* What this process has read from the disk so far. */
+uint64_t meter_read_bytes(void);
+
 void meter_start(struct meter *meter);
 void meter_stop(struct meter *meter);
 void meter_report(const struct meter *meter, const struct result_line *line);

@@ -1,4 +1,4 @@
-"""Tantivy, with one table of an id and a body. A statement is "ranked ?", "count ?" or "phrase ?".
+"""Tantivy, with one table of an id and a body. A statement is "ranked ?" or "count ?".
 
 The body is stored, as the other engines store it. Only the id is read, from a fast field.
 """
@@ -49,7 +49,8 @@ class Tantivy:
         kind = text.split()[0]
 
         def run(values: list[Any]) -> Sequence[Sequence[object]]:
-            query = self.index.parse_query(values[0], ["body"])
+            query = self.index.parse_query(values[0], ["body"],
+                                           conjunction_by_default=kind == "count")
             if kind == "count":
                 return [[searcher.search(query, 1, count=True).count]]
             hits = searcher.search(query, TOP, count=False).hits

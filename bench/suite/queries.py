@@ -8,8 +8,8 @@ from suite.bench import Bench, Failure, Record, sync, write_records
 from suite.session import Row, Session, dialect
 
 COLD_TURNS_MAX = 3
-# A virtual machine needs this many windows of a query before it has compiled its code.
-WARM_UP_WINDOWS = 40
+WARM_UP_WINDOWS = 15
+WARM_UP_ROUNDS_MAX = 20
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,7 @@ class Query:
     title: str = ""
     # Where several answers are right, as with ties, the leading columns that must still agree.
     checked_columns: Optional[int] = None
+    unchecked_engines: tuple[str, ...] = ()  # Those that answer a slightly different question.
     settings: dict[str, float] = field(default_factory=dict)  # For Limpet's job.
 
     def text_for(self, engine: str) -> Optional[str]:
@@ -35,9 +36,9 @@ class Query:
         fields = [f"{'i' if isinstance(value, int) else 't'}{number}"
                   for number, value in enumerate(self.operands[0][:text.count("?")])]
         own = self.settings if dialect(session.engine) == "limpet" else {}
-        job = {**own, **settings}
-        return float(session.run(operands, f"{' '.join(fields)}:{text}", command="run",
-                                 **job)["mean_s.0"])
+        reply = session.run(operands, f"{' '.join(fields)}:{text}", command="run", **own,
+                            **settings)
+        return float(reply["mean_s.0"])
 
     def comparable(self, answer: list[Row]) -> list[Row]:
         rows = [row[:self.checked_columns] for row in answer]
@@ -46,6 +47,7 @@ class Query:
 
 def check_answers(query: Query, sessions: list[Session]) -> None:
     """Compares what each session has last shown."""
+    sessions = [session for session in sessions if session.engine not in query.unchecked_engines]
     for other in sessions[1:]:
         for operands, ours, theirs in zip(query.operands, sessions[0].answers, other.answers):
             if query.comparable(ours) != query.comparable(theirs):
@@ -53,6 +55,15 @@ def check_answers(query: Query, sessions: list[Session]) -> None:
                     f"{query.text} with {operands}:\n"
                     f"  {sessions[0].engine} gives {len(ours)} rows, {query.comparable(ours)[:3]}\n"
                     f"  {other.engine} gives {len(theirs)} rows, {query.comparable(theirs)[:3]}")
+
+
+def warm_up(session: Session, query: Query, operands: Path, round_us: float) -> None:
+    """Repeats the query until two rounds in a row have not made the virtual machine quicker."""
+    times: list[float] = []
+    while len(times) < WARM_UP_ROUNDS_MAX:
+        times.append(query.run(session, operands, repeat_us=round_us))
+        if len(times) > 2 and min(times[-2:]) > 0.95 * min(times[:-2]):
+            return
 
 
 def time_query(bench: Bench, sessions: list[Session], group: str, query: Query) -> None:
@@ -67,7 +78,7 @@ def time_query(bench: Bench, sessions: list[Session], group: str, query: Query) 
     check_answers(query, sessions)
     for session in sessions:
         if session.compiles_as_it_runs:
-            query.run(session, operands, repeat_us=window_us * WARM_UP_WINDOWS)
+            warm_up(session, query, operands, window_us * WARM_UP_WINDOWS)
     for _ in range(bench.turns):
         for session in sessions:
             bench.add(row, session.engine, "s", query.run(session, operands, repeat_us=window_us),

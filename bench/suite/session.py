@@ -46,7 +46,7 @@ class Session:
         usual = {"limpet": bench.options, "sqlite": ["locking_mode=EXCLUSIVE"]}
         self.options = [*usual.get(engine, []), *options]
         words = [str(word) for word in command or driver_command(bench, engine)]
-        self.compiles_as_it_runs = words[0] == "java"
+        self.compiles_as_it_runs = engine in ("lucene", "sasi", "sai")
         self.process = subprocess.Popen(
             words, stdin=subprocess.PIPE, stdout=subprocess.PIPE, encoding="utf-8")
         self.answers: list[list[Row]] = []  # What the last job has shown, for each statement run.

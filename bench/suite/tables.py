@@ -95,15 +95,17 @@ class Table:
                               "Load, with indexes")
 
     def measure_sizes(self, bench: Bench) -> None:
-        """The whole table, and its rows alone where the engine tells them from its indexes."""
         if not bench.measures(f"{self.name}/size"):
             return
         for engine in self.engines(bench):
             folder = self.folder(bench, engine)
-            bench.add(f"{self.name}/size", engine, "B", size_bytes(folder), "Size, with indexes")
+            total = size_bytes(folder)
             with Session(bench, engine, folder) as session:
-                bench.add(f"{self.name}/size/rows", engine, "B", self.rows_bytes(bench, session),
-                          "Size of the rows")
+                rows = self.rows_bytes(bench, session)
+            bench.add(f"{self.name}/size/rows", engine, "B", rows, "Size of the rows")
+            if engine != "duckdb":
+                bench.add(f"{self.name}/size/indexes", engine, "B", total - rows,
+                          "Size of the indexes")
         bench.add(f"{self.name}/size/rows", "csv", "B", self.input(bench).stat().st_size)
 
     def rows_bytes(self, bench: Bench, session: Session) -> float:

@@ -111,7 +111,7 @@ class Targets:
         yield self.ahead("text/phrase/*", 0.5, "lucene", "tantivy")
         yield self.ahead("text/count/word", 1, "lucene")
         yield self.ahead("text/documents/load", 1, "lucene", "tantivy")
-        yield self.ahead("text/documents/size/index", 1, "lucene", "tantivy")
+        yield self.ahead("text/documents/size/indexes", 1, "lucene", "tantivy")
 
     def features(self) -> Iterator[Target]:
         yield self.within("features/collection/*", 2, "features/column/{}")
