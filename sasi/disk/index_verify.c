@@ -51,7 +51,7 @@ static enum status digest_positions(struct walk *walk, const struct term_cursor 
         uint32_t *positions = BUFFER_ITEMS(&walk->positions, uint32_t);
         uint32_t frequency = (uint32_t)BUFFER_COUNT(&walk->positions, uint32_t);
         uint32_t length = length_view_get(&lengths, row);
-        if (bm25_saturation(frequency, length, factor) > occurrence_bound(&cursor, row + 1)) {
+        if (bm25_saturation(frequency, length, factor) > occurrence_bound(&cursor, row, row + 1)) {
             return FAIL_CORRUPT(error, reader->file.path, "row %u scores above its bound", row);
         }
         if (term_cursor_term(term).size == 0) {

@@ -36,6 +36,7 @@ enum status occurrence_cursor_open(struct occurrence_cursor *cursor, const struc
     struct file_range range = term->occurrences;
     cursor->reader = term->reader;
     cursor->table = NULL;
+    cursor->bound_block = 0;
     TRY(index_reader_postings(term->reader, &term->postings, &cursor->postings, error));
     enter_block(cursor, 0);
     const uint8_t *bytes = NULL;
@@ -74,12 +75,11 @@ enum status occurrence_cursor_find(struct occurrence_cursor *cursor,
     return STATUS_OK;
 }
 
-/* A bitmap has no blocks of its own, so the table says which one holds the row. */
-static uint32_t find_bitmap_block(const struct occurrence_cursor *cursor)
+/* The first block from `block` on that may hold `row`. */
+static inline uint32_t find_block(const struct occurrence_cursor *cursor, uint32_t block,
+                                  uint32_t row)
 {
-    uint32_t row = cursor->postings.row;
     uint32_t last = cursor->postings.block_count - 1;
-    uint32_t block = cursor->block;
     while (block < last && last_row_of(cursor, block) < row) {
         uint32_t step = 1;
         while (block + 2 * step < last && last_row_of(cursor, block + 2 * step) < row) {
@@ -92,8 +92,10 @@ static uint32_t find_bitmap_block(const struct occurrence_cursor *cursor)
 
 static inline void follow_postings(struct occurrence_cursor *cursor)
 {
-    uint32_t block =
-        cursor->postings.bitmap != NULL ? find_bitmap_block(cursor) : cursor->postings.block;
+    /* A bitmap has no blocks of its own, so the table says which one holds the row. */
+    uint32_t block = cursor->postings.bitmap != NULL
+                         ? find_block(cursor, cursor->block, cursor->postings.row)
+                         : cursor->postings.block;
     if (block != cursor->block) {
         enter_block(cursor, block);
     }
@@ -245,13 +247,16 @@ enum status occurrence_positions(struct occurrence_cursor *cursor, struct buffer
     }
 }
 
-double occurrence_bound(struct occurrence_cursor *cursor, uint32_t high)
+double occurrence_bound(struct occurrence_cursor *cursor, uint32_t low, uint32_t high)
 {
     if (cursor->table == NULL) {
         return 1;
     }
-    follow_postings(cursor);
-    uint32_t block = cursor->block;
+    uint32_t block = cursor->bound_block;
+    while (block != 0 && last_row_of(cursor, block - 1) >= low) {
+        block--;
+    }
+    block = cursor->bound_block = find_block(cursor, block, low);
     uint8_t bound = entry_of(cursor, block)[ENTRY_BOUND_AT];
     while (block + 1 < cursor->postings.block_count && last_row_of(cursor, block) < high - 1) {
         block++;

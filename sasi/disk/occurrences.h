@@ -18,6 +18,7 @@ struct occurrence_cursor {
     const uint8_t *frequencies;
     uint32_t frequencies_bytes;
     struct file_range positions;
+    uint32_t bound_block; /* The first one of the last bound. */
     /* The block of the last row that was asked about. */
     uint32_t block;
     uint32_t block_rows;
@@ -52,10 +53,10 @@ MUST_CHECK enum status occurrence_read(struct occurrence_cursor *cursor, uint32_
                                        struct error *error);
 
 /*
- * A saturation, under the file's own average length, that no row from this one to below `high`
- * exceeds. It takes time by the number of blocks between them.
+ * A saturation, under the file's own average length, that no row from `low` to below `high`
+ * exceeds. It reads only the table, and is quickest if `low` rises from call to call.
  */
-double occurrence_bound(struct occurrence_cursor *cursor, uint32_t high);
+double occurrence_bound(struct occurrence_cursor *cursor, uint32_t low, uint32_t high);
 /* The row after the last of the row's block. */
 uint32_t occurrence_block_end(struct occurrence_cursor *cursor);
 

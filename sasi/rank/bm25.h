@@ -46,11 +46,11 @@ MUST_CHECK enum status bm25_count_index(struct bm25 *bm25, const struct index_re
 MUST_CHECK enum status bm25_count_value(struct bm25 *bm25, struct slice value, struct error *error);
 void bm25_weigh(struct bm25 *bm25);
 
-/* A frequency of 0 scores 0. */
+/* A frequency of 0 scores 0, and any other at least 1. */
 static inline int64_t bm25_word_score(double weight, double length_factor, uint32_t frequency,
                                       uint32_t length)
 {
-    return (int64_t)(weight * bm25_saturation(frequency, length, length_factor));
+    return (int64_t)(weight * bm25_saturation(frequency, length, length_factor)) + (frequency != 0);
 }
 
 MUST_CHECK enum status bm25_score_value(struct bm25 *bm25, struct slice value, int64_t *score,
