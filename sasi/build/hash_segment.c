@@ -16,6 +16,7 @@ enum {
     /* From so many terms on, the table outgrows the cache and whole values wait in a queue. */
     QUEUEING_TERMS_MIN = 4096,
     QUEUE_TERMS = 16,
+    WORDS_AT_ONCE = 32,
 };
 
 struct queued_term {
@@ -180,15 +181,6 @@ static enum status learn_word(struct hash_segment *segment, struct slice word, u
     return term_table_insert(&segment->words, term_key_from_bytes(word), *entry, error);
 }
 
-static inline enum status find_word(struct hash_segment *segment, struct slice word,
-                                    uint32_t *entry, struct error *error)
-{
-    struct term_key key = term_key_from_bytes(word);
-    return LIKELY(term_table_find(&segment->words, &key, entry))
-               ? STATUS_OK
-               : learn_word(segment, word, entry, error);
-}
-
 /* Returns the numbers of the lists that an entry of the table of words stands for. */
 static inline const uint32_t *lists_of(const struct hash_segment *segment, const uint32_t *entry,
                                        size_t *count)
@@ -203,22 +195,33 @@ static inline const uint32_t *lists_of(const struct hash_segment *segment, const
     return numbers + 1;
 }
 
-static enum status add_words(struct term_segment *base, uint32_t row, struct slice value,
-                             struct error *error)
+/*
+ * Finds the entries of up to WORDS_AT_ONCE words, and starts to load the ends of their lists. It
+ * takes each step for all of them before the next, so that their cache misses overlap.
+ */
+static enum status find_words(struct hash_segment *segment, const struct slice *words, size_t count,
+                              uint32_t *entries, struct error *error)
 {
-    struct hash_segment *segment = CONTAINER_OF(base, struct hash_segment, base);
-    struct slice_list words;
-    TRY(analyzer_text(segment->analyzer, value, &value, error));
-    TRY(analyzer_words(segment->analyzer, value, &words, error));
-    for (size_t i = 0; i < words.count; i++) {
-        uint32_t entry = 0;
-        size_t count;
-        TRY(find_word(segment, words.items[i], &entry, error));
-        for (const uint32_t *number = lists_of(segment, &entry, &count); count != 0; count--) {
-            TRY(post(segment, *number++ & ~ROWS_ONLY, row, error));
+    struct term_key keys[WORDS_AT_ONCE];
+    for (size_t i = 0; i < count; i++) {
+        keys[i] = term_key_from_bytes(words[i]);
+        if (segment->words.capacity != 0) {
+            PREFETCH(term_table_first_slot(&segment->words, keys[i].code));
         }
     }
-    account(segment);
+    for (size_t i = 0; i < count; i++) {
+        if (UNLIKELY(!term_table_find(&segment->words, &keys[i], &entries[i]))) {
+            TRY(learn_word(segment, words[i], &entries[i], error));
+        }
+        if ((entries[i] & SEVERAL_LISTS) == 0) {
+            PREFETCH(list_at(segment, entries[i]));
+        }
+    }
+    for (size_t i = 0; i < count; i++) {
+        if ((entries[i] & SEVERAL_LISTS) == 0) {
+            PREFETCH(list_at(segment, entries[i])->at);
+        }
+    }
     return STATUS_OK;
 }
 
@@ -226,37 +229,48 @@ static enum status add_words(struct term_segment *base, uint32_t row, struct sli
 static inline bool post_word(struct hash_segment *segment, uint32_t entry, uint32_t row,
                              uint32_t position)
 {
-    uint32_t value = (uint32_t)BUFFER_COUNT(&segment->values, struct segment_value) - 1;
+    uint32_t value_count = (uint32_t)BUFFER_COUNT(&segment->values, struct segment_value);
     bool posted = true;
     size_t count;
     for (const uint32_t *number = lists_of(segment, &entry, &count); count != 0; count--) {
         struct row_list *list = list_at(segment, *number & ~ROWS_ONLY);
-        posted &= (*number++ & ROWS_ONLY) != 0
-                      ? row_list_append(list, &segment->arena, row)
-                      : row_list_append_occurrence(list, &segment->arena, value, position);
+        posted &=
+            (*number++ & ROWS_ONLY) != 0 || value_count == 0
+                ? row_list_append(list, &segment->arena, row)
+                : row_list_append_occurrence(list, &segment->arena, value_count - 1, position);
     }
     return posted;
 }
 
-static enum status add_prose(struct term_segment *base, uint32_t row, struct slice value,
+/* For an index that ranks: notes the value's length, and posts it under the empty term. */
+static enum status begin_value(struct hash_segment *segment, struct segment_value value,
+                               struct error *error)
+{
+    uint32_t number = 0;
+    buffer_append(&segment->values, &value, sizeof value);
+    TRY(buffer_check(&segment->values, error));
+    TRY(find_list(segment, term_key_from_bytes(SLICE_EMPTY), &number, error));
+    return post_word(segment, number, value.row, 0) ? STATUS_OK : FAIL_NO_MEMORY(error);
+}
+
+static enum status add_words(struct term_segment *base, uint32_t row, struct slice value,
                              struct error *error)
 {
     struct hash_segment *segment = CONTAINER_OF(base, struct hash_segment, base);
     struct slice_list words;
     TRY(analyzer_text(segment->analyzer, value, &value, error));
     TRY(analyzer_words(segment->analyzer, value, &words, error));
-    if (words.count == 0) {
-        return STATUS_OK;
+    if (words.count != 0 && index_config_ranks(analyzer_config(segment->analyzer))) {
+        TRY(begin_value(segment, (struct segment_value){row, (uint32_t)words.count}, error));
     }
-    struct segment_value added = {row, (uint32_t)words.count};
-    buffer_append(&segment->values, &added, sizeof added);
-    TRY(buffer_check(&segment->values, error));
-    uint32_t entry = 0;
-    TRY(find_list(segment, term_key_from_bytes(SLICE_EMPTY), &entry, error));
-    bool posted = post_word(segment, entry, row, 0);
-    for (uint32_t position = 0; position < words.count && posted; position++) {
-        TRY(find_word(segment, words.items[position], &entry, error));
-        posted = post_word(segment, entry, row, position);
+    bool posted = true;
+    for (size_t first = 0; first < words.count && posted; first += WORDS_AT_ONCE) {
+        size_t count = MIN(words.count - first, WORDS_AT_ONCE);
+        uint32_t entries[WORDS_AT_ONCE];
+        TRY(find_words(segment, words.items + first, count, entries, error));
+        for (size_t i = 0; i < count && posted; i++) {
+            posted = post_word(segment, entries[i], row, (uint32_t)(first + i));
+        }
     }
     account(segment);
     return posted ? STATUS_OK : FAIL_NO_MEMORY(error);
@@ -345,10 +359,6 @@ static const struct term_segment_methods *methods_for(const struct index_config 
     static const struct term_segment_methods for_grams = {add_grams, drain, destroy};
     static const struct term_segment_methods for_words = {add_words, drain, destroy};
     static const struct term_segment_methods for_terms = {add_terms, drain, destroy};
-    static const struct term_segment_methods for_prose = {add_prose, drain, destroy};
-    if (index_config_ranks(config)) {
-        return &for_prose;
-    }
     if (config->mode == INDEX_CONTAINS) {
         return &for_grams;
     }
