@@ -1,6 +1,7 @@
 #include "sasi/analysis/analyzer_forms.h"
 
 #include "model/nested.h"
+#include "sasi/analysis/prefix_clues.h"
 #include "sasi/analysis/tokenizer.h"
 
 enum status analyzer_create(const struct env *env, const struct index_config *config,
@@ -139,16 +140,6 @@ enum status analyzer_words(struct analyzer *analyzer, struct slice text, struct 
     return buffer_check(&analyzer->words, error);
 }
 
-/* Whether some prefix of the word as written is a prefix of none of its forms. */
-static bool outruns_its_forms(const struct filtered_word *word)
-{
-    bool outruns = word->written.size <= PROSE_WORD_BYTES_MAX;
-    for (size_t i = 0; outruns && i < word->form_count; i++) {
-        outruns = !slice_starts_with(word->forms[i], word->written);
-    }
-    return outruns;
-}
-
 /* What a word is indexed under, before it is cut to terms or split into grams. */
 static enum status indexed_forms(struct analyzer *analyzer, struct slice text,
                                  struct slice_list *forms, struct error *error)
@@ -158,7 +149,7 @@ static enum status indexed_forms(struct analyzer *analyzer, struct slice text,
     bool ranks = index_config_ranks(&analyzer->config);
     size_t count = word.stop_word == STOP_WORD_YES && !ranks ? 0 : word.form_count;
     memcpy(analyzer->word_terms, word.forms, count * sizeof *word.forms);
-    if (ranks && outruns_its_forms(&word)) {
+    if (ranks && prefix_clues_miss(&analyzer->config.language, &word)) {
         buffer_clear(&analyzer->form);
         buffer_append_byte(&analyzer->form, TERM_WRITTEN_MARK);
         buffer_append_slice(&analyzer->form, word.written);

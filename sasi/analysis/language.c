@@ -107,17 +107,18 @@ static const char all_codes[] =
 
 bool language_list_has(const char *list, struct slice word)
 {
-    while (list != NULL && *list != '\0') {
-        size_t size = strcspn(list, " ");
+    if (list == NULL || word.size == 0 || word.data[0] == '\0') {
+        return false;
+    }
+    for (const char *at = list; (at = strchr(at, ascii_lower(word.data[0]))) != NULL; at++) {
         size_t same = 0;
-        while (size == word.size && same < size &&
-               ascii_lower(word.data[same]) == (uint8_t)list[same]) {
+        while (same < word.size && (uint8_t)at[same] > ' ' &&
+               ascii_lower(word.data[same]) == (uint8_t)at[same]) {
             same++;
         }
-        if (same == size) {
+        if (same == word.size && (at == list || at[-1] == ' ') && (uint8_t)at[same] <= ' ') {
             return true;
         }
-        list += size + (list[size] == ' ');
     }
     return false;
 }

@@ -9,8 +9,8 @@ enum {
     TERM_BYTES_MAX = 128,
     /*
      * An index that ranks has three sorts of term. A stem, or a character or pair in a script
-     * without spaces, is listed with its positions. A word as written follows this byte, and serves
-     * prefixes that its stem does not. The empty term is at position 0 of each row with a word.
+     * without spaces, is listed with its positions. A word as written follows this byte, and has
+     * none: see prefix_clues.h. The empty term is at position 0 of each row with a word.
      */
     TERM_WRITTEN_MARK = 1,
     PROSE_TERMS_MAX = 2, /* Of the first sort, for one word. */

@@ -48,6 +48,7 @@ static enum status add_word(struct parser *parser, struct slice text, bool is_pa
     if (is_pattern) {
         word.pattern = parser->pattern;
         TRY(copy_slice(parser->arena, filtered.written, &word.pattern.text, error));
+        TRY(copy_slice(parser->arena, filtered.forms[0], &word.pattern_stem, error));
     } else {
         /* A pair of characters is sought as a pair, and not by its first character. */
         size_t first = prose_unspaced_character(text).data != NULL ? filtered.form_count - 1 : 0;

@@ -44,6 +44,7 @@ struct search_word {
     struct slice terms[PROSE_TERMS_MAX];
     size_t term_count;
     struct like_pattern pattern;
+    struct slice pattern_stem;
 };
 
 struct text_search {

@@ -1,4 +1,6 @@
 /* What a search finds in prose, the same from the text and from the index, and how it is shown. */
+#include "sasi/analysis/characters.h"
+#include "sasi/analysis/tokenizer.h"
 #include "sasi/rank/highlight.h"
 #include "tests/unit/sasi/prose_fixture.h"
 
@@ -10,10 +12,12 @@ static const struct sentence {
     const char *missed;
 } sentences[] = {
     {"en", "The runners were running past Mr O’Hara’s shops at five o'clock.",
-     "run|RUNNER shop|runni*|runner*|o'hara|hara|shop's|\"were running\"|“five o’clock”|\"run past|"
+     "run|RUNNER shop|runni*|runner*|runners*|shops*|o'hara|hara|shop's|\"were running\"|“five "
+     "o’clock”|\"run past|"
      "o'cl*|the|zebra or run|zebra OR yak or run five|run -zebra|run -\"past running\"|run or|"
      "or run|run - shop|--run|(zebra or run)|run -five-zebra|zebra or \"at five\"",
-     "|-zebra|or|\"|*|runnin|\"running were\"|\"running mr\"|clock'o|run -five|run -runni*|"
+     "|-zebra|or|\"|*|runnin|runs*|runnerz*|run -shops*|\"running were\"|\"running "
+     "mr\"|clock'o|run -five|run -runni*|"
      "zebra or yak run|zebra or -yak|run zebra*|run -\"past mr\"|\"runni*\""},
     {"en", "error:timeout in snake_case v3.14, or not", "timeouts|timeout:error|case|v3.14|or|14",
      "14.3|errortimeout|snakecase"},
@@ -128,6 +132,31 @@ static void sentences_are_found_by_what_people_type(void **state)
         surprises += count_surprises(at->language, slice_from_string(at->value), at->missed, false);
     }
     assert_int_equal(surprises, 0);
+}
+
+static void every_prefix_of_every_word_finds_its_sentence(void **state)
+{
+    (void)state;
+    struct buffer searches = buffer_make(env_default());
+    for (const struct sentence *at = sentences; at < sentences + COUNT_OF(sentences); at++) {
+        struct slice value = slice_from_string(at->value);
+        struct buffer words = buffer_make(env_default());
+        tokenize_prose(value, &words);
+        buffer_clear(&searches);
+        for (size_t i = 0; i < BUFFER_COUNT(&words, struct slice); i++) {
+            struct slice word = BUFFER_ITEMS(&words, struct slice)[i];
+            for (size_t size = 0; size < word.size && prose_unspaced_character(word).size == 0;) {
+                (void)utf8_next(word, &size);
+                buffer_printf(&searches, "%s%.*s*", searches.size != 0 ? "|" : "", (int)size,
+                              word.data);
+            }
+        }
+        buffer_release(&words);
+        if (searches.size != 0) {
+            assert_int_equal(count_surprises(at->language, value, (char *)searches.data, true), 0);
+        }
+    }
+    buffer_release(&searches);
 }
 
 static void long_words_and_long_values_are_told_apart(void **state)
@@ -263,6 +292,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(sentences_are_found_by_what_people_type),
+        cmocka_unit_test(every_prefix_of_every_word_finds_its_sentence),
         cmocka_unit_test(long_words_and_long_values_are_told_apart),
         cmocka_unit_test(a_search_is_read_up_to_its_limits),
         cmocka_unit_test(the_index_finds_what_the_text_does),
