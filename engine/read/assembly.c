@@ -12,13 +12,18 @@ enum status assembly_init(struct assembly *assembly, const struct schema *schema
         .statics = arena_allocate_zeroed(arena, count, sizeof(struct slice)),
         .static_bytes = buffer_make(arena->env),
         .key_scratch = buffer_make(arena->env),
+        .element_cells = buffer_make(arena->env),
     };
     row_init(&assembly->decoded, arena->env);
     if (wants_times) {
         assembly->row.times = arena_allocate_zeroed(arena, count, sizeof(struct cell_times));
+        assembly->element_times = arena_allocate_zeroed(arena, count, sizeof(struct buffer));
+    }
+    for (size_t i = 0; assembly->element_times != NULL && i < count; i++) {
+        assembly->element_times[i] = buffer_make(arena->env);
     }
     bool failed = assembly->row.values == NULL || assembly->statics == NULL ||
-                  (wants_times && assembly->row.times == NULL);
+                  (wants_times && (assembly->row.times == NULL || assembly->element_times == NULL));
     return failed ? FAIL_NO_MEMORY(error) : STATUS_OK;
 }
 
@@ -26,6 +31,10 @@ void assembly_release(struct assembly *assembly)
 {
     buffer_release(&assembly->static_bytes);
     buffer_release(&assembly->key_scratch);
+    buffer_release(&assembly->element_cells);
+    for (size_t i = 0; assembly->element_times != NULL && i < assembly->schema->column_count; i++) {
+        buffer_release(&assembly->element_times[i]);
+    }
     row_release(&assembly->decoded);
 }
 
@@ -45,17 +54,46 @@ enum status stored_row_decode(struct stored_row *stored, struct row *row, struct
     return status == STATUS_CORRUPT ? malformed(stored->path, "body", error) : status;
 }
 
-static void set_times(struct assembly *assembly, const struct row *row)
+static struct cell_times times_of(const struct cell *cell, int64_t now_s)
+{
+    return (struct cell_times){.timestamp = cell->timestamp,
+                               .ttl_s = cell->state == CELL_EXPIRING ? cell->time_s - now_s : 0};
+}
+
+static enum status set_element_times(struct assembly *assembly, const struct cell *cell,
+                                     size_t position, struct error *error)
+{
+    struct buffer *cells = &assembly->element_cells;
+    struct buffer *list = &assembly->element_times[position];
+    buffer_clear(cells);
+    buffer_clear(list);
+    elements_list_cells(assembly->schema->columns[position].type, cell, assembly->now_s, cells);
+    TRY(buffer_check(cells, error));
+    for (size_t i = 0; i < BUFFER_COUNT(cells, struct cell); i++) {
+        struct cell_times times = times_of(&BUFFER_ITEMS(cells, struct cell)[i], assembly->now_s);
+        buffer_append(list, &times, sizeof times);
+    }
+    assembly->row.times[position].elements = BUFFER_ITEMS(list, struct cell_times);
+    assembly->row.times[position].element_count = BUFFER_COUNT(list, struct cell_times);
+    return buffer_check(list, error);
+}
+
+static enum status set_times(struct assembly *assembly, const struct row *row, struct error *error)
 {
     const struct schema *schema = assembly->schema;
     for (size_t i = 0; i < row->cell_count; i++) {
         const struct cell *cell = &row->cells[i];
         const struct column *column = schema_column_with_id(schema, cell->column_id);
-        if (column != NULL && cell_is_live(cell, assembly->now_s)) {
-            assembly->row.times[column - schema->columns] = (struct cell_times){
-                cell->timestamp, cell->state == CELL_EXPIRING ? cell->time_s - assembly->now_s : 0};
+        if (column == NULL || !cell_is_live(cell, assembly->now_s)) {
+            continue;
+        }
+        size_t position = (size_t)(column - schema->columns);
+        assembly->row.times[position] = times_of(cell, assembly->now_s);
+        if (cell->state == CELL_ELEMENTS) {
+            TRY(set_element_times(assembly, cell, position, error));
         }
     }
+    return STATUS_OK;
 }
 
 static bool has_cell_value(const struct schema *schema, const struct slice *values)
@@ -77,10 +115,7 @@ static enum status read_any_cells(struct assembly *assembly, struct stored_row *
     }
     TRY(row_values(stored->decoded, assembly->schema, assembly->now_s, assembly->row.values, live,
                    error));
-    if (assembly->row.times != NULL) {
-        set_times(assembly, stored->decoded);
-    }
-    return STATUS_OK;
+    return assembly->row.times != NULL ? set_times(assembly, stored->decoded, error) : STATUS_OK;
 }
 
 /* Sets the values outside the key, and tells whether the row exists. */

@@ -33,6 +33,8 @@ struct assembly {
     struct slice *statics; /* By column position. */
     struct buffer static_bytes;
     struct buffer key_scratch;
+    struct buffer *element_times; /* By column position, if times are wanted. */
+    struct buffer element_cells;
     struct row decoded;
 };
 

@@ -7,6 +7,9 @@
 struct cell_times {
     int64_t timestamp;
     int64_t ttl_s; /* What is left of it; 0 if the cell does not expire. */
+    /* For each element, entry or field of the value. There are none if all have the times above. */
+    const struct cell_times *elements;
+    size_t element_count;
 };
 
 struct table_row {
