@@ -1,5 +1,7 @@
 #include "model/predicate.h"
 
+#include "model/nested.h"
+
 enum {
     /* Up to this size a search costs less than memmem spends on preparing one. */
     SHORT_VALUE_BYTES = 256
@@ -176,6 +178,48 @@ static enum truth test_tuples(const struct predicate *condition, const struct sl
     return truth;
 }
 
+/* Tests one element, key or value of a collection, which is not null. */
+static enum status test_element(const struct predicate *condition, struct slice element,
+                                bool *matches, struct error *error)
+{
+    if (condition->matcher != NULL) {
+        return condition->matcher->matches(condition->matcher, element, matches, error);
+    }
+    struct slice operand = condition->operands[condition->operand_count - 1];
+    *matches = condition->kind == PREDICATE_LIKE
+                   ? compares(condition, element, operand)
+                   : values_equal(predicate_operand_type(condition), element, operand);
+    return STATUS_OK;
+}
+
+static enum status test_elements(const struct predicate *condition, struct slice collection,
+                                 enum truth *truth, struct error *error)
+{
+    const struct type *type = condition->type;
+    bool matches = false;
+    *truth = TRUTH_UNKNOWN;
+    if (collection.data == NULL || has_null(condition->operands, condition->operand_count)) {
+        return STATUS_OK;
+    }
+    if (condition->kind == PREDICATE_ENTRY) {
+        struct slice value = nested_find(type, collection, condition->operands[0]);
+        if (value.data == NULL) {
+            return STATUS_OK;
+        }
+        TRY(test_element(condition, value, &matches, error));
+    } else {
+        size_t side = condition->kind == PREDICATE_CONTAINS_KEY ? 0 : type->part_count - 1;
+        struct nested_reader reader = nested_reader_make(type, collection);
+        for (struct slice item; !matches && nested_next(&reader, &item);) {
+            if ((reader.index - 1) % type->part_count == side) {
+                TRY(test_element(condition, item, &matches, error));
+            }
+        }
+    }
+    *truth = truth_of(matches);
+    return STATUS_OK;
+}
+
 /* `values` starts with the value of the condition's column. */
 static enum status test_condition(const struct predicate *condition, const struct slice *values,
                                   enum truth *truth, struct error *error)
@@ -187,6 +231,8 @@ static enum status test_condition(const struct predicate *condition, const struc
     } else if (condition->kind == PREDICATE_NOT) {
         TRY(test_condition(condition->children, values, truth, error));
         *truth = *truth == TRUTH_UNKNOWN ? TRUTH_UNKNOWN : truth_of(*truth == TRUTH_FALSE);
+    } else if (predicate_tests_elements(condition)) {
+        return test_elements(condition, values[0], truth, error);
     } else {
         bool matches = false;
         TRY(evaluate_comparison(condition, values[0], &matches, error));
@@ -210,7 +256,7 @@ static inline enum status evaluate_condition(const struct predicate *condition, 
     } else {
         value = &values[condition->position];
     }
-    if (LIKELY(predicate_is_comparison(condition))) {
+    if (LIKELY(predicate_is_comparison(condition) && !predicate_tests_elements(condition))) {
         return evaluate_comparison(condition, *value, matches, error);
     }
     enum truth truth = TRUTH_UNKNOWN;

@@ -77,6 +77,23 @@ static inline bool predicate_is_comparison(const struct predicate *predicate)
     return predicate->kind >= PREDICATE_EQUAL && predicate->kind <= PREDICATE_MATCH;
 }
 
+/* Whether it is about the elements, keys or values of a collection, and not about the whole. */
+static inline bool predicate_tests_elements(const struct predicate *condition)
+{
+    return condition->kind >= PREDICATE_LIKE && condition->kind <= PREDICATE_ENTRY &&
+           type_is_collection(condition->type);
+}
+
+/* The type of the operands, or for an entry that of the second. Not for tuples. */
+static inline const struct type *predicate_operand_type(const struct predicate *condition)
+{
+    const struct type *type = condition->type;
+    if (!predicate_tests_elements(condition)) {
+        return type;
+    }
+    return type->parts[condition->kind == PREDICATE_CONTAINS_KEY ? 0 : type->part_count - 1];
+}
+
 /* A LIKE pattern without its wildcards. A lone % is an empty text with any end. */
 struct like_pattern {
     struct slice text;

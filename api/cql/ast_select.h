@@ -10,13 +10,40 @@ enum ast_explain {
     AST_EXPLAIN_ANALYZE,
 };
 
+/* One column of the result. */
+struct ast_output {
+    struct ast_value value;
+    struct ast_name alias;
+};
+
+struct ast_outputs {
+    struct ast_output *items;
+    size_t count;
+};
+
+struct ast_ordering {
+    struct ast_value value;
+    bool descending;
+    bool ranks; /* `c BM25 OF text`, whose value is the call bm25(c, text). */
+};
+
+struct ast_orderings {
+    struct ast_ordering *items;
+    size_t count;
+};
+
 struct ast_select {
     enum ast_explain explain;
-    struct ast_selectors selectors; /* None for `*`. */
+    bool json;
+    bool distinct;
+    struct ast_outputs outputs; /* None for `*`. */
     bool has_where;
     struct ast_condition where;
-    struct ast_names group_by;
-    struct ast_selectors order_by;
+    struct ast_values group_by;
+    bool has_having;
+    struct ast_condition having;
+    struct ast_orderings order_by;
+    struct ast_value partition_limit;
     struct ast_value limit;
     bool allow_filtering;
 };

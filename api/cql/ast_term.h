@@ -24,6 +24,7 @@ struct ast_path {
 
 enum ast_value_kind {
     AST_ABSENT,
+    /* Constants, which have a `text`. */
     AST_NULL,
     AST_STRING,
     AST_INTEGER,
@@ -31,11 +32,25 @@ enum ast_value_kind {
     AST_BOOLEAN,
     AST_UUID,
     AST_BLOB,
-    AST_MARKER,
-    AST_TOKEN_OF,          /* token(value, ...) */
-    AST_RANDOM_UUID,       /* uuid() */
-    AST_TIME_UUID,         /* now() */
-    AST_CURRENT_TIMESTAMP, /* toTimestamp(now()) */
+    AST_DURATION,
+
+    AST_MARKER,      /* Has a `parameter`, and a `name` if it is written :name. */
+    AST_COLUMN,      /* Has a `name`, and as `text` that name as it was written. */
+    AST_JSON_MEMBER, /* Made by the planner for INSERT JSON. Has a `member`. */
+
+    /* The rest have `arguments`. */
+    AST_LIST,
+    AST_SET,   /* Also {}, which may be a map. */
+    AST_MAP,   /* Keys and values in turn. With columns as keys it is a user-defined type. */
+    AST_TUPLE, /* With one item it may be mere parentheses, which only its receiver can tell. */
+    AST_HINT,  /* (type) value. Has a `type`. */
+    AST_CAST,  /* Has a `type`. */
+    AST_CALL,  /* Has the function's `name`. count(*) has no arguments. */
+    AST_COUNT_DISTINCT,
+    AST_OPERATION, /* Has the symbol as its `name`. A negation has one argument. */
+    AST_ELEMENT,   /* collection[key] */
+    AST_SLICE,     /* collection[first..last]. Either end may be absent. */
+    AST_FIELD,     /* value.name */
 };
 
 struct ast_values {
@@ -43,35 +58,48 @@ struct ast_values {
     size_t count;
 };
 
+struct ast_type;
+
+/* A term, which can be computed without a row; or an expression, which may name columns. */
 struct ast_value {
-    enum ast_value_kind kind;
+    union {
+        enum ast_value_kind kind;
+        enum ast_value_kind function;
+    };
+    uint32_t height; /* 0 without arguments, else one more than the highest of them. */
     struct text_place place;
     union {
-        struct slice text; /* Of a literal, without quotes, and followed by a zero byte. */
+        struct ast_name name;
+        const struct ast_type *type;
+    };
+    union {
+        struct slice text; /* Without quotes, and followed by a zero byte if it is a constant. */
         size_t parameter;
+        const struct slice *member;
         struct ast_values arguments;
     };
 };
 
-enum ast_function {
-    AST_COLUMN,
-    AST_TOKEN,
-    AST_WRITETIME,
-    AST_TTL,
-    AST_COUNT, /* Without a column for count(*). */
-    AST_MIN,
-    AST_MAX,
-    AST_SUM,
-    AST_AVG,
-};
+static inline bool ast_is_constant(const struct ast_value *value)
+{
+    return value->kind >= AST_NULL && value->kind <= AST_DURATION;
+}
 
-/* A column, or a function of columns. */
+static inline bool ast_has_arguments(const struct ast_value *value)
+{
+    return value->kind >= AST_LIST;
+}
+
+static inline bool ast_is_call(const struct ast_value *value, const char *function)
+{
+    return value->kind == AST_CALL && strcmp(value->name.text, function) == 0;
+}
+
+/* One column of CLUSTERING ORDER BY. */
 struct ast_selector {
-    enum ast_function function;
-    struct ast_name name; /* Of the column or the function. */
-    struct ast_names columns;
-    struct ast_name alias;
-    bool descending; /* In ORDER BY. */
+    enum ast_value_kind function;
+    struct ast_name name;
+    bool descending;
 };
 
 struct ast_selectors {
@@ -84,12 +112,17 @@ struct ast_conditions {
     size_t count;
 };
 
+/*
+ * A condition as it was written, but that BETWEEN has become >= and <=. A NOT has one child of any
+ * kind. Comparisons of tuples and of elements have the kind of their operator.
+ */
 struct ast_condition {
     enum predicate_kind kind;
+    bool has_list_marker; /* IN ?, whose one operand stands for the whole list. */
     struct text_place place;
-    struct ast_conditions children; /* Of AND and OR; never of their own kind. */
-    struct ast_selector subject;    /* A column or token(). */
-    struct ast_values operands;
+    struct ast_conditions children; /* Of AND, OR and NOT. A junction has none of its own kind. */
+    struct ast_value subject;       /* Any expression. The planner refuses what makes no sense. */
+    struct ast_values operands;     /* Terms. */
 };
 
 #endif

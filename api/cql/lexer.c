@@ -1,5 +1,7 @@
 #include "api/cql/lexer.h"
 
+#include "model/duration.h"
+
 static const char *const reserved_words[] = {
     "add",      "allow",    "alter",        "and",          "apply",  "asc",         "authorize",
     "batch",    "begin",    "by",           "columnfamily", "create", "delete",      "desc",
@@ -25,6 +27,12 @@ static bool is_letter(uint8_t byte)
 static bool is_word_byte(uint8_t byte)
 {
     return is_letter(byte) || is_digit(byte);
+}
+
+/* A unit may hold the two bytes of a micro sign. */
+static bool is_duration_byte(uint8_t byte)
+{
+    return is_word_byte(byte) || byte == 0xc2 || byte == 0xb5;
 }
 
 static bool is_hex_digit(uint8_t byte)
@@ -87,24 +95,24 @@ static size_t measure_quoted(struct slice text)
     return 0;
 }
 
-static size_t measure_uuid(struct slice text)
+/* In `shape`, an x stands for a hexadecimal digit. */
+static size_t measure_shape(struct slice text, const char *shape)
 {
-    static const char shape[] = "xxxxxxxx-xxxx-xxxx-xxxx-xxxxxxxxxxxx";
-    size_t size = sizeof shape - 1;
-    for (size_t at = 0; at < size; at++) {
+    size_t at = 0;
+    for (; shape[at] != '\0'; at++) {
         uint8_t byte = byte_at(text, at);
-        if (shape[at] == '-' ? byte != '-' : !is_hex_digit(byte)) {
+        if (shape[at] == 'x' ? !is_hex_digit(byte) : byte != (uint8_t)shape[at]) {
             return 0;
         }
     }
-    return is_word_byte(byte_at(text, size)) ? 0 : size;
+    return is_word_byte(byte_at(text, at)) ? 0 : at;
 }
 
 static size_t measure_decimal(struct slice text, enum lexeme_kind *kind)
 {
     size_t size = skip_while(text, 1, is_digit);
     *kind = LEXEME_INTEGER;
-    if (byte_at(text, size) == '.') {
+    if (byte_at(text, size) == '.' && byte_at(text, size + 1) != '.') {
         size = skip_while(text, size + 1, is_digit);
         *kind = LEXEME_REAL;
     }
@@ -125,6 +133,12 @@ static size_t measure_number(struct slice text, enum lexeme_kind *kind)
     size_t size = starts_with(text, "0x") || starts_with(text, "0X")
                       ? skip_while(text, 2, is_hex_digit)
                       : measure_decimal(text, kind);
+    struct slice whole = slice_make(text.data, skip_while(text, size, is_duration_byte));
+    struct duration duration;
+    if (*kind == LEXEME_INTEGER && whole.size > size && duration_parse(whole, &duration)) {
+        *kind = LEXEME_DURATION;
+        return whole.size;
+    }
     if (is_word_byte(byte_at(text, size))) {
         *kind = LEXEME_MALFORMED;
     }
@@ -142,7 +156,7 @@ static size_t measure(struct slice text, enum lexeme_kind *kind)
         *kind = LEXEME_STRING;
         return measure_enclosed(text, "$$");
     }
-    size_t uuid_size = measure_uuid(text);
+    size_t uuid_size = measure_shape(text, "xxxxxxxx-xxxx-xxxx-xxxx-xxxxxxxxxxxx");
     if (uuid_size != 0) {
         *kind = LEXEME_UUID;
         return uuid_size;
@@ -151,15 +165,16 @@ static size_t measure(struct slice text, enum lexeme_kind *kind)
         return measure_number(text, kind);
     }
     if (is_letter(first)) {
-        *kind = LEXEME_WORD;
-        return skip_while(text, 1, is_word_byte);
+        size_t duration_size = measure_shape(text, "Pxxxx-xx-xxTxx:xx:xx");
+        *kind = duration_size != 0 ? LEXEME_DURATION : LEXEME_WORD;
+        return duration_size != 0 ? duration_size : skip_while(text, 1, is_word_byte);
     }
     *kind = LEXEME_SYMBOL;
     if (starts_with(text, "/*")) {
         return 0;
     }
     bool is_pair = starts_with(text, "<=") || starts_with(text, ">=") || starts_with(text, "!=") ||
-                   starts_with(text, "<>");
+                   starts_with(text, "<>") || starts_with(text, "..");
     return is_pair ? 2 : skip_while(text, 1, is_continuation);
 }
 

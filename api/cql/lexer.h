@@ -12,6 +12,7 @@ enum lexeme_kind {
     LEXEME_STRING,      /* 'text' or $$text$$ */
     LEXEME_INTEGER,
     LEXEME_REAL,
+    LEXEME_DURATION, /* But those that look like a name, such as P1D, are words. */
     LEXEME_UUID,
     LEXEME_BLOB,         /* 0x and hexadecimal digits. */
     LEXEME_SYMBOL,       /* An operator, or any other one character. */

@@ -1,107 +1,119 @@
 /* SELECT and EXPLAIN. */
 #include "api/cql/parser.h"
 
-static const char *const function_names[] = {
-    [AST_TOKEN] = "token", [AST_WRITETIME] = "writetime",
-    [AST_TTL] = "ttl",     [AST_COUNT] = "count",
-    [AST_MIN] = "min",     [AST_MAX] = "max",
-    [AST_SUM] = "sum",     [AST_AVG] = "avg",
-};
-
-static bool accept_all_rows(struct parser *parser)
-{
-    if (parser->current.kind == LEXEME_INTEGER) {
-        parser_advance(parser);
-        return true;
-    }
-    return parser_accept(parser, "*");
-}
-
-static void parse_function(struct parser *parser, struct ast_selector *selector)
-{
-    struct text_place place = parser->current.place;
-    const char *name = (const char *)parser_take_text(parser).data;
-    selector->name = (struct ast_name){name, place};
-    for (enum ast_function function = AST_TOKEN; function <= AST_AVG; function++) {
-        if (strcmp(name, function_names[function]) == 0) {
-            selector->function = function;
-        }
-    }
-    if (selector->function == AST_COLUMN) {
-        parser_fail(parser, place, STATUS_UNSUPPORTED,
-                    "the function %.*s() is not supported here; the choices are token, writetime, "
-                    "ttl, count, min, max, sum and avg",
-                    LIMIT_NAME_BYTES, name);
-    }
-    parser_expect(parser, "(");
-    if (parser_at(parser, "DISTINCT") && !parser_next_is(parser, ")")) {
-        parser_redirect(parser, "DISTINCT", "DISTINCT", "GROUP BY");
-    }
-    if (selector->function != AST_COUNT || !accept_all_rows(parser)) {
-        parse_names(parser, &selector->columns);
-    }
-    parser_refuse(parser, "(", "a function of a function");
-    parser_expect(parser, ")");
-    if (selector->function != AST_TOKEN && selector->columns.count > 1) {
-        parser_fail(parser, place, STATUS_SYNTAX, "%s() takes one column", name);
-    }
-}
-
-struct ast_selector parse_selector(struct parser *parser)
-{
-    struct ast_selector selector = {.function = AST_COLUMN};
-    if (parser->current.kind == LEXEME_WORD && parser_next_is(parser, "(")) {
-        parse_function(parser, &selector);
-    } else {
-        selector.name = parse_name(parser, "a column name");
-        PARSER_APPEND(parser, &selector.columns, selector.name);
-    }
-    parser_refuse(parser, "[", "an element of a collection");
-    parser_refuse(parser, ".", "a table before a column, or a field of a user-defined type,");
-    parser_refuse(parser, "+", "arithmetic");
-    parser_refuse(parser, "-", "arithmetic");
-    parser_refuse(parser, "*", "arithmetic");
-    parser_refuse(parser, "/", "arithmetic");
-    return selector;
-}
-
 struct ast_selectors parse_ordering(struct parser *parser)
 {
     struct ast_selectors ordering = {0};
     do {
         parser_check_limit(parser, ordering.count + 1, LIMIT_COLUMNS, "columns");
-        if (parser->current.kind == LEXEME_INTEGER) {
-            parser_fail(parser, parser->current.place, STATUS_UNSUPPORTED,
-                        "ordering by a column's number is not supported; use its name");
-        }
-        struct ast_selector selector = parse_selector(parser);
-        parser_refuse(parser, "ANN", "vector search (ANN OF)");
+        struct ast_selector selector = {AST_COLUMN, parse_name(parser, "a column name"), false};
         selector.descending = !parser_accept(parser, "ASC") && parser_accept(parser, "DESC");
-        parser_refuse(parser, "NULLS", "NULLS FIRST or LAST");
         PARSER_APPEND(parser, &ordering, selector);
     } while (parser_accept(parser, ","));
     return ordering;
 }
 
-static void parse_selection(struct parser *parser, struct ast_selectors *selectors)
+/* JSON and DISTINCT are not reserved, so what follows tells whether the word is a column. */
+static bool accept_modifier(struct parser *parser, const char *word)
 {
-    /* Neither word is reserved, so either may be a column. */
-    if (!parser_next_is(parser, ",") && !parser_next_is(parser, "FROM") &&
-        !parser_next_is(parser, "AS")) {
-        parser_refuse(parser, "JSON", "SELECT JSON");
-        parser_redirect(parser, "DISTINCT", "DISTINCT", "GROUP BY");
+    static const char *const after_column[] = {",", "FROM", ".", "+", "/", "%"};
+    struct lexer ahead = parser->lexer;
+    struct lexeme next = lexer_next(&ahead);
+    if (!parser_at(parser, word)) {
+        return false;
     }
+    for (size_t i = 0; i < COUNT_OF(after_column); i++) {
+        if (lexeme_is(&next, after_column[i])) {
+            return false;
+        }
+    }
+    struct lexeme third = lexer_next(&ahead);
+    if ((lexeme_is(&next, "*") || lexeme_is(&next, "AS")) && !lexeme_is(&third, "FROM")) {
+        return false;
+    }
+    return parser_accept(parser, word);
+}
+
+static void parse_outputs(struct parser *parser, struct ast_select *select)
+{
+    select->json = accept_modifier(parser, "JSON");
+    select->distinct = accept_modifier(parser, "DISTINCT");
     if (parser_accept(parser, "*")) {
         return;
     }
     do {
-        parser_check_limit(parser, selectors->count + 1, LIMIT_COLUMNS, "columns");
-        struct ast_selector selector = parse_selector(parser);
+        parser_check_limit(parser, select->outputs.count + 1, LIMIT_COLUMNS, "columns");
+        struct ast_output output = {.value = parse_expression(parser)};
         if (parser_accept(parser, "AS")) {
-            selector.alias = parse_name(parser, "a name");
+            output.alias = parse_name(parser, "a name");
         }
-        PARSER_APPEND(parser, selectors, selector);
+        PARSER_APPEND(parser, &select->outputs, output);
     } while (parser_accept(parser, ","));
+}
+
+/* An item of GROUP BY or ORDER BY, which is the `count`th of its list. */
+static struct ast_value parse_criterion(struct parser *parser, size_t count, const char *doing)
+{
+    parser_check_limit(parser, count, LIMIT_COLUMNS, "columns");
+    struct ast_value value = parse_expression(parser);
+    if (value.kind == AST_INTEGER) {
+        parser_fail(parser, value.place, STATUS_UNSUPPORTED,
+                    "%s by a column's number is not supported; use its name", doing);
+    }
+    return value;
+}
+
+static void parse_group_by(struct parser *parser, struct ast_values *groups)
+{
+    parser_expect(parser, "BY");
+    do {
+        struct ast_value group = parse_criterion(parser, groups->count + 1, "grouping");
+        PARSER_APPEND(parser, groups, group);
+    } while (parser_accept(parser, ","));
+}
+
+static struct ast_ordering parse_ranking(struct parser *parser, struct ast_value column)
+{
+    struct ast_value score = {
+        .kind = AST_CALL, .place = column.place, .name = {"bm25", column.place}};
+    parser_expect(parser, "OF");
+    parser_add_argument(parser, &score, column);
+    parser_add_argument(parser, &score, parse_value(parser));
+    if (parser_at(parser, "ASC") || parser_at(parser, "DESC")) {
+        parser_fail(parser, parser->current.place, STATUS_SYNTAX,
+                    "BM25 OF always puts the best rows first, and takes no direction");
+    }
+    return (struct ast_ordering){.value = score, .descending = true, .ranks = true};
+}
+
+static void parse_order_by(struct parser *parser, struct ast_orderings *orderings)
+{
+    parser_expect(parser, "BY");
+    do {
+        struct ast_ordering ordering = {
+            .value = parse_criterion(parser, orderings->count + 1, "ordering")};
+        parser_refuse(parser, "ANN", "vector search (ANN OF)");
+        if (parser_accept(parser, "BM25")) {
+            ordering = parse_ranking(parser, ordering.value);
+        } else {
+            ordering.descending = !parser_accept(parser, "ASC") && parser_accept(parser, "DESC");
+        }
+        parser_refuse(parser, "NULLS", "NULLS FIRST or LAST");
+        PARSER_APPEND(parser, orderings, ordering);
+    } while (parser_accept(parser, ","));
+}
+
+static void parse_limits(struct parser *parser, struct ast_select *select)
+{
+    if (parser_accept(parser, "PER")) {
+        parser_expect(parser, "PARTITION");
+        parser_expect(parser, "LIMIT");
+        select->partition_limit = parse_value(parser);
+    }
+    if (parser_accept(parser, "LIMIT")) {
+        select->limit = parse_value(parser);
+    }
+    parser_redirect(parser, "OFFSET", "OFFSET", "a range or a page cursor");
 }
 
 void parse_select(struct parser *parser)
@@ -112,7 +124,7 @@ void parse_select(struct parser *parser)
         select->explain = parser_accept(parser, "ANALYZE") ? AST_EXPLAIN_ANALYZE : AST_EXPLAIN_PLAN;
     }
     parser_expect(parser, "SELECT");
-    parse_selection(parser, &select->selectors);
+    parse_outputs(parser, select);
     parser_expect(parser, "FROM");
     parser->ast->target = parse_path(parser, "a table name");
     parser_refuse(parser, "JOIN", "JOIN");
@@ -121,20 +133,16 @@ void parse_select(struct parser *parser)
         select->where = parse_conditions(parser);
     }
     if (parser_accept(parser, "GROUP")) {
-        parser_expect(parser, "BY");
-        parse_names(parser, &select->group_by);
-        parser_refuse(parser, "(", "GROUP BY a function");
+        parse_group_by(parser, &select->group_by);
     }
-    parser_refuse(parser, "HAVING", "HAVING");
+    select->has_having = parser_accept(parser, "HAVING");
+    if (select->has_having) {
+        select->having = parse_conditions(parser);
+    }
     if (parser_accept(parser, "ORDER")) {
-        parser_expect(parser, "BY");
-        select->order_by = parse_ordering(parser);
+        parse_order_by(parser, &select->order_by);
     }
-    parser_refuse(parser, "PER", "PER PARTITION LIMIT");
-    if (parser_accept(parser, "LIMIT")) {
-        select->limit = parse_value(parser);
-    }
-    parser_redirect(parser, "OFFSET", "OFFSET", "a range or a page cursor");
+    parse_limits(parser, select);
     select->allow_filtering = parser_accept(parser, "ALLOW");
     if (select->allow_filtering) {
         parser_expect(parser, "FILTERING");

@@ -103,8 +103,9 @@ void parser_advance(struct parser *parser)
         parser_fail(parser, next.place, STATUS_SYNTAX, "this %s is never closed",
                     next.text.data[0] == '/' ? "comment" : "quote");
     } else if (next.kind == LEXEME_MALFORMED) {
-        parser_fail(parser, next.place, STATUS_SYNTAX, "'%.*s' is not a number, a blob or a UUID",
-                    excerpt_size(next.text), (const char *)next.text.data);
+        parser_fail(parser, next.place, STATUS_SYNTAX,
+                    "'%.*s' is not a number, a duration, a blob or a UUID", excerpt_size(next.text),
+                    (const char *)next.text.data);
     }
 }
 
@@ -136,6 +137,18 @@ void parser_expect(struct parser *parser, const char *spelling)
         snprintf(quoted, sizeof quoted, "'%s'", spelling);
         parser_fail_expected(parser, spelling[1] == '\0' ? quoted : spelling);
     }
+}
+
+void parser_enter(struct parser *parser, const char *spelling)
+{
+    parser_check_limit(parser, ++parser->depth, LIMIT_NESTING, "levels of nesting");
+    parser_expect(parser, spelling);
+}
+
+void parser_leave(struct parser *parser, const char *spelling)
+{
+    parser_expect(parser, spelling);
+    parser->depth--;
 }
 
 static void *allocate(struct parser *parser, size_t size_bytes)
@@ -185,6 +198,22 @@ struct slice parser_take_text(struct parser *parser)
     copy[size] = '\0';
     parser_advance(parser);
     return slice_make(copy, size);
+}
+
+struct slice parser_copy(struct parser *parser, struct slice text)
+{
+    const void *copy = arena_copy(parser->arena, text);
+    if (copy == NULL) {
+        parser_fail(parser, NOWHERE, STATUS_NO_MEMORY, "out of memory");
+    }
+    return copy != NULL ? slice_make(copy, text.size) : SLICE_EMPTY;
+}
+
+struct slice parser_take_spelling(struct parser *parser)
+{
+    struct slice spelling = parser_copy(parser, parser->current.text);
+    parser_advance(parser);
+    return spelling;
 }
 
 struct ast_name parse_name(struct parser *parser, const char *what)

@@ -17,6 +17,7 @@ struct parser {
     const uint8_t *start; /* Of the statement's text. */
     size_t depth;
     size_t condition_count;
+    bool allows_columns; /* In the value that is being parsed. */
     enum status status;
     struct fault *fault;
 };
@@ -27,6 +28,10 @@ bool parser_at(const struct parser *parser, const char *spelling);
 bool parser_next_is(const struct parser *parser, const char *spelling);
 bool parser_accept(struct parser *parser, const char *spelling);
 void parser_expect(struct parser *parser, const char *spelling);
+
+/* Expect the bracket that opens or closes one more level of nesting. */
+void parser_enter(struct parser *parser, const char *spelling);
+void parser_leave(struct parser *parser, const char *spelling);
 
 void parser_fail(struct parser *parser, struct text_place place, enum status status,
                  const char *format, ...) PRINTF_LIKE(4, 5);
@@ -57,6 +62,10 @@ void *parser_grow(struct parser *parser, void *items, size_t count, size_t item_
 
 /* Takes the current lexeme and returns a terminated copy without quotes; empty after a failure. */
 struct slice parser_take_text(struct parser *parser);
+/* Likewise, but exactly as it was written. */
+struct slice parser_take_spelling(struct parser *parser);
+/* A terminated copy that outlives the statement's text; empty after a failure. */
+struct slice parser_copy(struct parser *parser, struct slice text);
 
 /* `what` is such as "a column name". */
 struct ast_name parse_name(struct parser *parser, const char *what);
@@ -64,12 +73,17 @@ struct ast_name parse_name(struct parser *parser, const char *what);
 void parse_names(struct parser *parser, struct ast_names *names);
 struct ast_path parse_path(struct parser *parser, const char *what);
 
+/* A term. */
 struct ast_value parse_value(struct parser *parser);
-/* A list in parentheses, perhaps empty. */
+/* A value that may also name columns and their parts. */
+struct ast_value parse_expression(struct parser *parser);
+bool parser_at_marker(const struct parser *parser);
+/* Keeps the height of `value` within its limit. */
+void parser_add_argument(struct parser *parser, struct ast_value *value, struct ast_value argument);
+/* A list of terms in parentheses, perhaps empty. */
 struct ast_values parse_values(struct parser *parser);
 
-struct ast_selector parse_selector(struct parser *parser);
-/* Selectors, each with an optional ASC or DESC. */
+/* Columns, each with an optional ASC or DESC. */
 struct ast_selectors parse_ordering(struct parser *parser);
 struct ast_condition parse_conditions(struct parser *parser);
 

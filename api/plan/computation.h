@@ -1,25 +1,38 @@
-/* Values that are made afresh for each run: token(...), uuid(), now() and toTimestamp(now()). */
+/* Terms that are computed afresh for each run, because they hold a marker or ask the clock. */
 #ifndef LIMPET_API_PLAN_COMPUTATION_H
 #define LIMPET_API_PLAN_COMPUTATION_H
 
-#include "api/cql/ast.h"
+#include "api/cql/fault.h"
+#include "engine/expression/expression.h"
 
-enum {
-    COMPUTED_BYTES_MAX = 16
+enum computation_kind {
+    COMPUTE_VALUE,
+    COMPUTE_LIST,     /* Takes a list apart. */
+    COMPUTE_TUPLES,   /* Takes a list apart, and each of its tuples. */
+    COMPUTE_JSON_ROW, /* Takes a JSON object apart, into a value for each column. */
 };
 
 struct computation {
-    enum ast_value_kind kind;
+    enum computation_kind kind;
     struct text_place place;
-    const struct schema *schema;
-    struct slice *arguments; /* Of token(): one for each partition column. */
-    struct slice *target;
-    uint8_t result[COMPUTED_BYTES_MAX];
-    struct computation *next; /* Arguments come before the function that takes them. */
+    struct expression expression;
+    union {
+        struct slice *target;
+        struct {
+            struct slice **items;
+            size_t *count;
+        } list;
+        struct {
+            const struct schema *schema;
+            struct slice *values;
+            struct slice omitted; /* Null or unset. */
+        } row;
+    };
+    struct computation *next;
 };
 
-/* Sets the target of `first` and of all after it. Each now() raises `uuid_ticks`. */
-MUST_CHECK enum status computation_run_all(struct computation *first, _Atomic uint64_t *uuid_ticks,
-                                           struct buffer *scratch, struct fault *fault);
+/* Runs `first` and all after it. The results last until `evaluation` is next used. */
+MUST_CHECK enum status computation_run_all(const struct computation *first,
+                                           struct evaluation *evaluation, struct fault *fault);
 
 #endif

@@ -76,3 +76,22 @@ enum status lookup_column(const struct schema *schema, const struct ast_name *na
     }
     return FAIL_UNKNOWN(fault, name->place, STATUS_NOT_FOUND, "column", &suggestion);
 }
+
+enum status lookup_field(const struct type *type, const struct ast_name *name, size_t *index,
+                         struct fault *fault)
+{
+    if (type->kind != KIND_USER) {
+        return FAIL_AT(
+            fault, name->place, STATUS_INVALID,
+            "only a user-defined type has fields such as %s, and this value is of type %s",
+            name->text, type_name(type));
+    }
+    struct suggestion suggestion = suggestion_make(slice_from_string(name->text));
+    for (*index = 0; *index < type->part_count; ++*index) {
+        if (strcmp(type->field_names[*index], name->text) == 0) {
+            return STATUS_OK;
+        }
+        suggestion_consider(&suggestion, type->field_names[*index]);
+    }
+    return FAIL_UNKNOWN(fault, name->place, STATUS_NOT_FOUND, "field", &suggestion);
+}

@@ -17,6 +17,9 @@ MUST_CHECK enum status lookup_index(const struct view *view, const struct ast_pa
 MUST_CHECK enum status lookup_column(const struct schema *schema, const struct ast_name *name,
                                      size_t *position, struct fault *fault);
 
+MUST_CHECK enum status lookup_field(const struct type *type, const struct ast_name *name,
+                                    size_t *index, struct fault *fault);
+
 static inline const struct schema *lookup_schema_at(const struct view *view, size_t table_at)
 {
     return view_table_at(view, table_at)->sources.schema;

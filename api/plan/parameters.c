@@ -10,7 +10,8 @@ enum status parameters_init(struct parameters *parameters, size_t count, struct 
     for (size_t i = 0; i < count; i++) {
         items[i].storage = buffer_make(arena->env);
     }
-    *parameters = (struct parameters){.items = items, .count = count, .unbound_count = count};
+    *parameters =
+        (struct parameters){.items = items, .count = count, .unbound_count = count, .arena = arena};
     parameters_detach(parameters);
     return STATUS_OK;
 }
@@ -22,20 +23,54 @@ void parameters_release(struct parameters *parameters)
     }
 }
 
-void parameters_attach(struct parameters *parameters, size_t index, const struct type *type,
-                       struct text_place place, struct slice *target)
+/* A user-defined type that has gained a field still takes its old values. */
+static bool still_fits(const struct parameter *parameter, const struct type *type)
 {
-    struct parameter *parameter = &parameters->items[index];
-    if (parameter->value.data != NULL && parameter->type != type) {
+    struct error ignored;
+    return strcmp(type_name(parameter->type), type_name(type)) == 0 &&
+           type_validate(type, parameter->value, &ignored) == STATUS_OK;
+}
+
+enum status parameters_declare(struct parameters *parameters, const struct ast_value *marker,
+                               const struct type *type, bool allows_unset, struct error *error)
+{
+    struct parameter *parameter = &parameters->items[marker->parameter];
+    parameter->name = marker->name.text;
+    parameter->place = marker->place;
+    parameter->allows_unset = allows_unset;
+    if (slice_is_unset(parameter->value)) {
+        parameters_unset(parameters, parameter);
+    }
+    bool is_same = parameter->type != NULL && type_equal(parameter->type, type);
+    if (parameter->value.data != NULL && parameter->type != NULL && !is_same &&
+        !still_fits(parameter, type)) {
         struct error cause;
         error_format(&cause, STATUS_INVALID, "its type changed from %s to %s; bind it again",
                      type_name(parameter->type), type_name(type));
         parameters_refuse(parameters, parameter, &cause);
     }
-    parameter->type = type;
-    parameter->place = place;
-    parameter->target = target;
-    *target = parameter->value;
+    return is_same && strcmp(type_name(parameter->type), type_name(type)) == 0
+               ? STATUS_OK
+               : type_copy(parameters->arena, type, &parameter->type, error);
+}
+
+void parameters_attach(struct parameters *parameters, size_t index, struct slice *target)
+{
+    parameters->items[index].target = target;
+    *target = parameters->items[index].value;
+}
+
+enum status parameters_unset(struct parameters *parameters, struct parameter *parameter)
+{
+    if (parameter->allows_unset) {
+        parameters_set(parameters, parameter, SLICE_UNSET);
+        return STATUS_OK;
+    }
+    struct error cause;
+    error_format(&cause, STATUS_INVALID,
+                 "only the new value of a column, a TTL, a TIMESTAMP or a limit can be unset");
+    parameters_refuse(parameters, parameter, &cause);
+    return cause.status;
 }
 
 void parameters_detach(struct parameters *parameters)

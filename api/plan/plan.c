@@ -2,7 +2,8 @@
 
 void plan_init(struct plan *plan, const struct env *env, _Atomic uint64_t *uuid_ticks)
 {
-    *plan = (struct plan){.arena = arena_make(env), .scratch = buffer_make(env)};
+    *plan = (struct plan){
+        .arena = arena_make(env), .evaluation = evaluation_make(env), .scratch = buffer_make(env)};
     plan->uuid_ticks = uuid_ticks;
 }
 
@@ -21,6 +22,7 @@ void plan_release(struct plan *plan)
 {
     forget(plan);
     parameters_release(&plan->parameters);
+    evaluation_release(&plan->evaluation);
     buffer_release(&plan->scratch);
 }
 
@@ -33,6 +35,8 @@ enum status plan_resolve(struct plan *plan, const struct ast *ast, struct engine
         .arena = &plan->arena,
         .parameters = &plan->parameters,
         .computations_end = &plan->computations,
+        .evaluation = &plan->evaluation,
+        .uuid_ticks = plan->uuid_ticks,
         .scratch = &plan->scratch,
         .fault = fault,
     };

@@ -15,6 +15,7 @@ struct plan {
     struct select_plan select;
     struct write_plan writes;
     struct parameters parameters;
+    struct evaluation evaluation; /* Holds the computed values of a run. */
     struct buffer scratch;
     _Atomic uint64_t *uuid_ticks; /* The database's. */
 };
@@ -38,7 +39,7 @@ MUST_CHECK static inline enum status plan_fill(struct plan *plan, struct fault *
         return STATUS_OK;
     }
     TRY(parameters_check(&plan->parameters, fault));
-    return computation_run_all(plan->computations, plan->uuid_ticks, &plan->scratch, fault);
+    return computation_run_all(plan->computations, &plan->evaluation, fault);
 }
 
 #endif

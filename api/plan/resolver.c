@@ -1,31 +1,6 @@
 #include "api/plan/resolver.h"
 
-#include "model/value_text.h"
-
-#define TYPES(name) (UINT32_C(1) << KIND_##name)
-#define TEMPORAL_TYPES (TYPES(TIMESTAMP) | TYPES(DATE) | TYPES(TIME))
-#define INTEGER_TYPES (TYPES(TINYINT) | TYPES(SMALLINT) | TYPES(INT) | TYPES(BIGINT))
-#define REAL_TYPES (TYPES(FLOAT) | TYPES(DOUBLE))
-#define UUID_TYPES (TYPES(UUID) | TYPES(TIMEUUID))
-
-/* The types that each kind of value can become, as in Cassandra. */
-static const struct {
-    const char *description;
-    uint32_t types;
-} kinds[] = {
-    [AST_NULL] = {"null", UINT32_MAX},
-    [AST_MARKER] = {"a marker", UINT32_MAX},
-    [AST_STRING] = {"a quoted string", TYPES(TEXT) | TYPES(ASCII) | TYPES(INET) | TEMPORAL_TYPES},
-    [AST_INTEGER] = {"an integer", INTEGER_TYPES | REAL_TYPES | TEMPORAL_TYPES},
-    [AST_REAL] = {"a real number", REAL_TYPES},
-    [AST_BOOLEAN] = {"a boolean", TYPES(BOOLEAN)},
-    [AST_UUID] = {"a UUID", UUID_TYPES},
-    [AST_BLOB] = {"a blob", TYPES(BLOB)},
-    [AST_TOKEN_OF] = {"a token", TYPES(BIGINT)},
-    [AST_RANDOM_UUID] = {"a random UUID", TYPES(UUID)},
-    [AST_TIME_UUID] = {"the timeuuid of now(); toTimestamp(now()) is a timestamp", UUID_TYPES},
-    [AST_CURRENT_TIMESTAMP] = {"a timestamp", TYPES(TIMESTAMP)},
-};
+#include "api/plan/compiler.h"
 
 void *resolver_allocate(struct resolver *resolver, size_t count, size_t size_bytes)
 {
@@ -36,87 +11,52 @@ void *resolver_allocate(struct resolver *resolver, size_t count, size_t size_byt
     return memory;
 }
 
-static enum status resolve_literal(struct resolver *resolver, struct slice text,
-                                   const struct type *type, struct slice *target)
+enum status resolver_keep_scratch(struct resolver *resolver, struct slice *copy)
 {
-    struct error *error = &resolver->fault->error;
-    if (type_is_text(type)) {
-        *target = text;
-        return type_validate(type, text, error);
-    }
-    buffer_clear(resolver->scratch);
-    TRY(value_parse(type, text, resolver->scratch, error));
-    TRY(buffer_check(resolver->scratch, error));
+    TRY(buffer_check(resolver->scratch, &resolver->fault->error));
     struct slice bytes = buffer_slice(resolver->scratch);
-    *target = slice_make(arena_copy(resolver->arena, bytes), bytes.size);
-    return target->data != NULL ? STATUS_OK : FAIL_NO_MEMORY(error);
+    *copy = slice_make(arena_copy(resolver->arena, bytes), bytes.size);
+    return copy->data != NULL ? STATUS_OK : FAIL_NO_MEMORY(&resolver->fault->error);
 }
 
-static enum status resolve_token_arguments(struct resolver *resolver, const struct ast_value *call,
-                                           struct slice **arguments)
+static enum status schedule(struct resolver *resolver, const struct computation *computation)
 {
-    const struct schema *schema = resolver->schema;
-    if (schema == NULL || call->arguments.count != schema->partition_count) {
-        return FAIL_AT(resolver->fault, call->place, STATUS_INVALID,
-                       "token() takes one value for each column of the partition key");
-    }
-    *arguments = resolver_allocate(resolver, schema->partition_count, sizeof **arguments);
-    if (*arguments == NULL) {
+    struct computation *copy = resolver_allocate(resolver, 1, sizeof *copy);
+    if (copy == NULL) {
         return STATUS_NO_MEMORY;
     }
-    for (size_t i = 0; i < schema->partition_count; i++) {
-        const struct column *column = &schema->columns[i];
-        TRY(resolve_value(resolver, &call->arguments.items[i], column->type, column->name,
-                          &(*arguments)[i]));
-    }
+    *copy = *computation;
+    *resolver->computations_end = copy;
+    resolver->computations_end = &copy->next;
+    resolver->drifts |= (computation->expression.traits & CALL_DRIFTS) != 0;
     return STATUS_OK;
 }
 
-static enum status resolve_call(struct resolver *resolver, const struct ast_value *call,
-                                struct slice *target)
+enum status resolve_expression(struct resolver *resolver, const struct expression *expression,
+                               struct text_place place, struct slice *target)
 {
-    struct computation *computation = resolver_allocate(resolver, 1, sizeof *computation);
-    if (computation == NULL) {
-        return STATUS_NO_MEMORY;
+    if (expression->kind == EXPRESSION_CONSTANT) {
+        *target = expression->constant;
+        return STATUS_OK;
     }
-    *computation = (struct computation){
-        .kind = call->kind, .place = call->place, .schema = resolver->schema, .target = target};
-    if (call->kind == AST_TOKEN_OF) {
-        TRY(resolve_token_arguments(resolver, call, &computation->arguments));
-    }
-    *resolver->computations_end = computation;
-    resolver->computations_end = &computation->next;
-    return STATUS_OK;
+    return schedule(resolver, &(struct computation){.kind = COMPUTE_VALUE,
+                                                    .place = place,
+                                                    .expression = *expression,
+                                                    .target = target});
 }
 
 enum status resolve_value(struct resolver *resolver, const struct ast_value *value,
                           const struct type *type, const char *receiver, struct slice *target)
 {
-    if (((kinds[value->kind].types >> type->kind) & 1) == 0) {
-        return FAIL_AT(resolver->fault, value->place, STATUS_INVALID,
-                       "%s is of type %s and cannot take %s", receiver, type_name(type),
-                       kinds[value->kind].description);
-    }
-    switch (value->kind) {
-    case AST_NULL:
-        *target = SLICE_NULL;
+    if (value->kind == AST_MARKER) {
+        TRY(parameters_declare(resolver->parameters, value, type, resolver->allows_unset,
+                               &resolver->fault->error));
+        parameters_attach(resolver->parameters, value->parameter, target);
         return STATUS_OK;
-    case AST_MARKER:
-        parameters_attach(resolver->parameters, value->parameter, type, value->place, target);
-        return STATUS_OK;
-    case AST_TOKEN_OF:
-    case AST_RANDOM_UUID:
-    case AST_TIME_UUID:
-    case AST_CURRENT_TIMESTAMP:
-        return resolve_call(resolver, value, target);
-    default:
-        break;
     }
-    enum status status = resolve_literal(resolver, value->text, type, target);
-    if (status != STATUS_OK) {
-        error_prefix(&resolver->fault->error, "%s", receiver);
-    }
-    return fault_locate(resolver->fault, value->place, status);
+    struct expression expression;
+    TRY(compile_term(resolver, value, (struct receiver){type, receiver}, &expression));
+    return resolve_expression(resolver, &expression, value->place, target);
 }
 
 enum status resolve_values(struct resolver *resolver, struct ast_values values,
@@ -132,10 +72,83 @@ enum status resolve_values(struct resolver *resolver, struct ast_values values,
     return STATUS_OK;
 }
 
+/* Computes all operands as one list, which `computation` takes apart. */
+static enum status resolve_whole_list(struct resolver *resolver,
+                                      const struct ast_condition *condition, struct receiver item,
+                                      struct computation *computation)
+{
+    struct ast_value list = {
+        .kind = AST_LIST, .place = condition->place, .arguments = condition->operands};
+    const struct ast_value *value = condition->has_list_marker ? condition->operands.items : &list;
+    struct receiver receiver = {.name = item.name};
+    TRY(fault_locate(resolver->fault, condition->place,
+                     type_make_collection(resolver->arena, KIND_LIST, item.type, NULL, false,
+                                          &receiver.type, &resolver->fault->error)));
+    TRY(compile_term(resolver, value, receiver, &computation->expression));
+    computation->place = value->place;
+    return schedule(resolver, computation);
+}
+
+enum status resolve_list(struct resolver *resolver, const struct ast_condition *condition,
+                         const struct type *type, const char *receiver, struct slice **targets,
+                         size_t *count)
+{
+    if (!condition->has_list_marker) {
+        *count = condition->operands.count;
+        return resolve_values(resolver, condition->operands, type, receiver, targets);
+    }
+    /* No list holds counters, whose values are bigints. */
+    struct receiver item = {type == TYPE_COUNTER ? TYPE_BIGINT : type, receiver};
+    struct computation computation = {.kind = COMPUTE_LIST, .list = {targets, count}};
+    *count = 0;
+    return resolve_whole_list(resolver, condition, item, &computation);
+}
+
+enum status resolve_tuples(struct resolver *resolver, const struct ast_condition *condition,
+                           const struct type *type, const char *receiver, struct slice **targets,
+                           size_t *count)
+{
+    struct computation computation = {.kind = COMPUTE_TUPLES, .list = {targets, count}};
+    *count = 0;
+    return resolve_whole_list(resolver, condition, (struct receiver){type, receiver}, &computation);
+}
+
 enum status resolve_setting(struct resolver *resolver, const struct ast_value *value,
                             const struct type *type, const char *receiver, struct setting *setting)
 {
     *setting = (struct setting){.given = value->kind != AST_ABSENT, .place = value->place};
-    return setting->given ? resolve_value(resolver, value, type, receiver, &setting->value)
-                          : STATUS_OK;
+    bool outer = resolver->allows_unset;
+    resolver->allows_unset = true;
+    enum status status = setting->given
+                             ? resolve_value(resolver, value, type, receiver, &setting->value)
+                             : STATUS_OK;
+    resolver->allows_unset = outer;
+    return status;
+}
+
+enum status resolve_json_row(struct resolver *resolver, const struct ast_value *json,
+                             bool omits_unset, struct ast_names *columns, struct ast_values *values)
+{
+    const struct schema *schema = resolver->schema;
+    size_t count = schema->column_count;
+    struct slice *members = resolver_allocate(resolver, count, sizeof *members);
+    *columns =
+        (struct ast_names){resolver_allocate(resolver, count, sizeof *columns->items), count};
+    *values = (struct ast_values){resolver_allocate(resolver, count, sizeof *values->items), count};
+    if (members == NULL || columns->items == NULL || values->items == NULL) {
+        return STATUS_NO_MEMORY;
+    }
+    for (size_t i = 0; i < count; i++) {
+        columns->items[i] = (struct ast_name){schema->columns[i].name, json->place};
+        values->items[i] = (struct ast_value){
+            .kind = AST_JSON_MEMBER, .place = json->place, .member = &members[i]};
+    }
+    struct computation computation = {
+        .kind = COMPUTE_JSON_ROW,
+        .place = json->place,
+        .row = {schema, members, omits_unset ? SLICE_UNSET : SLICE_NULL},
+    };
+    TRY(compile_term(resolver, json, (struct receiver){TYPE_TEXT, "JSON"},
+                     &computation.expression));
+    return schedule(resolver, &computation);
 }

@@ -2,17 +2,11 @@
 
 #include <stdlib.h>
 
-static const enum selector_kind selector_kinds[] = {
-    [AST_COLUMN] = SELECTOR_COLUMN,
-    [AST_TOKEN] = SELECTOR_TOKEN,
-    [AST_WRITETIME] = SELECTOR_WRITETIME,
-    [AST_TTL] = SELECTOR_TTL,
-    [AST_COUNT] = SELECTOR_COUNT,
-    [AST_MIN] = SELECTOR_MIN,
-    [AST_MAX] = SELECTOR_MAX,
-    [AST_SUM] = SELECTOR_SUM,
-    [AST_AVG] = SELECTOR_AVG,
-};
+#include "api/plan/conditions.h"
+#include "api/plan/selectors.h"
+#include "api/plan/value_name.h"
+#include "engine/expression/functions.h"
+#include "engine/read/restrictions.h"
 
 static const enum explain_mode explain_modes[] = {
     [AST_EXPLAIN_NONE] = EXPLAIN_NONE,
@@ -21,236 +15,338 @@ static const enum explain_mode explain_modes[] = {
 };
 
 static const struct result_column explanation = {EXPLAIN_COLUMN_NAME, TYPE_TEXT};
+static const struct result_column json_column = {"[json]", TYPE_TEXT};
 
-/* Selectors ---------------------------------------------------------------------------------- */
+/* A SELECT on its way to a query. */
+struct planner {
+    const struct ast_select *select;
+    struct resolver *resolver;
+    struct compiler compiler; /* For results: about groups, if the query has any. */
+    struct hidden_selectors hidden;
+    size_t parts_left;
+    struct query_spec spec;
+};
 
-static enum status check_token_columns(struct resolver *resolver, const struct ast_selector *token)
+/* Outputs ------------------------------------------------------------------------------------ */
+
+static int compare_by_kind_and_name(const void *a, const void *b)
 {
-    const struct schema *schema = resolver->schema;
-    bool matches = token->columns.count == schema->partition_count;
-    for (size_t i = 0; i < token->columns.count; i++) {
-        size_t position = 0;
-        TRY(lookup_column(schema, &token->columns.items[i], &position, resolver->fault));
-        matches = matches && position == i;
-    }
-    if (!matches) {
-        return FAIL_AT(resolver->fault, token->name.place, STATUS_INVALID,
-                       "token() takes the columns of the partition key, in their order");
-    }
-    return STATUS_OK;
-}
-
-static enum status resolve_selector(struct resolver *resolver, const struct ast_selector *written,
-                                    struct selector *selector)
-{
-    struct fault *fault = resolver->fault;
-    *selector = (struct selector){.kind = selector_kinds[written->function]};
-    if (written->function == AST_TOKEN) {
-        return check_token_columns(resolver, written);
-    }
-    if (written->columns.count == 0) {
-        selector->kind = SELECTOR_COUNT_ROWS;
-        return STATUS_OK;
-    }
-    TRY(lookup_column(resolver->schema, &written->columns.items[0], &selector->position, fault));
-    return fault_locate(fault, written->name.place,
-                        selector_validate(resolver->schema, *selector, &fault->error));
-}
-
-static enum status name_selector(struct resolver *resolver, const struct ast_selector *written,
-                                 const char **name)
-{
-    *name = written->alias.text != NULL ? written->alias.text : written->name.text;
-    if (written->alias.text != NULL || written->function == AST_COLUMN ||
-        written->columns.count == 0) {
-        return STATUS_OK;
-    }
-    struct buffer *text = resolver->scratch;
-    buffer_clear(text);
-    buffer_printf(text, "%s(", written->name.text);
-    for (size_t i = 0; i < written->columns.count; i++) {
-        buffer_printf(text, "%s%s", i == 0 ? "" : ", ", written->columns.items[i].text);
-    }
-    buffer_append_byte(text, ')');
-    TRY(buffer_check(text, &resolver->fault->error));
-    *name = arena_copy(resolver->arena, buffer_slice(text));
-    return *name != NULL ? STATUS_OK : FAIL_NO_MEMORY(&resolver->fault->error);
-}
-
-static int compare_by_kind_and_name(const void *a, const void *b, void *columns)
-{
-    const struct column *first = (struct column *)columns + ((const struct selector *)a)->position;
-    const struct column *second = (struct column *)columns + ((const struct selector *)b)->position;
+    const struct column *first = *(const struct column *const *)a;
+    const struct column *second = *(const struct column *const *)b;
     return first->kind != second->kind ? COMPARE(first->kind, second->kind)
                                        : strcmp(first->name, second->name);
 }
 
 /* Cassandra's order: the key, then static columns by name, then the others by name. */
-static void select_all(const struct schema *schema, struct selector *selectors)
-{
-    for (size_t i = 0; i < schema->column_count; i++) {
-        selectors[i] = (struct selector){SELECTOR_COLUMN, i};
-    }
-    size_t key_count = schema_key_count(schema);
-    qsort_r(selectors + key_count, schema->column_count - key_count, sizeof *selectors,
-            compare_by_kind_and_name, schema->columns);
-}
-
-static enum status resolve_selection(struct resolver *resolver, struct ast_selectors written,
-                                     struct query_spec *spec, struct result_columns *result)
+static enum status list_all_columns(struct resolver *resolver, struct ast_outputs *outputs)
 {
     const struct schema *schema = resolver->schema;
-    size_t count = written.count != 0 ? written.count : schema->column_count;
+    size_t count = schema->column_count;
+    const struct column **columns = resolver_allocate(resolver, count, sizeof(void *));
+    *outputs =
+        (struct ast_outputs){resolver_allocate(resolver, count, sizeof *outputs->items), count};
+    if (columns == NULL || outputs->items == NULL) {
+        return STATUS_NO_MEMORY;
+    }
+    for (size_t i = 0; i < count; i++) {
+        columns[i] = &schema->columns[i];
+    }
+    size_t key_count = schema_key_count(schema);
+    qsort((void *)(columns + key_count), count - key_count, sizeof(void *),
+          compare_by_kind_and_name);
+    for (size_t i = 0; i < count; i++) {
+        outputs->items[i].value = (struct ast_value){
+            .kind = AST_COLUMN, .name.text = columns[i]->name, .text = SLICE_EMPTY};
+    }
+    return STATUS_OK;
+}
+
+static enum status name_output(struct resolver *resolver, const struct ast_output *output,
+                               const char **name)
+{
+    *name = output->alias.text;
+    return *name != NULL ? STATUS_OK : name_value(resolver, &output->value, NAME_AS_COLUMN, name);
+}
+
+/* SELECT JSON has one selector, a call whose arguments are the outputs. */
+static enum status resolve_json(struct planner *planner, struct ast_outputs outputs,
+                                struct selector *selector)
+{
+    struct compiler *compiler = &planner->compiler;
+    const char **names = resolver_allocate(planner->resolver, outputs.count, sizeof(void *));
+    if (names == NULL) {
+        return STATUS_NO_MEMORY;
+    }
+    struct ast_value all = {.kind = AST_TUPLE, .arguments.count = outputs.count};
+    all.arguments.items = resolver_allocate(planner->resolver, outputs.count, sizeof all);
+    if (all.arguments.items == NULL) {
+        return STATUS_NO_MEMORY;
+    }
+    struct expression call;
+    TRY(call_begin(compiler, function_row_to_json, outputs.count, &call));
+    call.takes_nulls = true;
+    call.context = (void *)names;
+    for (size_t i = 0; i < outputs.count; i++) {
+        all.arguments.items[i] = outputs.items[i].value;
+        TRY(compile_selected(compiler, &outputs.items[i].value, &call.arguments[i]));
+        TRY(name_output(planner->resolver, &outputs.items[i], &names[i]));
+    }
+    const char *text;
+    TRY(name_value(planner->resolver, &all, NAME_AS_WRITTEN, &text));
+    TRY(call_end(compiler, outputs.items[0].value.place, TYPE_TEXT, 0, &call));
+    return selector_of_expression(compiler, call, text, selector);
+}
+
+static enum status resolve_outputs(struct planner *planner, struct result_columns *result)
+{
+    struct resolver *resolver = planner->resolver;
+    struct ast_outputs outputs = planner->select->outputs;
+    if (outputs.count == 0) {
+        TRY(list_all_columns(resolver, &outputs));
+    }
+    size_t count = planner->select->json ? 1 : outputs.count;
     struct selector *selectors = resolver_allocate(resolver, count, sizeof *selectors);
     struct result_column *columns = resolver_allocate(resolver, count, sizeof *columns);
     if (selectors == NULL || columns == NULL) {
         return STATUS_NO_MEMORY;
     }
-    if (written.count == 0) {
-        select_all(schema, selectors);
+    planner->spec.selectors = selectors;
+    planner->spec.selector_count = count;
+    *result = (struct result_columns){columns, count};
+    if (planner->select->json) {
+        columns[0] = json_column;
+        return resolve_json(planner, outputs, selectors);
     }
     for (size_t i = 0; i < count; i++) {
-        if (written.count == 0) {
-            columns[i].name = schema->columns[selectors[i].position].name;
-        } else {
-            TRY(resolve_selector(resolver, &written.items[i], &selectors[i]));
-            TRY(name_selector(resolver, &written.items[i], &columns[i].name));
-        }
-        columns[i].type = selector_type(schema, selectors[i]);
+        TRY(resolve_selector(&planner->compiler, &outputs.items[i].value, &selectors[i]));
+        TRY(name_output(resolver, &outputs.items[i], &columns[i].name));
+        columns[i].type = selector_type(resolver->schema, selectors[i]);
     }
-    spec->selectors = selectors;
-    spec->selector_count = count;
-    *result = (struct result_columns){columns, count};
     return STATUS_OK;
 }
 
 /* Clauses ------------------------------------------------------------------------------------ */
 
-static bool values_drift(struct ast_values values)
+/* `ORDER BY c BM25 OF text` adds the condition that a row has one of the words. */
+static enum status resolve_where(struct planner *planner)
 {
-    for (size_t i = 0; i < values.count; i++) {
-        enum ast_value_kind kind = values.items[i].kind;
-        if (kind == AST_RANDOM_UUID || kind == AST_TIME_UUID || kind == AST_CURRENT_TIMESTAMP ||
-            (kind == AST_TOKEN_OF && values_drift(values.items[i].arguments))) {
-            return true;
+    const struct ast_select *select = planner->select;
+    struct ast_condition members[2];
+    size_t count = 0;
+    if (select->has_where) {
+        members[count++] = select->where;
+    }
+    for (size_t i = 0; i < select->order_by.count; i++) {
+        const struct ast_value *score = &select->order_by.items[i].value;
+        if (select->order_by.items[i].ranks && i != 0) {
+            return FAIL_AT(planner->resolver->fault, score->place, STATUS_INVALID,
+                           "BM25 OF must come first in ORDER BY; bm25() can stand anywhere");
+        }
+        if (select->order_by.items[i].ranks) {
+            members[count++] = (struct ast_condition){.kind = PREDICATE_ANY_WORD,
+                                                      .place = score->place,
+                                                      .subject = score->arguments.items[0],
+                                                      .operands = {score->arguments.items + 1, 1}};
         }
     }
-    return false;
+    struct ast_condition both = {.kind = PREDICATE_AND, .children = {members, count}};
+    return count != 0 ? resolve_predicate(planner->resolver, count == 1 ? members : &both,
+                                          &planner->spec.predicate)
+                      : STATUS_OK;
 }
 
-static enum status resolve_comparison(struct resolver *resolver,
-                                      const struct ast_condition *condition,
-                                      struct predicate *predicate)
+static enum status resolve_groups(struct planner *planner)
 {
-    struct selector subject;
-    TRY(resolve_selector(resolver, &condition->subject, &subject));
-    const char *name = condition->subject.name.text;
-    predicate->position = subject.kind == SELECTOR_TOKEN ? PREDICATE_TOKEN : subject.position;
-    predicate->type = selector_type(resolver->schema, subject);
-    if (!type_is_text(predicate->type) && predicate->kind == PREDICATE_LIKE) {
-        return FAIL_AT(resolver->fault, condition->place, STATUS_INVALID,
-                       "LIKE needs a text column, but %s is of type %s", name,
-                       type_name(predicate->type));
-    }
-    if (!type_is_text(predicate->type) && predicate->kind == PREDICATE_MATCH) {
-        predicate->kind = PREDICATE_EQUAL;
-    }
-    predicate->drifts = values_drift(condition->operands);
-    predicate->operand_count = condition->operands.count;
-    return resolve_values(resolver, condition->operands, predicate->type, name,
-                          &predicate->operands);
-}
-
-static enum status resolve_conditions(struct resolver *resolver,
-                                      const struct ast_condition *conditions, size_t count,
-                                      struct predicate **predicates)
-{
-    *predicates = resolver_allocate(resolver, count, sizeof **predicates);
-    if (*predicates == NULL) {
-        return STATUS_NO_MEMORY;
-    }
-    for (size_t i = 0; i < count; i++) {
-        struct predicate *predicate = &(*predicates)[i];
-        predicate->kind = conditions[i].kind;
-        predicate->child_count = conditions[i].children.count;
-        TRY(predicate_is_condition(predicate)
-                ? resolve_comparison(resolver, &conditions[i], predicate)
-                : resolve_conditions(resolver, conditions[i].children.items, predicate->child_count,
-                                     &predicate->children));
-    }
-    return STATUS_OK;
-}
-
-/* A bare name in GROUP BY or ORDER BY may be an alias. Returns NULL if it is not. */
-static const struct ast_selector *aliased(const struct ast_select *select, const char *name)
-{
-    for (size_t i = 0; i < select->selectors.count; i++) {
-        const struct ast_selector *selector = &select->selectors.items[i];
-        if (selector->alias.text != NULL && strcmp(selector->alias.text, name) == 0) {
-            return selector;
-        }
-    }
-    return NULL;
-}
-
-/* Without an alias, count(*) has the name of its function. */
-static const struct ast_selector *row_count_named(const struct ast_select *select, const char *name)
-{
-    for (size_t i = 0; i < select->selectors.count; i++) {
-        const struct ast_selector *selector = &select->selectors.items[i];
-        if (selector->columns.count == 0 && strcmp(selector->name.text, name) == 0) {
-            return selector;
-        }
-    }
-    return NULL;
-}
-
-static enum status resolve_groups(struct resolver *resolver, const struct ast_select *select,
-                                  struct query_spec *spec)
-{
-    size_t *groups = resolver_allocate(resolver, select->group_by.count, sizeof *groups);
+    const struct schema *schema = planner->resolver->schema;
+    struct query_spec *spec = &planner->spec;
+    struct ast_values written = planner->select->group_by;
+    size_t key_count = spec->limits_partitions ? schema_key_count(schema) : 0;
+    struct selector *groups =
+        resolver_allocate(planner->resolver, written.count + key_count, sizeof *groups);
     if (groups == NULL) {
         return STATUS_NO_MEMORY;
     }
-    for (size_t i = 0; i < select->group_by.count; i++) {
-        const struct ast_name *name = &select->group_by.items[i];
-        const struct ast_selector *alias = aliased(select, name->text);
-        if (alias != NULL && alias->function == AST_COLUMN &&
-            schema_column_named(resolver->schema, name->text) == NULL) {
-            name = &alias->name;
+    struct compiler of_row = planner->compiler;
+    of_row.hidden = NULL;
+    of_row.aggregate_refusal = "GROUP BY cannot take an aggregate";
+    for (size_t i = 0; i < written.count; i++) {
+        struct selector group;
+        TRY(resolve_selector(&of_row, &written.items[i], &group));
+        /* Groups lie within partitions also if they leave out key columns that have one value. */
+        while (spec->group_count < key_count &&
+               (group.expression != NULL || group.position > spec->group_count) &&
+               predicate_equates(spec->predicate, spec->group_count)) {
+            groups[spec->group_count] = (struct selector){.position = spec->group_count};
+            spec->group_count++;
         }
-        TRY(lookup_column(resolver->schema, name, &groups[i], resolver->fault));
+        groups[spec->group_count++] = group;
     }
     spec->groups = groups;
-    spec->group_count = select->group_by.count;
     return STATUS_OK;
 }
 
-static enum status resolve_orderings(struct resolver *resolver, const struct ast_select *select,
-                                     struct query_spec *spec)
+/* In ORDER BY an alias hides a column, and count(*) without an alias has the name `count`. */
+static const struct ast_output *ordered_output(const struct planner *planner,
+                                               const struct ast_value *value)
 {
-    size_t count = select->order_by.count;
-    struct ordering *orderings = resolver_allocate(resolver, count, sizeof *orderings);
+    const struct ast_outputs *outputs = &planner->select->outputs;
+    if (value->kind != AST_COLUMN) {
+        return NULL;
+    }
+    const struct ast_output *aliased = output_aliased(outputs, value->name.text);
+    if (aliased != NULL || schema_column_named(planner->spec.schema, value->name.text) != NULL) {
+        return aliased;
+    }
+    for (size_t i = 0; strcmp(value->name.text, "count") == 0 && i < outputs->count; i++) {
+        const struct ast_value *output = &outputs->items[i].value;
+        if (ast_is_call(output, "count") && output->arguments.count == 0) {
+            return &outputs->items[i];
+        }
+    }
+    return NULL;
+}
+
+static enum status resolve_orderings(struct planner *planner)
+{
+    struct ast_orderings written = planner->select->order_by;
+    struct ordering *orderings =
+        resolver_allocate(planner->resolver, written.count, sizeof *orderings);
     if (orderings == NULL) {
         return STATUS_NO_MEMORY;
     }
-    for (size_t i = 0; i < count; i++) {
-        const struct ast_selector *written = &select->order_by.items[i];
-        const struct ast_selector *alias =
-            written->function == AST_COLUMN ? aliased(select, written->name.text) : NULL;
-        if (alias == NULL && written->function == AST_COLUMN &&
-            schema_column_named(resolver->schema, written->name.text) == NULL) {
-            alias = row_count_named(select, written->name.text);
+    for (size_t i = 0; i < written.count; i++) {
+        const struct ast_value *value = &written.items[i].value;
+        const struct ast_output *output = ordered_output(planner, value);
+        struct compiler compiler = planner->compiler;
+        compiler.aliases = output != NULL ? NULL : compiler.aliases;
+        orderings[i].descending = written.items[i].descending;
+        TRY(resolve_selector(&compiler, output != NULL ? &output->value : value,
+                             &orderings[i].selector));
+        if (type_contains(selector_type(planner->spec.schema, orderings[i].selector),
+                          KIND_DURATION)) {
+            return FAIL_AT(planner->resolver->fault, value->place, STATUS_INVALID,
+                           "durations have no order, so ORDER BY cannot take them");
         }
-        orderings[i].descending = written->descending;
-        TRY(resolve_selector(resolver, alias != NULL ? alias : written, &orderings[i].selector));
     }
-    spec->orderings = orderings;
-    spec->ordering_count = count;
+    planner->spec.orderings = orderings;
+    planner->spec.ordering_count = written.count;
+    return STATUS_OK;
+}
+
+/* DISTINCT ----------------------------------------------------------------------------------- */
+
+static bool belongs_to_rows(const struct schema *schema, size_t position)
+{
+    return position != PREDICATE_TOKEN && (schema->columns[position].kind == COLUMN_CLUSTERING ||
+                                           schema->columns[position].kind == COLUMN_REGULAR);
+}
+
+static void mark_conditions(const struct predicate *predicate, bool *named)
+{
+    for (size_t i = 0; i < predicate->child_count; i++) {
+        mark_conditions(&predicate->children[i], named);
+    }
+    if (predicate_is_condition(predicate) && predicate->position != PREDICATE_TOKEN) {
+        named[predicate->position] = true;
+    }
+}
+
+/* Unless WHERE names the partitions, rows are distinct only if they show the whole key. */
+static enum status check_distinct_outputs(const struct planner *planner, struct text_place place)
+{
+    const struct query_spec *spec = &planner->spec;
+    if (spec->predicate != NULL && predicate_pins_partition(spec->predicate, spec->schema)) {
+        return STATUS_OK;
+    }
+    for (size_t i = 0; i < spec->schema->partition_count; i++) {
+        if (!planner->compiler.named_columns[i]) {
+            return FAIL_AT(planner->resolver->fault, place, STATUS_INVALID,
+                           "DISTINCT must select the whole partition key, and %s is missing; "
+                           "GROUP BY takes any columns",
+                           spec->schema->columns[i].name);
+        }
+    }
+    return STATUS_OK;
+}
+
+/* DISTINCT is about partitions, so no clause may name a column of their rows. */
+static enum status check_distinct_clauses(const struct planner *planner, struct text_place place)
+{
+    const struct query_spec *spec = &planner->spec;
+    bool *named = planner->compiler.named_columns;
+    if (spec->limits_partitions) {
+        return FAIL_AT(planner->resolver->fault, place, STATUS_INVALID,
+                       "DISTINCT gives one row for each partition, so it takes no PER PARTITION "
+                       "LIMIT");
+    }
+    if (spec->predicate != NULL) {
+        mark_conditions(spec->predicate, named);
+    }
+    for (size_t i = 0; i < spec->schema->column_count; i++) {
+        if (named[i] && belongs_to_rows(spec->schema, i)) {
+            return FAIL_AT(planner->resolver->fault, place, STATUS_INVALID,
+                           "DISTINCT takes only the partition key and static columns, not %s; "
+                           "GROUP BY takes any columns",
+                           spec->schema->columns[i].name);
+        }
+    }
     return STATUS_OK;
 }
 
 /* Plans -------------------------------------------------------------------------------------- */
+
+static enum status begin_planning(struct planner *planner)
+{
+    const struct ast_select *select = planner->select;
+    bool grouped = select->group_by.count != 0;
+    for (size_t i = 0; i < select->outputs.count; i++) {
+        grouped |= has_aggregate(&select->outputs.items[i].value);
+    }
+    if (select->has_having && !grouped) {
+        return FAIL_AT(planner->resolver->fault, select->having.place, STATUS_INVALID,
+                       "HAVING needs GROUP BY, or an aggregate among the selectors");
+    }
+    planner->parts_left = EXPRESSION_PARTS_MAX;
+    planner->spec = (struct query_spec){
+        .schema = planner->resolver->schema,
+        .distinct = select->distinct,
+        .limits_partitions = select->partition_limit.kind != AST_ABSENT,
+        .allow_filtering = select->allow_filtering,
+        .explain = explain_modes[select->explain],
+    };
+    planner->compiler = (struct compiler){
+        .resolver = planner->resolver,
+        .has_row = true,
+        .hidden = grouped ? &planner->hidden : NULL,
+        .aggregate_refusal = "ORDER BY an aggregate needs GROUP BY",
+        .named_columns =
+            resolver_allocate(planner->resolver, planner->spec.schema->column_count, sizeof(bool)),
+        .parts_left = &planner->parts_left,
+    };
+    return planner->compiler.named_columns != NULL ? STATUS_OK : STATUS_NO_MEMORY;
+}
+
+static enum status resolve_query(struct planner *planner, struct text_place place,
+                                 struct result_columns *columns)
+{
+    const struct ast_select *select = planner->select;
+    TRY(begin_planning(planner));
+    TRY(resolve_outputs(planner, columns));
+    TRY(resolve_where(planner));
+    if (select->distinct) {
+        TRY(check_distinct_clauses(planner, place));
+        TRY(check_distinct_outputs(planner, place));
+    }
+    planner->compiler.aliases = &select->outputs;
+    TRY(resolve_groups(planner));
+    if (select->has_having) {
+        TRY(resolve_having(&planner->compiler, &select->having, &planner->spec.having));
+    }
+    TRY(resolve_orderings(planner));
+    planner->spec.hidden = planner->hidden.items;
+    planner->spec.hidden_count = planner->hidden.count;
+    return select->distinct ? check_distinct_clauses(planner, place) : STATUS_OK;
+}
 
 enum status select_plan_resolve(struct select_plan *plan, const struct ast *ast,
                                 struct engine *engine, struct resolver *resolver,
@@ -263,21 +359,16 @@ enum status select_plan_resolve(struct select_plan *plan, const struct ast *ast,
     schema_retain(plan->schema);
     resolver->schema = plan->schema;
 
-    struct query_spec spec = {.schema = plan->schema,
-                              .allow_filtering = select->allow_filtering,
-                              .explain = explain_modes[select->explain]};
-    TRY(resolve_selection(resolver, select->selectors, &spec, columns));
-    if (select->has_where) {
-        TRY(resolve_conditions(resolver, &select->where, 1, &spec.predicate));
-    }
-    TRY(resolve_groups(resolver, select, &spec));
-    TRY(resolve_orderings(resolver, select, &spec));
+    struct planner planner = {.select = select, .resolver = resolver};
+    TRY(resolve_query(&planner, ast->place, columns));
+    TRY(resolve_setting(resolver, &select->partition_limit, TYPE_INT, "PER PARTITION LIMIT",
+                        &plan->partition_limit));
     TRY(resolve_setting(resolver, &select->limit, TYPE_BIGINT, "LIMIT", &plan->limit));
-    if (spec.explain != EXPLAIN_NONE) {
+    if (planner.spec.explain != EXPLAIN_NONE) {
         *columns = (struct result_columns){&explanation, 1};
     }
     return fault_locate(fault, select->has_where ? select->where.place : ast->place,
-                        query_create(engine, &spec, &plan->query, &fault->error));
+                        query_create(engine, &planner.spec, &plan->query, &fault->error));
 }
 
 void select_plan_release(struct select_plan *plan)
@@ -287,16 +378,23 @@ void select_plan_release(struct select_plan *plan)
     *plan = (struct select_plan){0};
 }
 
+static enum status read_limit(const struct setting *setting, const struct type *type,
+                              const char *name, uint64_t *limit, struct fault *fault)
+{
+    if (!setting_applies(setting)) {
+        return STATUS_OK;
+    }
+    int64_t number = setting->value.data != NULL ? value_to_integer(type, setting->value) : 0;
+    *limit = (uint64_t)number;
+    return number > 0 ? STATUS_OK
+                      : FAIL_AT(fault, setting->place, STATUS_INVALID, "%s must be above 0", name);
+}
+
 enum status select_plan_start(struct select_plan *plan, const struct view *view,
                               struct query_run *run, struct fault *fault)
 {
-    if (plan->limit.given) {
-        struct slice value = plan->limit.value;
-        int64_t limit = value.data != NULL ? value_to_integer(TYPE_BIGINT, value) : 0;
-        if (limit <= 0) {
-            return FAIL_AT(fault, plan->limit.place, STATUS_INVALID, "LIMIT must be above 0");
-        }
-        run->limit = (uint64_t)limit;
-    }
+    TRY(read_limit(&plan->limit, TYPE_BIGINT, "LIMIT", &run->limit, fault));
+    TRY(read_limit(&plan->partition_limit, TYPE_INT, "PER PARTITION LIMIT", &run->partition_limit,
+                   fault));
     return query_start(plan->query, view, view_table_at(view, plan->table_at), run, &fault->error);
 }

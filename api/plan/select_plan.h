@@ -20,6 +20,7 @@ struct select_plan {
     size_t table_at;
     struct query *query;
     struct setting limit;
+    struct setting partition_limit;
 };
 
 /* `plan` starts zeroed, must not move, and needs releasing after a failure too. */
@@ -28,7 +29,7 @@ MUST_CHECK enum status select_plan_resolve(struct select_plan *plan, const struc
                                            struct result_columns *columns);
 void select_plan_release(struct select_plan *plan);
 
-/* Adds the LIMIT to `run` and starts the query. */
+/* Adds the limits to `run` and starts the query. */
 MUST_CHECK enum status select_plan_start(struct select_plan *plan, const struct view *view,
                                          struct query_run *run, struct fault *fault);
 

@@ -36,15 +36,16 @@ const struct index_definition *condition_index(const struct schema *schema,
     if (condition->position == PREDICATE_TOKEN || schema->index_count == 0) {
         return NULL;
     }
-    const struct index_definition *index =
-        schema_index_on(schema, schema->columns[condition->position].id);
+    condition = condition->kind == PREDICATE_NOT ? condition->children : condition;
+    const struct index_definition *index = schema_index_for(
+        schema, schema->columns[condition->position].id, index_part_for(condition));
     return index != NULL && index->ready ? index : NULL;
 }
 
 static enum status bind_analyzers(struct matchers *matchers, const struct sources *sources,
                                   struct predicate *predicate, struct error *error)
 {
-    if (!predicate_is_condition(predicate)) {
+    if (predicate->child_count != 0) {
         for (size_t i = 0; i < predicate->child_count; i++) {
             TRY(bind_analyzers(matchers, sources, &predicate->children[i], error));
         }
@@ -107,13 +108,14 @@ static enum status list_matches(struct matcher *self, struct slice value, bool *
 enum status matchers_bind_lists(struct matchers *matchers, struct predicate *predicate,
                                 struct error *error)
 {
-    if (!predicate_is_condition(predicate)) {
+    if (predicate->child_count != 0) {
         for (size_t i = 0; i < predicate->child_count; i++) {
             TRY(matchers_bind_lists(matchers, &predicate->children[i], error));
         }
         return STATUS_OK;
     }
-    if (predicate->operand_count < LONG_LIST_VALUES || predicate->matcher != NULL) {
+    if (predicate->kind != PREDICATE_IN || predicate->operand_count < LONG_LIST_VALUES ||
+        predicate->matcher != NULL) {
         return STATUS_OK;
     }
     struct list_matcher *list = arena_allocate(

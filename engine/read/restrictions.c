@@ -91,6 +91,23 @@ bool predicate_pins_partition(const struct predicate *predicate, const struct sc
     return true;
 }
 
+bool predicate_equates(const struct predicate *predicate, size_t position)
+{
+    if (predicate == NULL) {
+        return false;
+    }
+    for (size_t i = 0; predicate->kind == PREDICATE_AND && i < predicate->child_count; i++) {
+        if (predicate_equates(&predicate->children[i], position)) {
+            return true;
+        }
+    }
+    if (predicate->kind == PREDICATE_TUPLE) {
+        return predicate->tuple.comparison == PREDICATE_EQUAL && position >= predicate->position &&
+               position < predicate->position + predicate->tuple.width;
+    }
+    return predicate->kind == PREDICATE_EQUAL && predicate->position == position;
+}
+
 /* Appends the operands to which `predicate` pins a column. */
 static void collect_values(const struct predicate *predicate, size_t position, struct buffer *out)
 {

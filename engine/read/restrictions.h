@@ -48,5 +48,7 @@ MUST_CHECK enum status restrictions_derive(struct restrictions *restrictions,
 
 /* True if each partition column of a matching row has to equal one of the predicate's operands. */
 bool predicate_pins_partition(const struct predicate *predicate, const struct schema *schema);
+/* True if an `=` gives the column one value in all matching rows. Accepts NULL. */
+bool predicate_equates(const struct predicate *predicate, size_t position);
 
 #endif

@@ -1,123 +1,100 @@
 #include "engine/select/aggregate.h"
 
-#include <math.h>
-
-static enum status keep(struct accumulator *accumulator, struct slice value, struct arena *arena,
-                        struct error *error)
-{
-    if (accumulator->kept.room == NULL || value.size > accumulator->kept.room_bytes) {
-        /* Doubling bounds the rooms left behind in the arena. */
-        accumulator->kept.room_bytes = MAX(value.size, 2 * accumulator->kept.room_bytes);
-        accumulator->kept.room = arena_allocate(arena, accumulator->kept.room_bytes);
-        if (accumulator->kept.room == NULL) {
-            return FAIL_NO_MEMORY(error);
-        }
-    }
-    memcpy(accumulator->kept.room, value.data, value.size);
-    accumulator->kept.value = slice_make(accumulator->kept.room, value.size);
-    return STATUS_OK;
-}
-
-/* Neumaier's summation, so that many small terms are not lost beside a large one. */
-static void add_real(struct accumulator *accumulator, double term)
-{
-    double before = accumulator->real.sum;
-    double after = before + term;
-    accumulator->real.lost +=
-        fabs(before) >= fabs(term) ? (before - after) + term : (term - after) + before;
-    accumulator->real.sum = after;
-}
-
 /* For min, max, sum and avg, and a value that is not null. */
-static enum status add_value(enum selector_kind kind, const struct type *type,
+static enum status add_value(struct projection *projection, const struct selector *selector,
                              struct accumulator *accumulator, struct slice value,
                              struct arena *arena, struct error *error)
 {
-    if (kind == SELECTOR_MIN || kind == SELECTOR_MAX) {
-        if (accumulator->count != 0) {
-            int order = type_compare(type, value, accumulator->kept.value);
-            if (kind == SELECTOR_MIN ? order >= 0 : order <= 0) {
-                return STATUS_OK;
-            }
+    const struct type *type = selector_input_type(projection->schema, *selector);
+    if (selector->kind == SELECTOR_SUM || selector->kind == SELECTOR_AVG) {
+        return total_add(&accumulator->total, type, value, arena, &projection->sums, error);
+    }
+    if (accumulator->count != 0) {
+        int order = type_compare(type, value, accumulator->kept.value);
+        if (selector->kind == SELECTOR_MIN ? order >= 0 : order <= 0) {
+            return STATUS_OK;
         }
-        return keep(accumulator, value, arena, error);
     }
-    if (type_is_real(type)) {
-        add_real(accumulator, value_to_real(type, value));
-    } else {
-        accumulator->integer_sum += value_to_integer(type, value);
-    }
-    return STATUS_OK;
+    return kept_value_set(&accumulator->kept, value, arena, error);
 }
 
-enum status aggregate_add(const struct projection *projection, struct accumulator *accumulators,
+/* Whether the plain selectors show this row in place of an earlier one. */
+static bool replaces_shown_row(const struct projection *projection,
+                               const struct accumulator *accumulators, const struct slice *inputs)
+{
+    size_t last = projection->count - 1;
+    return projection->shows_last_row && inputs[last].data != NULL &&
+           slice_equal(inputs[last], accumulators[last].kept.value);
+}
+
+enum status aggregate_add(struct projection *projection, struct accumulator *accumulators,
                           const struct slice *inputs, uint64_t rows, struct arena *arena,
                           struct error *error)
 {
+    bool replaces = replaces_shown_row(projection, accumulators, inputs);
     for (size_t i = 0; i < projection->count; i++) {
-        struct selector selector = projection->selectors[i];
+        const struct selector *selector = &projection->selectors[i];
         struct accumulator *accumulator = &accumulators[i];
-        if (!selector_is_aggregate(selector)) {
-            if (accumulator->count == 0 && inputs[i].data != NULL) {
-                TRY(keep(accumulator, inputs[i], arena, error));
+        if (!selector_is_aggregate(*selector)) {
+            if (accumulator->count == 0 || replaces) {
+                TRY(kept_value_set(&accumulator->kept, inputs[i], arena, error));
             }
         } else if (inputs[i].data == NULL) {
             continue;
-        } else if (selector.kind != SELECTOR_COUNT_ROWS && selector.kind != SELECTOR_COUNT) {
-            const struct type *type = projection->schema->columns[selector.position].type;
-            TRY(add_value(selector.kind, type, accumulator, inputs[i], arena, error));
+        } else if (selector->kind >= SELECTOR_MIN) {
+            TRY(add_value(projection, selector, accumulator, inputs[i], arena, error));
         }
         accumulator->count += rows;
     }
     return STATUS_OK;
 }
 
-/* As in Cassandra, both are 0 without values, and the average of integers is cut towards 0. */
-static enum status append_sum_or_average(const struct schema *schema, struct selector selector,
-                                         const struct accumulator *accumulator, struct buffer *out,
-                                         struct error *error)
+/* As in Cassandra, a sum or an average of no values is 0. */
+static enum status append_number(struct projection *projection, struct selector selector,
+                                 const struct accumulator *accumulator, struct buffer *out,
+                                 struct error *error)
 {
-    const struct type *type = selector_type(schema, selector);
-    uint64_t divisor = selector.kind == SELECTOR_AVG ? MAX(accumulator->count, 1) : 1;
-    enum status status;
-    if (type_is_real(type)) {
-        double sum = accumulator->real.sum;
-        sum += isfinite(sum) ? accumulator->real.lost : 0;
-        status = value_from_real(type, sum / (double)divisor, out, error);
-    } else {
-        wide_integer result = accumulator->integer_sum / (wide_integer)divisor;
-        status = result >= INT64_MIN && result <= INT64_MAX
-                     ? value_from_integer(type, (int64_t)result, out, error)
-                     : FAIL(error, STATUS_INVALID, "the result overflows a bigint");
+    if (selector.kind < SELECTOR_SUM) {
+        return value_from_integer(TYPE_BIGINT, (int64_t)accumulator->count, out, error);
     }
+    uint64_t divisor = selector.kind == SELECTOR_AVG ? MAX(accumulator->count, 1) : 1;
+    enum status status =
+        total_append(&accumulator->total, selector_type(projection->schema, selector), divisor,
+                     &projection->sums, out, error);
     if (status != STATUS_OK) {
-        error_prefix(error, "sum(%s)", schema->columns[selector.position].name);
+        buffer_clear(out);
+        selector_format(projection->schema, selector, out);
+        error_prefix(error, "%s", out->failed ? "an aggregate" : (const char *)out->data);
     }
     return status;
 }
 
-enum status aggregate_results(const struct projection *projection,
-                              const struct accumulator *accumulators, struct slice *results,
-                              struct buffer *numbers, struct error *error)
+static enum status aggregate_result(struct projection *projection, struct selector selector,
+                                    const struct accumulator *accumulator, struct slice *result,
+                                    struct error *error)
 {
-    /* With room for all of them, no number moves an earlier one. */
-    buffer_clear(numbers);
-    if (buffer_reserve(numbers, (projection->count + 1) * sizeof(int64_t)) == NULL) {
-        return FAIL_NO_MEMORY(error);
+    struct evaluation *evaluation = &projection->evaluation;
+    if (selector.kind == SELECTOR_OF_GROUP) {
+        return expression_evaluate(selector.expression, evaluation, result, error);
     }
-    for (size_t i = 0; i < projection->count; i++) {
-        struct selector selector = projection->selectors[i];
-        size_t start = numbers->size;
-        if (selector.kind == SELECTOR_COUNT_ROWS || selector.kind == SELECTOR_COUNT) {
-            TRY(value_from_integer(TYPE_BIGINT, (int64_t)accumulators[i].count, numbers, error));
-        } else if (selector.kind == SELECTOR_SUM || selector.kind == SELECTOR_AVG) {
-            TRY(append_sum_or_average(projection->schema, selector, &accumulators[i], numbers,
-                                      error));
-        } else {
-            results[i] = accumulators[i].kept.value;
-            continue;
-        }
-        results[i] = slice_make(numbers->data + start, numbers->size - start);
+    if (!selector_is_aggregate(selector) || selector.kind == SELECTOR_MIN ||
+        selector.kind == SELECTOR_MAX) {
+        *result = accumulator->kept.value;
+        return STATUS_OK;
+    }
+    struct buffer *number = &evaluation->out;
+    buffer_clear(number);
+    TRY(append_number(projection, selector, accumulator, number, error));
+    *result = slice_make(arena_copy(&evaluation->arena, buffer_slice(number)), number->size);
+    return result->data != NULL ? STATUS_OK : FAIL_NO_MEMORY(error);
+}
+
+enum status aggregate_results(struct projection *projection, const struct accumulator *accumulators,
+                              struct slice *results, size_t first, size_t end, struct error *error)
+{
+    for (size_t i = first; i < end; i++) {
+        TRY(aggregate_result(projection, projection->selectors[i], &accumulators[i], &results[i],
+                             error));
     }
     return STATUS_OK;
 }

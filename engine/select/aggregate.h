@@ -2,40 +2,34 @@
 #ifndef LIMPET_ENGINE_SELECT_AGGREGATE_H
 #define LIMPET_ENGINE_SELECT_AGGREGATE_H
 
+#include "engine/expression/total.h"
 #include "engine/select/selector.h"
-
-/* No sum of bigints overflows it. The alignment is an arena's. */
-__extension__ typedef __int128 wide_integer __attribute__((aligned(8)));
 
 /* Starts zeroed. */
 struct accumulator {
     uint64_t count;
     union {
-        struct {
-            struct slice value;
-            uint8_t *room; /* Holds the value. */
-            size_t room_bytes;
-        } kept;
-        wide_integer integer_sum;
-        struct {
-            double sum;
-            double lost; /* To rounding. */
-        } real;
+        struct kept_value kept;
+        struct total total;
     };
 };
 
 /*
  * Adds rows that are all alike, given as what projection_evaluate yields. A sum or an average takes
- * one row at a time. Values to keep are copied to `arena`.
+ * one row at a time, and count(DISTINCT) must be given each value once. Values to keep are copied
+ * to `arena`.
  */
-MUST_CHECK enum status aggregate_add(const struct projection *projection,
+MUST_CHECK enum status aggregate_add(struct projection *projection,
                                      struct accumulator *accumulators, const struct slice *inputs,
                                      uint64_t rows, struct arena *arena, struct error *error);
 
-/* The results borrow from the accumulators and from `numbers`, which is cleared first. */
-MUST_CHECK enum status aggregate_results(const struct projection *projection,
+/*
+ * Sets the results of the selectors from `first` up to `end`; the hidden ones must come first. They
+ * borrow from the accumulators and from the projection's evaluation.
+ */
+MUST_CHECK enum status aggregate_results(struct projection *projection,
                                          const struct accumulator *accumulators,
-                                         struct slice *results, struct buffer *numbers,
+                                         struct slice *results, size_t first, size_t end,
                                          struct error *error);
 
 #endif

@@ -2,70 +2,15 @@
 
 #include <inttypes.h>
 
-#include "model/value_text.h"
+#include "engine/select/predicate_text.h"
 
 enum {
-    SHOWN_OPERANDS_MAX = 8,
     NANOSECONDS_PER_MICROSECOND = 1000,
-};
-
-static const char *const operator_names[] = {
-    [PREDICATE_AND] = "AND",      [PREDICATE_OR] = "OR",   [PREDICATE_EQUAL] = "=",
-    [PREDICATE_NOT_EQUAL] = "!=", [PREDICATE_LESS] = "<",  [PREDICATE_LESS_EQUAL] = "<=",
-    [PREDICATE_GREATER] = ">",    [PREDICATE_IN] = "IN",   [PREDICATE_GREATER_EQUAL] = ">=",
-    [PREDICATE_LIKE] = "LIKE",    [PREDICATE_MATCH] = ":",
 };
 
 static const char *plural(uint64_t count)
 {
     return count == 1 ? "" : "s";
-}
-
-static void format_operand(const struct type *type, struct slice operand, struct buffer *out)
-{
-    if (operand.data == NULL) {
-        buffer_printf(out, "null");
-        return;
-    }
-    const char *quote = type_is_text(type) ? "'" : "";
-    buffer_printf(out, "%s", quote);
-    value_format(type, operand, out);
-    buffer_printf(out, "%s", quote);
-}
-
-static void format_condition(const struct schema *schema, const struct predicate *condition,
-                             struct buffer *out)
-{
-    bool is_list = condition->kind == PREDICATE_IN;
-    enum selector_kind kind =
-        condition->position == PREDICATE_TOKEN ? SELECTOR_TOKEN : SELECTOR_COLUMN;
-    selector_format(schema, (struct selector){kind, condition->position}, out);
-    buffer_printf(out, " %s %s", operator_names[condition->kind], is_list ? "(" : "");
-    for (size_t i = 0; i < MIN(condition->operand_count, SHOWN_OPERANDS_MAX); i++) {
-        buffer_printf(out, "%s", i == 0 ? "" : ", ");
-        format_operand(condition->type, condition->operands[i], out);
-    }
-    buffer_printf(out, "%s%s", condition->operand_count > SHOWN_OPERANDS_MAX ? ", ..." : "",
-                  is_list ? ")" : "");
-}
-
-static void format_predicate(const struct schema *schema, const struct predicate *predicate,
-                             struct buffer *out)
-{
-    if (predicate_is_condition(predicate)) {
-        format_condition(schema, predicate, out);
-        return;
-    }
-    for (size_t i = 0; i < predicate->child_count; i++) {
-        const struct predicate *child = &predicate->children[i];
-        bool nested = !predicate_is_condition(child);
-        if (i != 0) {
-            buffer_printf(out, " %s ", operator_names[predicate->kind]);
-        }
-        buffer_printf(out, "%s", nested ? "(" : "");
-        format_predicate(schema, child, out);
-        buffer_printf(out, "%s", nested ? ")" : "");
-    }
 }
 
 /* Reports the text in `line` and empties it. */
@@ -120,11 +65,16 @@ static void explain_grouping(const struct results *results, struct buffer *line,
         report_line(report, "aggregate: all rows into one");
     } else if (results->grouping != GROUPING_NONE) {
         for (size_t i = 0; i < spec->group_count; i++) {
-            buffer_printf(line, "%s%s", i == 0 ? "group: " : ", ",
-                          spec->schema->columns[spec->groups[i]].name);
+            buffer_printf(line, "%s", i == 0 ? "group: " : ", ");
+            selector_format(spec->schema, spec->groups[i], line);
         }
         buffer_printf(line, " (%s)",
                       results->grouping == GROUPING_ADJACENT ? "in key order" : "hashed");
+        deliver(line, report);
+    }
+    if (spec->having != NULL) {
+        buffer_printf(line, "having: ");
+        predicate_format(spec->schema, spec->hidden, spec->having, line);
         deliver(line, report);
     }
 }
@@ -157,8 +107,9 @@ void explain_plan(const struct results *results, uint64_t limit, struct buffer *
     explain_access(&results->reader, scratch, report);
     if (search->predicate != NULL) {
         buffer_printf(scratch, "check: ");
-        format_predicate(spec->schema, search->predicate, scratch);
+        predicate_format(spec->schema, NULL, search->predicate, scratch);
         deliver(scratch, report);
+        predicate_report_notes(sources, search->predicate, report);
     }
     explain_grouping(results, scratch, report);
     for (size_t i = 0; i < spec->ordering_count; i++) {
@@ -169,6 +120,9 @@ void explain_plan(const struct results *results, uint64_t limit, struct buffer *
     if (spec->ordering_count != 0) {
         buffer_printf(scratch, " (%s)", ordering_method(results));
         deliver(scratch, report);
+    }
+    if (results->request.partition_limit != 0) {
+        report_line(report, "limit per partition: %" PRIu64, results->request.partition_limit);
     }
     if (limit != 0) {
         report_line(report, "limit: %" PRIu64, limit);

@@ -12,7 +12,7 @@ enum {
 };
 
 void group_table_init(struct group_table *table, const struct env *env,
-                      const struct projection *projection)
+                      struct projection *projection)
 {
     *table = (struct group_table){
         .projection = projection,
@@ -145,8 +145,7 @@ enum status group_table_add(struct group_table *table, struct slice key, const s
         }
         table->group_count++;
     } else if (UNLIKELY(table->arena.held_bytes > table->budget_bytes + GROWTH_BYTES_MAX)) {
-        return FAIL(error, STATUS_LIMIT,
-                    "the minima and maxima of the groups outgrow query_memory");
+        return FAIL(error, STATUS_LIMIT, "the values kept for the groups outgrow query_memory");
     }
     return aggregate_add(table->projection, (*slot)->accumulators, inputs, rows, &table->arena,
                          error);

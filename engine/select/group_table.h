@@ -17,7 +17,7 @@ struct group {
 
 /* The fields are private, apart from the overflow's counter. */
 struct group_table {
-    const struct projection *projection;
+    struct projection *projection;
     size_t budget_bytes;
     struct arena arena;  /* Holds the groups. */
     struct buffer slots; /* Of pointers to groups; a power of two, at most half in use. */
@@ -31,7 +31,7 @@ struct group_table {
 typedef enum status group_visitor(void *context, const struct group *group, struct error *error);
 
 void group_table_init(struct group_table *table, const struct env *env,
-                      const struct projection *projection);
+                      struct projection *projection);
 void group_table_release(struct group_table *table);
 
 void group_table_start(struct group_table *table, const struct workspace *workspace);

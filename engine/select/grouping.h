@@ -6,6 +6,8 @@
 
 /* Settles how the spec's rows are grouped. */
 void grouping_init(struct results *results);
+/* Refuses clauses that do not fit that grouping. */
+MUST_CHECK enum status grouping_validate(const struct results *results, struct error *error);
 
 /* Asks the reader to count from postings where that can give the results. */
 void grouping_start(struct results *results);
@@ -15,6 +17,11 @@ void grouping_start(struct results *results);
  * position after the group.
  */
 MUST_CHECK enum status grouping_next(struct results *results, bool *found, struct error *error);
+
+/* Sets the values of the result that a finished group makes, unless HAVING does not keep it. */
+MUST_CHECK enum status grouping_conclude(struct results *results,
+                                         const struct accumulator *accumulators, bool *kept,
+                                         struct error *error);
 
 /* Puts every matching row into the group table. */
 MUST_CHECK enum status grouping_fill_table(struct results *results, struct error *error);

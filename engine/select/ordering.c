@@ -23,7 +23,8 @@ static enum shortcut choose_shortcut(const struct results *results)
     const struct results_request *request = &results->request;
     const struct schema *schema = results->spec->schema;
     if (results->grouping != GROUPING_NONE || request->read.plan == QUERY_PLAN_SCAN ||
-        request->wanted > SHORTCUT_ROWS_MAX || request->skipped > SHORTCUT_ROWS_MAX ||
+        request->partition_limit != 0 || request->wanted > SHORTCUT_ROWS_MAX ||
+        request->skipped > SHORTCUT_ROWS_MAX ||
         results->spec->orderings[0].selector.kind != SELECTOR_COLUMN) {
         return SHORTCUT_NONE;
     }
@@ -123,12 +124,14 @@ static bool begin_item(struct results *results)
     return results->item.failed || sorter_may_want(&results->sorter, buffer_slice(&results->item));
 }
 
-/* The item holds a whole sort key. */
-static enum status add_item(struct results *results, struct error *error)
+/* The item holds a whole sort key. `key` lies in the result's partition, if it has only one. */
+static enum status add_item(struct results *results, const struct key *key, struct error *error)
 {
     struct buffer *item = &results->item;
     TRY(buffer_check(item, error));
-    if (!sorter_wants(&results->sorter, buffer_slice(item))) {
+    /* The results of earlier pages still count against the limit of their partition. */
+    bool by_partition = results->partition_limit.limited == LIMITED_SORTED;
+    if (!by_partition && !sorter_wants(&results->sorter, buffer_slice(item))) {
         return STATUS_OK;
     }
     size_t key_size = item->size;
@@ -137,7 +140,9 @@ static enum status add_item(struct results *results, struct error *error)
     results->sorter_rows++;
     struct sort_item parts = {slice_make(item->data, key_size),
                               slice_make(item->data + key_size, item->size - key_size)};
-    return sorter_add(&results->sorter, parts, error);
+    return by_partition ? partition_limit_sort(&results->partition_limit, key, parts,
+                                               &results->sorter, error)
+                        : sorter_add(&results->sorter, parts, error);
 }
 
 static enum status add_keyed(struct results *results, const struct key *key, struct error *error)
@@ -146,16 +151,16 @@ static enum status add_keyed(struct results *results, const struct key *key, str
         return STATUS_OK;
     }
     sort_key_append_key(key, results->reverses_clustering, &results->item);
-    return add_item(results, error);
+    return add_item(results, key, error);
 }
 
 static enum status add_rows(struct results *results, struct error *error)
 {
     for (;;) {
         const struct table_row *row;
-        TRY(reader_next(&results->reader, &row, error));
+        TRY(results_read_row(results, &row, error));
         if (row != NULL) {
-            projection_evaluate(&results->projection, row, results->values, results->numbers);
+            TRY(projection_evaluate(&results->projection, row, results->values, error));
             TRY(add_keyed(results, &row->key, error));
         } else if (results->shortcut == SHORTCUT_NONE ||
                    results->sorter_rows >= results->request.wanted) {
@@ -184,13 +189,13 @@ static enum status add_adjacent_groups(struct results *results, struct error *er
 static enum status add_hashed_group(void *context, const struct group *group, struct error *error)
 {
     struct results *results = context;
-    TRY(aggregate_results(&results->projection, group->accumulators, results->values,
-                          &results->aggregate_numbers, error));
-    if (!begin_item(results)) {
+    bool kept;
+    TRY(grouping_conclude(results, group->accumulators, &kept, error));
+    if (!kept || !begin_item(results)) {
         return STATUS_OK;
     }
     buffer_append_slice(&results->item, group->key);
-    return add_item(results, error);
+    return add_item(results, NULL, error);
 }
 
 static enum status fill_sorter(struct results *results, struct error *error)
@@ -202,6 +207,9 @@ static enum status fill_sorter(struct results *results, struct error *error)
     } else {
         TRY(grouping_fill_table(results, error));
         TRY(group_table_drain(&results->groups, results->values, add_hashed_group, results, error));
+    }
+    if (results->partition_limit.limited == LIMITED_SORTED) {
+        TRY(partition_limit_flush(&results->partition_limit, &results->sorter, error));
     }
     return sorter_sort(&results->sorter, error);
 }

@@ -22,44 +22,59 @@ static uint64_t mix_column(uint64_t hash, const struct schema *schema, size_t po
 static uint64_t mix_selector(uint64_t hash, const struct schema *schema, struct selector selector)
 {
     hash = mix(hash, selector.kind);
+    if (selector.expression != NULL) {
+        hash = checksum(slice_from_string(selector.expression->text), hash);
+        return expression_mix_markers(selector.expression, hash);
+    }
     return selector_has_column(selector) ? mix_column(hash, schema, selector.position) : hash;
 }
 
+static uint64_t mix_selectors(uint64_t hash, const struct schema *schema,
+                              const struct selector *selectors, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        hash = mix_selector(hash, schema, selectors[i]);
+    }
+    return mix(hash, count);
+}
+
+/* `schema` is NULL for HAVING, whose positions are no columns. */
 static uint64_t mix_predicate(uint64_t hash, const struct schema *schema,
                               const struct predicate *predicate)
 {
-    hash = mix(hash, predicate->kind);
+    if (predicate == NULL) {
+        return hash;
+    }
+    hash = mix(mix(hash, predicate->kind), predicate->child_count);
+    for (size_t i = 0; i < predicate->child_count; i++) {
+        hash = mix_predicate(hash, schema, &predicate->children[i]);
+    }
     if (!predicate_is_condition(predicate)) {
-        for (size_t i = 0; i < predicate->child_count; i++) {
-            hash = mix_predicate(hash, schema, &predicate->children[i]);
-        }
-        return mix(hash, predicate->child_count);
+        return hash;
     }
     for (size_t i = 0; !predicate->drifts && i < predicate->operand_count; i++) {
         struct slice operand = predicate->operands[i];
         hash = operand.data != NULL ? checksum(operand, hash) : mix(~hash, 0);
     }
-    return mix_column(hash, schema, predicate->position);
+    hash = mix(mix(hash, predicate->tuple.comparison), predicate->tuple.width);
+    return schema != NULL ? mix_column(hash, schema, predicate->position)
+                          : mix(hash, predicate->position);
 }
 
-uint64_t page_fingerprint(const struct query_spec *spec, uint64_t limit, bool sorted)
+uint64_t page_fingerprint(const struct query_spec *spec, uint64_t limit, uint64_t partition_limit,
+                          bool sorted)
 {
     const struct schema *schema = spec->schema;
-    uint64_t hash = mix(mix(mix(0, schema->id), limit), sorted);
-    hash = mix(hash, spec->selector_count);
-    for (size_t i = 0; i < spec->selector_count; i++) {
-        hash = mix_selector(hash, schema, spec->selectors[i]);
-    }
-    hash = mix(hash, spec->group_count);
-    for (size_t i = 0; i < spec->group_count; i++) {
-        hash = mix_column(hash, schema, spec->groups[i]);
-    }
+    uint64_t hash = mix(mix(mix(mix(0, schema->id), limit), partition_limit), sorted);
+    hash = mix_selectors(hash, schema, spec->selectors, spec->selector_count);
+    hash = mix_selectors(hash, schema, spec->groups, spec->group_count);
+    hash = mix_selectors(hash, schema, spec->hidden, spec->hidden_count);
     hash = mix(hash, spec->ordering_count);
     for (size_t i = 0; i < spec->ordering_count; i++) {
         hash = mix_selector(hash, schema, spec->orderings[i].selector);
         hash = mix(hash, spec->orderings[i].descending);
     }
-    return spec->predicate != NULL ? mix_predicate(hash, schema, spec->predicate) : hash;
+    return mix_predicate(mix_predicate(hash, schema, spec->predicate), NULL, spec->having);
 }
 
 void page_cursor_encode(struct page_cursor cursor, uint64_t fingerprint, struct buffer *out)

@@ -18,7 +18,8 @@ struct page_cursor {
 };
 
 /* Covers all that gives a position its meaning: the table, the statement and its bindings. */
-uint64_t page_fingerprint(const struct query_spec *spec, uint64_t limit, bool sorted);
+uint64_t page_fingerprint(const struct query_spec *spec, uint64_t limit, uint64_t partition_limit,
+                          bool sorted);
 
 /* Replaces the contents of `out`. */
 void page_cursor_encode(struct page_cursor cursor, uint64_t fingerprint, struct buffer *out);

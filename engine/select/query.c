@@ -4,6 +4,7 @@
 #include "engine/read/matchers.h"
 #include "engine/select/explain.h"
 #include "engine/select/page_cursor.h"
+#include "engine/select/text_calls.h"
 
 struct query {
     struct engine *engine;
@@ -14,12 +15,14 @@ struct query {
     struct matchers matchers;
     struct restrictions restrictions;
     struct results results;
+    struct buffer text_calls;
 
     /* The current run. */
     struct metrics *metrics; /* NULL if there is none. */
     const struct control *control;
     int64_t started_ns;
     enum status status;
+    uint64_t limit;         /* Over all pages; 0 for none. */
     uint64_t rows_left;     /* On this page. */
     uint64_t rows_returned; /* On all pages. */
     bool may_continue;      /* Whether the page ends before the limit does. */
@@ -82,16 +85,16 @@ static enum status validate(const struct query_spec *spec, struct error *error)
                         spec->schema->columns[blamed->position].name);
         }
     }
-    bool grouped = spec->group_count != 0;
-    for (size_t i = 0; i < spec->selector_count; i++) {
-        grouped |= selector_is_aggregate(spec->selectors[i]);
-    }
-    for (size_t i = 0; i < spec->ordering_count; i++) {
-        if (!grouped && selector_is_aggregate(spec->orderings[i].selector)) {
-            return FAIL(error, STATUS_INVALID, "ORDER BY an aggregate needs GROUP BY");
-        }
-    }
     return STATUS_OK;
+}
+
+static enum status prepare_results(struct query *query, struct error *error)
+{
+    const struct projection *projection = &query->results.projection;
+    TRY(results_init(&query->results, &query->spec, &query->arena, error));
+    TRY(text_calls_gather(&query->text_calls, projection->selectors, projection->count, error));
+    return text_calls_gather(&query->text_calls, query->spec.groups, query->spec.group_count,
+                             error);
 }
 
 enum status query_create(struct engine *engine, const struct query_spec *spec, struct query **query,
@@ -114,9 +117,10 @@ enum status query_create(struct engine *engine, const struct query_spec *spec, s
     self->last_position = buffer_make(env);
     self->cursor = buffer_make(env);
     self->lines = buffer_make(env);
+    self->text_calls = buffer_make(env);
     matchers_init(&self->matchers, env);
     restrictions_init(&self->restrictions, env);
-    enum status status = results_init(&self->results, &self->spec, &self->arena, error);
+    enum status status = prepare_results(self, error);
     if (status != STATUS_OK) {
         query_destroy(self);
         return status;
@@ -132,6 +136,7 @@ void query_destroy(struct query *query)
     }
     query_finish(query);
     results_release(&query->results);
+    text_calls_release(&query->text_calls);
     restrictions_release(&query->restrictions);
     matchers_release(&query->matchers);
     buffer_release(&query->first_position);
@@ -154,6 +159,17 @@ static enum status bind_predicate(struct query *query, const struct sources *sou
     return matchers_bind_lists(&query->matchers, predicate, error);
 }
 
+/* The limit of a lone partition is a plain limit, for which there are shortcuts. */
+static void settle_limits(struct query *query, const struct query_run *run)
+{
+    query->limit = run->limit;
+    if (run->partition_limit != 0 && query->restrictions.partition_count == 1) {
+        query->limit = MIN(run->partition_limit, run->limit != 0 ? run->limit : UINT64_MAX);
+    } else {
+        query->results.request.partition_limit = query->spec.distinct ? 1 : run->partition_limit;
+    }
+}
+
 /* Works out where the page begins and how many rows it may have. EXPLAIN ignores paging. */
 static enum status open_page(struct query *query, const struct query_run *run, struct error *error)
 {
@@ -162,7 +178,8 @@ static enum status open_page(struct query *query, const struct query_run *run, s
     uint64_t page_rows = pages && run->page_rows != 0 ? run->page_rows : UINT64_MAX;
     bool resumes = pages && run->cursor.data != NULL;
     if (resumes || page_rows != UINT64_MAX) {
-        query->fingerprint = page_fingerprint(&query->spec, run->limit, request->sorted);
+        query->fingerprint =
+            page_fingerprint(&query->spec, query->limit, request->partition_limit, request->sorted);
     }
     if (resumes) {
         struct page_cursor cursor;
@@ -174,7 +191,7 @@ static enum status open_page(struct query *query, const struct query_run *run, s
         request->skipped = cursor.rows_returned;
     }
     uint64_t allowed =
-        run->limit != 0 ? run->limit - MIN(run->limit, request->skipped) : UINT64_MAX;
+        query->limit != 0 ? query->limit - MIN(query->limit, request->skipped) : UINT64_MAX;
     query->rows_returned = request->skipped;
     query->rows_left = MIN(page_rows, allowed);
     query->may_continue = page_rows < allowed;
@@ -220,12 +237,12 @@ static void add_line(void *context, const char *text)
     buffer_append_sized(context, slice_from_string(text));
 }
 
-static enum status explain(struct query *query, uint64_t limit, struct error *error)
+static enum status explain(struct query *query, struct error *error)
 {
     struct report report = {add_line, &query->lines};
     struct buffer scratch = buffer_make(query->env);
     buffer_clear(&query->lines);
-    explain_plan(&query->results, limit, &scratch, &report);
+    explain_plan(&query->results, query->limit, &scratch, &report);
     enum status status = buffer_check(&scratch, error);
     buffer_release(&scratch);
     TRY(status);
@@ -249,6 +266,8 @@ static enum status begin_run(struct query *query, const struct view *view,
                              struct error *error)
 {
     TRY(bind_predicate(query, sources, error));
+    TRY(text_calls_start(&query->text_calls, sources, view->sequence, run->control,
+                         &query->results.projection.evaluation, error));
     size_t budget_bytes = engine_options(query->engine)->query_bytes;
     query->results.request = (struct results_request){
         .read.search.sources = sources,
@@ -264,9 +283,10 @@ static enum status begin_run(struct query *query, const struct view *view,
         .workspace = {query->env, engine_directory(query->engine), budget_bytes, run->control},
         .sorted = results_need_sorting(&query->results, &query->restrictions),
     };
+    settle_limits(query, run);
     TRY(open_page(query, run, error));
     TRY(results_start(&query->results, error));
-    return query->spec.explain != EXPLAIN_NONE ? explain(query, run->limit, error) : STATUS_OK;
+    return query->spec.explain != EXPLAIN_NONE ? explain(query, error) : STATUS_OK;
 }
 
 enum status query_start(struct query *query, const struct view *view,

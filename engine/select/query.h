@@ -25,7 +25,8 @@ enum explain_mode {
 /*
  * Rows come in key order. Groups do too if `groups` is the partition key and perhaps leading
  * clustering columns; otherwise by their values, in each column's direction. Beside an aggregate,
- * any other selector yields its value in the first row of the group.
+ * any other selector yields its value in the first row of the group; but if ORDER BY reverses the
+ * clustering order, in the row that comes first in that order.
  */
 struct query_spec {
     const struct schema *schema;
@@ -33,10 +34,16 @@ struct query_spec {
     size_t selector_count;
     /* NULL for all rows. Between runs the caller may change operands and their counts, no more. */
     struct predicate *predicate;
-    const size_t *groups; /* Column positions. */
+    const struct selector *groups; /* Columns, or expressions of a row. */
     size_t group_count;
+    /* The inputs of `having` and of each SELECTOR_OF_GROUP. One of them may use earlier ones. */
+    const struct selector *hidden;
+    size_t hidden_count;
+    struct predicate *having; /* NULL for all groups. */
     const struct ordering *orderings;
     size_t ordering_count;
+    bool distinct;          /* Only the first row of each partition counts. */
+    bool limits_partitions; /* Whether runs have a `partition_limit`. */
     bool allow_filtering;
     enum explain_mode explain;
 };
@@ -53,6 +60,7 @@ enum query_plan {
 /* The settings of one run. A zeroed one returns every row. */
 struct query_run {
     uint64_t limit;                /* Over all pages; 0 for none. */
+    uint64_t partition_limit;      /* The results from each partition; 0 for all. */
     uint64_t page_rows;            /* 0 for no paging. */
     struct slice cursor;           /* From query_page_cursor; null for the first page. Not kept. */
     const struct control *control; /* May be NULL. Borrowed until the run ends. */

@@ -3,7 +3,8 @@
 #define LIMPET_ENGINE_SELECT_RESULTS_H
 
 #include "engine/read/reader.h"
-#include "engine/select/group_table.h"
+#include "engine/select/distinct_values.h"
+#include "engine/select/partition_limit.h"
 
 enum grouping {
     GROUPING_NONE,
@@ -22,10 +23,11 @@ enum shortcut {
 struct results_request {
     struct read_request read; /* Results set the mode, the limit and where to begin. */
     struct workspace workspace;
-    bool sorted;           /* What results_need_sorting says. */
-    uint64_t wanted;       /* No more are taken; SORTER_ALL for no bound. */
-    uint64_t skipped;      /* The number on earlier pages. */
-    struct slice position; /* Borrowed, from results_append_position; null on the first page. */
+    bool sorted;              /* What results_need_sorting says. */
+    uint64_t wanted;          /* No more are taken; SORTER_ALL for no bound. */
+    uint64_t partition_limit; /* 0 for none. */
+    uint64_t skipped;         /* The number on earlier pages. */
+    struct slice position;    /* Borrowed, from results_append_position; null on the first page. */
 };
 
 struct results {
@@ -38,16 +40,17 @@ struct results {
     struct sorter sorter;
 
     /* The rest is for results.c, grouping.c and ordering.c. */
-    struct projection projection; /* The spec's selectors, then those of its orderings. */
+    struct projection projection; /* The spec's selectors, its orderings, its hidden selectors. */
     struct slice *values;         /* One for each of them. */
-    uint64_t *numbers;            /* Likewise. */
-    struct buffer aggregate_numbers;
+    struct partition_limit partition_limit;
+    struct distinct_values distinct_values;
     struct key resume;
     const struct table_row *row; /* The last one read. */
 
     bool only_counts; /* A group's size and value give all of its results. */
     bool groups_begun;
     struct arena group_arena;
+    struct buffer group_identity;
     struct buffer group_position;
     struct buffer scratch;
 
@@ -76,6 +79,16 @@ MUST_CHECK enum status results_start(struct results *results, struct error *erro
 MUST_CHECK enum status results_next(struct results *results, const struct slice **values,
                                     struct error *error);
 void results_finish(struct results *results);
+
+/* For grouping.c and ordering.c: reader_next, but within DISTINCT and PER PARTITION LIMIT. */
+MUST_CHECK static inline enum status
+results_read_row(struct results *results, const struct table_row **row, struct error *error)
+{
+    return LIKELY(results->partition_limit.limited != LIMITED_ROWS)
+               ? reader_next(&results->reader, row, error)
+               : partition_limit_next_row(&results->partition_limit, &results->reader,
+                                          &results->request.read, row, error);
+}
 
 /* Appends the position from which a later run yields what follows the last result. */
 MUST_CHECK enum status results_append_position(struct results *results, struct buffer *out,

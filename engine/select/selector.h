@@ -1,17 +1,18 @@
-/* What a SELECT can ask of a row. */
+/* What a SELECT can ask of a row or of a group. */
 #ifndef LIMPET_ENGINE_SELECT_SELECTOR_H
 #define LIMPET_ENGINE_SELECT_SELECTOR_H
 
-#include "engine/read/table_row.h"
+#include "engine/expression/expression.h"
 
 enum selector_kind {
     SELECTOR_COLUMN,
-    SELECTOR_TOKEN, /* Of the partition key. */
-    SELECTOR_WRITETIME,
-    SELECTOR_TTL,
-    /* The aggregates. */
+    SELECTOR_EXPRESSION, /* Of a row, whose columns are its inputs. */
+    SELECTOR_PARTITION,  /* The bytes of the partition key. */
+    SELECTOR_OF_GROUP,   /* An expression whose inputs are the hidden selectors of a whole group. */
+    /* The aggregates. Each takes a column or an expression of a row. */
     SELECTOR_COUNT_ROWS,
     SELECTOR_COUNT,
+    SELECTOR_COUNT_DISTINCT,
     SELECTOR_MIN,
     SELECTOR_MAX,
     SELECTOR_SUM,
@@ -20,7 +21,8 @@ enum selector_kind {
 
 struct selector {
     enum selector_kind kind;
-    size_t position; /* Of the column; unused by SELECTOR_TOKEN and SELECTOR_COUNT_ROWS. */
+    size_t position;               /* If selector_has_column. */
+    struct expression *expression; /* Or NULL. */
 };
 
 /* The selectors whose values a query computes for each row or group. */
@@ -28,6 +30,15 @@ struct projection {
     const struct schema *schema;
     const struct selector *selectors;
     size_t count;
+    size_t first_hidden;
+    bool computes; /* Whether any selector or group has an expression. */
+    /*
+     * Beside an aggregate, a plain selector shows the group's first row. With this set it shows the
+     * last row of that row's partition, and the last selector is SELECTOR_PARTITION.
+     */
+    bool shows_last_row;
+    struct evaluation evaluation;
+    struct evaluation sums; /* The workspace of totals. */
 };
 
 static inline bool selector_is_aggregate(struct selector selector)
@@ -35,34 +46,50 @@ static inline bool selector_is_aggregate(struct selector selector)
     return selector.kind >= SELECTOR_COUNT_ROWS;
 }
 
+/* Whether it is a bare column, or an aggregate of one. */
 static inline bool selector_has_column(struct selector selector)
 {
-    return selector.kind != SELECTOR_TOKEN && selector.kind != SELECTOR_COUNT_ROWS;
+    return selector.expression == NULL && selector.kind != SELECTOR_PARTITION &&
+           selector.kind != SELECTOR_COUNT_ROWS;
 }
 
-/* Refuses a selector that does not fit its column, such as the sum of a text. */
-MUST_CHECK enum status selector_validate(const struct schema *schema, struct selector selector,
-                                         struct error *error);
+/* The type of what an aggregate takes, or of what any other selector yields. */
+static inline const struct type *selector_input_type(const struct schema *schema,
+                                                     struct selector selector)
+{
+    if (selector.expression != NULL) {
+        return selector.expression->type;
+    }
+    return selector_has_column(selector) ? schema->columns[selector.position].type : TYPE_BLOB;
+}
+
 /* Cassandra's types, except that a sum of integers is a bigint. */
 const struct type *selector_type(const struct schema *schema, struct selector selector);
 /* Appends the selector as a statement spells it. */
 void selector_format(const struct schema *schema, struct selector selector, struct buffer *out);
 
-/* For an aggregate, this is its input. The value borrows from the row or from `number`. */
-struct slice selector_evaluate(struct selector selector, const struct table_row *row,
-                               uint64_t *number);
+/* For an aggregate, this is its input. The value borrows from the row or from `evaluation`. */
+MUST_CHECK enum status selector_evaluate(struct selector selector, const struct table_row *row,
+                                         struct evaluation *evaluation, struct slice *value,
+                                         struct error *error);
 
-/* Evaluates every selector. `values` and `numbers` have room for one each. */
-static inline void projection_evaluate(const struct projection *projection,
-                                       const struct table_row *row, struct slice *values,
-                                       uint64_t *numbers)
+/* Sets one value for each selector. They last until the projection next evaluates. */
+MUST_CHECK static inline enum status projection_evaluate(struct projection *projection,
+                                                         const struct table_row *row,
+                                                         struct slice *values, struct error *error)
 {
-    for (size_t i = 0; i < projection->count; i++) {
-        struct selector selector = projection->selectors[i];
-        values[i] = LIKELY(selector.kind == SELECTOR_COLUMN)
-                        ? row->values[selector.position]
-                        : selector_evaluate(selector, row, &numbers[i]);
+    if (UNLIKELY(projection->computes)) {
+        evaluation_reset(&projection->evaluation);
     }
+    for (size_t i = 0; i < projection->count; i++) {
+        const struct selector *selector = &projection->selectors[i];
+        if (LIKELY(selector_has_column(*selector))) {
+            values[i] = row->values[selector->position];
+        } else {
+            TRY(selector_evaluate(*selector, row, &projection->evaluation, &values[i], error));
+        }
+    }
+    return STATUS_OK;
 }
 
 #endif

@@ -47,6 +47,17 @@ static void append_terminated(struct slice bytes, struct buffer *out)
     out->size += (size_t)(to - start);
 }
 
+static void append_ordered(const struct type *type, struct slice value, struct buffer *out)
+{
+    if (type_fixed_size(type) != 0) {
+        type_append_ordered(type, value, out);
+    } else {
+        /* Delimited bytes keep their order only before certain bytes, such as this one. */
+        type_append_delimited(type, value, out);
+        buffer_append_byte(out, MARK_VALUE);
+    }
+}
+
 static void invert_from(size_t start, struct buffer *out)
 {
     for (size_t i = start; i < out->size; i++) {
@@ -59,10 +70,10 @@ void sort_key_append_value(const struct type *type, struct slice value, bool des
 {
     size_t start = out->size;
     buffer_append_byte(out, value.data != NULL ? MARK_VALUE : MARK_NULL);
-    if (value.data != NULL && type_fixed_size(type) != 0) {
-        type_append_ordered(type, value, out);
-    } else if (value.data != NULL) {
+    if (value.data != NULL && type_orders_as_bytes(type)) {
         append_terminated(value, out);
+    } else if (value.data != NULL) {
+        append_ordered(type, value, out);
     }
     if (descending) {
         invert_from(start, out);

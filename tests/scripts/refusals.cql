@@ -11,14 +11,14 @@ CREATE TABLE {{u*256}} (k int PRIMARY KEY);
 --! limit: 255
 ALTER TABLE t WITH compaction = {'class': 'LeveledCompactionStrategy'};
 --! unsupported: SizeTieredCompactionStrategy
-INSERT INTO t (k) VALUES (1) IF NOT EXISTS;
---! unsupported: IF
-SELECT DISTINCT k FROM t;
---! unsupported: DISTINCT
-SELECT k FROM t PER PARTITION LIMIT 1;
---! unsupported: PER PARTITION LIMIT
+SELECT k FROM t LIMIT 1 OFFSET 1;
+--! unsupported: OFFSET
+SELECT k FROM t ORDER BY n ANN OF [1.0];
+--! unsupported: vector
+SELECT mask_null(n) FROM t;
+--! unsupported: mask_null()
 SELECT k FROM t WHERE n BETWEEN 1 AND 2;
---! unsupported: BETWEEN
+--! invalid: ALLOW FILTERING
 SELECT k FROM t WHERE n LIKE '1%' ALLOW FILTERING;
 --! invalid: LIKE
 SELECT sum(v) FROM t;

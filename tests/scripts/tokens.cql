@@ -18,6 +18,17 @@ SELECT k FROM numbers WHERE token(k) < token(1) OR v = 0;
 --> 5; 2; -1
 SELECT k FROM numbers WHERE token(k) > 9223372036854775807;
 
+-- The lowest token as an upper bound is the end of the ring.
+SELECT k FROM numbers WHERE token(k) > 0 AND token(k) <= -9223372036854775808;
+--> -1; 3
+SELECT k FROM numbers WHERE token(k) > 0 AND token(k) < -9223372036854775808 AND v = 1;
+--> 3
+SELECT count(*) FROM numbers WHERE token(k) BETWEEN -9223372036854775808 AND -9223372036854775808;
+--> 5
+SELECT k FROM numbers WHERE NOT token(k) <= -9223372036854775808;
+SELECT k FROM numbers WHERE NOT token(k) > -9223372036854775808;
+SELECT k FROM numbers WHERE token(k) <= -9223372036854775807;
+
 CREATE TABLE words (k text PRIMARY KEY);
 INSERT INTO words (k) VALUES ('é');
 INSERT INTO words (k) VALUES ('123');
@@ -34,4 +45,6 @@ SELECT token(a, b) FROM pairs;
 SELECT token(k) FROM blobs;
 --> -2417613752336855222
 SELECT token(b, a) FROM pairs;
+--! invalid: a is of type int
+SELECT a FROM pairs WHERE token(b, a) > 0;
 --! invalid: partition key

@@ -60,7 +60,7 @@ static void the_fingerprint_follows_the_query_and_its_bindings(void **state)
     (void)state;
     struct column columns[] = {{.id = 0}, {.id = 1}};
     struct schema schema = {.id = 1, .columns = columns, .column_count = 2};
-    struct selector selector = {SELECTOR_COLUMN, 0};
+    struct selector selector = {.kind = SELECTOR_COLUMN};
     struct ordering ordering = {selector, false};
     struct slice operand = SLICE_NULL;
     struct predicate condition = {PREDICATE_EQUAL, .operands = &operand, .operand_count = 1};
@@ -71,20 +71,20 @@ static void the_fingerprint_follows_the_query_and_its_bindings(void **state)
                               .orderings = &ordering,
                               .ordering_count = 1};
     uint64_t seen[8];
-    seen[0] = page_fingerprint(&spec, 0, true);
-    seen[1] = page_fingerprint(&spec, 10, true);
+    seen[0] = page_fingerprint(&spec, 0, 0, true);
+    seen[1] = page_fingerprint(&spec, 10, 0, true);
     operand = SLICE_EMPTY;
-    seen[2] = page_fingerprint(&spec, 0, true);
+    seen[2] = page_fingerprint(&spec, 0, 0, true);
     condition.kind = PREDICATE_LESS;
-    seen[3] = page_fingerprint(&spec, 0, true);
+    seen[3] = page_fingerprint(&spec, 0, 0, true);
     condition.position = 1;
-    seen[4] = page_fingerprint(&spec, 0, true);
+    seen[4] = page_fingerprint(&spec, 0, 0, true);
     ordering.descending = true;
-    seen[5] = page_fingerprint(&spec, 0, true);
+    seen[5] = page_fingerprint(&spec, 0, 0, true);
     selector.position = 1;
-    seen[6] = page_fingerprint(&spec, 0, true);
+    seen[6] = page_fingerprint(&spec, 0, 0, true);
     schema.id = 2;
-    seen[7] = page_fingerprint(&spec, 0, true);
+    seen[7] = page_fingerprint(&spec, 0, 0, true);
     for (size_t i = 0; i < COUNT_OF(seen); i++) {
         for (size_t j = 0; j < i; j++) {
             assert_int_not_equal(seen[i], seen[j]);
