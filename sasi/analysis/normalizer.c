@@ -1,3 +1,8 @@
+/*
+ * Text is decomposed, so that each accent is a character of its own. Then case is mapped and
+ * accents are dropped, a character at a time, and the rest is composed again. ASCII needs only its
+ * case mapped.
+ */
 #include "sasi/analysis/normalizer.h"
 
 #include <unictype.h>

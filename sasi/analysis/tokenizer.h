@@ -24,7 +24,7 @@ enum punctuation {
     PUNCTUATION_PARTS,    /* As in tokenize_prose. */
 };
 
-/* Either of those for ASCII, many times faster. Appends nothing and returns false for other text.
+/* Either tokenizer for ASCII, many times faster. Appends nothing and returns false for other text.
  */
 MUST_CHECK bool tokenize_ascii(struct slice text, enum punctuation rule, struct buffer *words);
 

@@ -1,3 +1,7 @@
+/*
+ * Inverts nearly unique numbers, such as times. A hash table would spend a list on each, so the
+ * pairs of term and row go into an array, which is radix sorted when the segment is drained.
+ */
 #include "sasi/build/segment.h"
 #include "sasi/disk/index_format.h"
 #include "sasi/disk/radix_sort.h"

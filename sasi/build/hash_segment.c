@@ -1,3 +1,8 @@
+/*
+ * Inverts values in memory: a hash table leads from each term to its list of rows, and the terms
+ * are sorted only when the segment is drained. A second table leads from each word as it was
+ * written straight to the lists of its terms, so that a word is normalised and stemmed only once.
+ */
 #include "sasi/build/row_list.h"
 #include "sasi/build/segment.h"
 #include "sasi/build/term_table.h"
@@ -13,7 +18,7 @@
 #define ROWS_ONLY (UINT32_C(1) << 31)
 
 enum {
-    /* From so many terms on, the table outgrows the cache and whole values wait in a queue. */
+    /* With so many terms the table outgrows the cache, so terms are looked up in batches. */
     QUEUEING_TERMS_MIN = 4096,
     QUEUE_TERMS = 16,
     WORDS_AT_ONCE = 32,
@@ -29,7 +34,7 @@ struct hash_segment {
     struct term_segment base;
     struct analyzer *analyzer;
     struct term_table terms; /* From a term, or a packed gram, to the number of its list. */
-    struct term_table words; /* Likewise from a word, which is thus stemmed only once. */
+    struct term_table words; /* From a word to its lists. */
     struct buffer word_lists;
     struct buffer values; /* Of struct segment_value, if the index ranks. */
     struct buffer lists;

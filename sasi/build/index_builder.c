@@ -1,12 +1,17 @@
+/*
+ * A builder gathers values in a segment, and spills the segment when it outgrows the budget. At the
+ * end the terms flow through a chain of sinks: from the segment or the stitched spills, through the
+ * merge with a compaction's inputs if there are any, into the writer of the file.
+ */
 #include "sasi/build/index_builder.h"
 
 #include "sasi/build/index_merge.h"
 #include "sasi/disk/index_writer.h"
 
-/* Below the least, segments would hold a row or two. The most keeps a segment's offsets small. */
+/* With less, a segment would hold only a row or two. With more, its offsets could overflow. */
 #define BUDGET_BYTES_MIN (16 * KIB)
 #define BUDGET_BYTES_MAX (1024 * MIB)
-#define LEDGER_STEP_BYTES (16 * KIB)
+#define RESERVATION_STEP_BYTES (16 * KIB)
 
 enum status index_builder_init(struct index_builder *builder, const struct env *env,
                                struct index_target *target,
@@ -37,7 +42,7 @@ void index_builder_release(struct index_builder *builder)
         builder->segment->methods->destroy(builder->segment);
     }
     if (builder->options != NULL) {
-        ledger_enter(builder->options->ledger, &builder->entered_bytes, 0);
+        memory_budget_reserve(builder->options->memory_budget, &builder->reserved_bytes, 0);
     }
     analyzer_destroy(builder->analyzer);
     spill_release(&builder->spill);
@@ -58,15 +63,16 @@ static size_t writer_bytes(const struct index_builder *builder)
 
 static bool must_spill(struct index_builder *builder)
 {
-    struct ledger *ledger = builder->options->ledger;
+    struct memory_budget *memory_budget = builder->options->memory_budget;
     size_t held_bytes = builder->segment->memory_bytes + writer_bytes(builder);
-    /* Rounding spares most values a write to the shared line. */
-    ledger_enter(ledger, &builder->entered_bytes, held_bytes | (LEDGER_STEP_BYTES - 1));
+    /* Rounded, the reservation rarely changes, so threads rarely contend for the budget. */
+    memory_budget_reserve(memory_budget, &builder->reserved_bytes,
+                          held_bytes | (RESERVATION_STEP_BYTES - 1));
     if (LIKELY(held_bytes <= builder->budget_bytes)) {
         return false;
     }
     return builder->target->config->builder_memory_bytes != 0 || held_bytes > BUDGET_BYTES_MAX ||
-           !ledger_has_room(ledger);
+           !memory_budget_has_room(memory_budget);
 }
 
 enum status index_builder_add(struct index_builder *builder, uint32_t row, struct slice value,

@@ -13,7 +13,7 @@ struct index_builder {
     struct index_target *target;
     const struct index_build_options *options;
     size_t budget_bytes;
-    size_t entered_bytes; /* In the ledger. */
+    size_t reserved_bytes; /* In the shared budget. */
     struct analyzer *analyzer;
     struct term_segment *segment;
     struct spill spill;

@@ -9,7 +9,7 @@ enum {
     CONTROL_INTERVAL_ROWS = 256
 };
 
-/* Analyses by the plain path, so that it also checks the builders' short cuts. */
+/* It uses none of the builders' tables of words and grams, and so checks those too. */
 struct check {
     const struct index_reader *reader;
     struct analyzer *analyzer;

@@ -24,7 +24,7 @@ struct index_merge {
     uint8_t term[TERM_BYTES_MAX];
     struct row_sorter rows;
     struct occurrence_merge *occurrences; /* In place of the sorter, for a term with positions. */
-    uint32_t awaited_count;               /* Of its rows that the sink has yet to get. */
+    uint32_t awaited_count; /* The term's rows that the builder has yet to hand over. */
     /* The inputs that have terms left, as a heap with the least term on top. */
     struct input **heap;
     size_t heap_count;
@@ -100,7 +100,7 @@ static bool has_occurrences(const struct index_merge *merge)
     return merge->options.ranks && term_has_positions(slice_make(merge->term, merge->term_size));
 }
 
-/* Takes in the inputs' rows of a term, for which the sink is to get `awaited_count` more. */
+/* Takes in the inputs' rows of a term, to which the builder will add `awaited_count` more. */
 static enum status begin_term(struct index_merge *merge, struct slice borrowed,
                               uint32_t awaited_count, struct error *error)
 {

@@ -1,6 +1,7 @@
 /*
  * Spares a compaction from analysing the rows that it copies: their postings come from the inputs'
- * index files, renumbered. It is a sink for the terms of the other rows, and passes on the union.
+ * index files, renumbered. The merge is a sink for the terms of the rows that were analysed, and
+ * passes both sets of terms on as one.
  */
 #ifndef LIMPET_SASI_BUILD_INDEX_MERGE_H
 #define LIMPET_SASI_BUILD_INDEX_MERGE_H

@@ -1,8 +1,8 @@
 #include "sasi/build/index_observer.h"
 
+#include "sasi/build/builder_queues.h"
 #include "sasi/build/indexed_values.h"
 #include "sasi/build/row_sorter.h"
-#include "sasi/build/writer_lanes.h"
 #include "sasi/disk/index_reader.h"
 
 enum {
@@ -16,9 +16,9 @@ struct index_observer {
     struct index_target *targets;
     struct index_build_options options;
     struct indexed_values values;
-    struct writer_lanes group; /* A lane for each target. */
-    struct row_map *maps;      /* By input. */
-    size_t entered_bytes;      /* For those, in the ledger. */
+    struct builder_queues group; /* A queue for each target. */
+    struct row_map *maps;        /* By input. */
+    size_t reserved_bytes;       /* For the maps, in the shared budget. */
     uint32_t row_count;
     bool finished;
     size_t positions[]; /* Of each target's column. */
@@ -54,11 +54,11 @@ static enum status on_row(struct sstable_observer *base, uint32_t row_number,
         if (value.data == NULL) {
             continue;
         }
-        struct writer_lane *lane = &observer->group.lanes[i];
-        lane->extent.min_token = MIN(lane->extent.min_token, record->key.token);
-        lane->extent.max_token = MAX(lane->extent.max_token, record->key.token);
+        struct builder_queue *queue = &observer->group.queues[i];
+        queue->extent.min_token = MIN(queue->extent.min_token, record->key.token);
+        queue->extent.max_token = MAX(queue->extent.max_token, record->key.token);
         if (!mapped || observer->targets[i].input_files[origin->input] == NULL) {
-            TRY(writer_lane_add(lane, row_number, value, error));
+            TRY(builder_queue_add(queue, row_number, value, error));
         }
     }
     return STATUS_OK;
@@ -67,11 +67,11 @@ static enum status on_row(struct sstable_observer *base, uint32_t row_number,
 static void on_abort(struct sstable_observer *base)
 {
     struct index_observer *observer = observer_of(base);
-    writer_lanes_stop(&observer->group);
+    builder_queues_stop(&observer->group);
     for (size_t i = 0; i < observer->group.count; i++) {
-        if (observer->group.lanes[i].has_file) {
+        if (observer->group.queues[i].has_file) {
             file_discard(observer->env, observer->targets[i].path);
-            observer->group.lanes[i].has_file = false;
+            observer->group.queues[i].has_file = false;
         }
     }
 }
@@ -80,10 +80,10 @@ static enum status on_finish(struct sstable_observer *base, struct error *error)
 {
     struct index_observer *observer = observer_of(base);
     for (size_t i = 0; i < observer->group.count; i++) {
-        observer->group.lanes[i].extent.row_count = observer->row_count;
-        observer->group.lanes[i].extent.maps = observer->maps;
+        observer->group.queues[i].extent.row_count = observer->row_count;
+        observer->group.queues[i].extent.maps = observer->maps;
     }
-    enum status status = writer_lanes_finish(&observer->group, error);
+    enum status status = builder_queues_finish(&observer->group, error);
     observer->finished = status == STATUS_OK;
     if (!observer->finished) {
         on_abort(base);
@@ -92,7 +92,7 @@ static enum status on_finish(struct sstable_observer *base, struct error *error)
 }
 
 /* Roughly how much memory an index takes for a row, to share out the budget. */
-static size_t appetite(const struct index_config *config)
+static size_t memory_weight(const struct index_config *config)
 {
     enum {
         FOR_GRAMS = 6,
@@ -141,7 +141,7 @@ static enum status map_inputs(struct index_observer *observer, size_t *budget_by
         }
     }
     used_bytes = used_bytes != sorters_bytes ? used_bytes : 0;
-    ledger_enter(options->ledger, &observer->entered_bytes, used_bytes);
+    memory_budget_reserve(options->memory_budget, &observer->reserved_bytes, used_bytes);
     *budget_bytes -= used_bytes;
     return STATUS_OK;
 }
@@ -150,25 +150,25 @@ static enum status set_up(struct index_observer *observer, const struct schema *
                           size_t count, struct error *error)
 {
     enum status status = indexed_values_init(&observer->values, observer->env, schema, error);
-    TRY(writer_lanes_init(&observer->group, observer->env, observer->options.pool, count, error));
+    TRY(builder_queues_init(&observer->group, observer->env, observer->options.pool, count, error));
     TRY(status);
     size_t budget_bytes = observer->options.memory_bytes;
     TRY(map_inputs(observer, &budget_bytes, error));
     size_t shares = 0;
     for (size_t i = 0; i < count; i++) {
         const struct index_config *config = observer->targets[i].config;
-        shares += config->builder_memory_bytes == 0 ? appetite(config) : 0;
+        shares += config->builder_memory_bytes == 0 ? memory_weight(config) : 0;
     }
     size_t share_bytes = budget_bytes / MAX(shares, 1);
     for (size_t i = 0; i < count; i++) {
-        struct writer_lane *lane = &observer->group.lanes[i];
+        struct builder_queue *queue = &observer->group.queues[i];
         const struct index_config *config = observer->targets[i].config;
         size_t own_bytes = config->builder_memory_bytes;
         observer->positions[i] = indexed_values_want(&observer->values, config->column_id);
-        lane->extent = (struct index_extent){.min_token = INT64_MAX, .max_token = INT64_MIN};
-        TRY(index_builder_init(&lane->builder, observer->env, &observer->targets[i],
-                               &observer->options,
-                               own_bytes != 0 ? own_bytes : share_bytes * appetite(config), error));
+        queue->extent = (struct index_extent){.min_token = INT64_MAX, .max_token = INT64_MIN};
+        TRY(index_builder_init(
+            &queue->builder, observer->env, &observer->targets[i], &observer->options,
+            own_bytes != 0 ? own_bytes : share_bytes * memory_weight(config), error));
     }
     return STATUS_OK;
 }
@@ -210,12 +210,12 @@ void index_observer_destroy(struct sstable_observer *observer)
     if (!self->finished) {
         on_abort(observer);
     }
-    writer_lanes_release(&self->group);
+    builder_queues_release(&self->group);
     for (size_t input = 0; self->maps != NULL && input < self->options.input_count; input++) {
         row_map_release(&self->maps[input], self->env);
     }
     env_release(self->env, self->maps);
-    ledger_enter(self->options.ledger, &self->entered_bytes, 0);
+    memory_budget_reserve(self->options.memory_budget, &self->reserved_bytes, 0);
     indexed_values_release(&self->values);
     env_release(self->env, self);
 }

@@ -6,7 +6,7 @@
 #include "base/control.h"
 #include "base/thread_pool.h"
 #include "sasi/analysis/index_config.h"
-#include "sasi/build/ledger.h"
+#include "sasi/build/memory_budget.h"
 #include "sstable/observer.h"
 
 struct index_reader;
@@ -31,19 +31,21 @@ struct index_build_options {
     struct io_options io;
     const char *scratch_directory;
     /*
-     * For renumbering the inputs' rows, and the rest is shared out among the indexes that have no
-     * limit of their own. Batches, analyzers and file buffers take a fixed amount besides.
+     * A compaction's row maps are taken out of this first. The rest is shared out among the indexes
+     * that have no limit of their own. Batches, analyzers and file buffers take a fixed amount
+     * besides.
      */
     size_t memory_bytes;
-    struct ledger *ledger;         /* May be NULL. */
-    size_t input_count;            /* 0 unless this is a compaction. */
-    uint32_t row_estimate;         /* An upper bound on the records of a compaction. */
-    const struct control *control; /* May be NULL. */
+    struct memory_budget *memory_budget; /* May be NULL. */
+    size_t input_count;                  /* 0 unless this is a compaction. */
+    uint32_t row_estimate;               /* An upper bound on the records of a compaction. */
+    const struct control *control;       /* May be NULL. */
 };
 
 /*
- * Borrows the schema, the targets and all they and the options point to until it is destroyed.
- * Every target gets a file, with or without values. Abort may also follow a finish that succeeded.
+ * Until it is destroyed, it borrows the schema, the targets, and what they and the options point
+ * to. Every target gets a file, with or without values. Abort may also follow a finish that
+ * succeeded.
  */
 MUST_CHECK enum status index_observer_create(const struct env *env, const struct schema *schema,
                                              struct index_target *targets, size_t target_count,

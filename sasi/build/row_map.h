@@ -12,7 +12,7 @@ enum {
     ROW_MAP_GROUP_ROWS = 64
 };
 
-/* A zeroed map takes no rows. */
+/* A zeroed map refuses every row. */
 struct row_map {
     uint32_t *bases;     /* By group: one more than the new number of its first mapped row, or 0. */
     uint16_t *distances; /* By row: one more than its distance from that row, or 0. */

@@ -7,7 +7,7 @@
 enum {
     SUMMARY_WORD_ROWS = WORD_BITS * WORD_BITS,
     TOP_WORD_ROWS = WORD_BITS * SUMMARY_WORD_ROWS,
-    /* So many rows of a word are listed without a branch, for the end of a loop is mispredicted. */
+    /* A word's rows are listed so many at a time, as the end of a short loop is mispredicted. */
     STRIDE_ROWS = 3,
 };
 
@@ -41,7 +41,7 @@ void row_sorter_release(struct row_sorter *sorter, const struct env *env)
     *sorter = (struct row_sorter){0};
 }
 
-/* Rows that lie close together mark all that they span, which is fewer stores than one for each. */
+/* If the rows lie close together, marking their whole span takes fewer stores than marking each. */
 static void mark_top(uint64_t *top, const uint32_t *rows, size_t count)
 {
     uint32_t first = rows[0] / SUMMARY_WORD_ROWS;
@@ -78,7 +78,7 @@ static uint64_t take_word(uint64_t *words, uint32_t number)
     return word;
 }
 
-/* What the lowest bit of word `number` stands for on the level below. */
+/* The number of the lowest set bit of word `number`, counted over its whole level. */
 static uint32_t lowest_of(uint64_t word, uint32_t number)
 {
     return number * WORD_BITS + (uint32_t)__builtin_ctzll(word);

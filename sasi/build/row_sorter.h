@@ -13,7 +13,7 @@ struct row_sorter {
     /* The rest is private. */
     uint64_t *words;   /* A bit for each row. */
     uint64_t *summary; /* A bit for each word that is not zero. */
-    uint64_t *top;     /* A bit for each word of the summary that may not be. */
+    uint64_t *top;     /* A bit for each word of the summary that may not be zero. */
 };
 
 size_t row_sorter_bytes(uint32_t row_count);

@@ -1,5 +1,4 @@
-/* The part of an index that is being gathered in memory: it takes values and yields sorted terms.
- */
+/* The part of an index that is being gathered in memory. It takes values and yields terms. */
 #ifndef LIMPET_SASI_BUILD_SEGMENT_H
 #define LIMPET_SASI_BUILD_SEGMENT_H
 

@@ -26,7 +26,7 @@ enum {
     BITMAP_SPARSITY_MAX = 16,
 };
 
-/* Stands for a run of terms. At level 0 it locates their leaf; above, their merged list, if any. */
+/* Stands for consecutive terms. At level 0 it locates their leaf; above, any merged list. */
 struct pointer {
     uint64_t prefix; /* Of the first term. */
     uint64_t offset;
@@ -62,21 +62,21 @@ static inline uint64_t term_prefix(struct slice term)
 }
 
 /* How many terms a pointer stands for, the last of its level aside. A power of two. */
-static inline uint64_t level_run_terms(unsigned level)
+static inline uint64_t terms_per_pointer(unsigned level)
 {
     return (uint64_t)LEAF_TERMS << (level * POINTER_FANOUT_BITS);
 }
 
 static inline uint64_t level_pointer_count(unsigned level, uint64_t term_count)
 {
-    return (term_count + level_run_terms(level) - 1) / level_run_terms(level);
+    return (term_count + terms_per_pointer(level) - 1) / terms_per_pointer(level);
 }
 
-/* Level 0, and each level that has a whole run. */
+/* Level 0 always exists, and a higher one if the terms fill at least one of its pointers. */
 static inline unsigned level_count_for(uint64_t term_count)
 {
     unsigned count = 1;
-    while (count < INDEX_LEVELS_MAX && term_count >= level_run_terms(count)) {
+    while (count < INDEX_LEVELS_MAX && term_count >= terms_per_pointer(count)) {
         count++;
     }
     return count;

@@ -9,7 +9,7 @@ struct walk {
     const struct index_reader *reader;
     uint64_t posting_count;
     uint64_t digest;
-    uint64_t run_digests[INDEX_LEVELS_MAX]; /* Of the rows of each level's current run. */
+    uint64_t group_digests[INDEX_LEVELS_MAX]; /* Of the rows of each level's current group. */
     struct buffer positions;
     struct row_lengths lengths; /* Their totals. */
     size_t term_size;
@@ -77,9 +77,10 @@ static enum status check_place(const struct walk *walk, const struct term_cursor
                      ? slice_equal(term, reader->facts.min_term)
                      : slice_compare(slice_make(walk->term, walk->term_size), term) < 0;
     for (unsigned level = 0;
-         level < reader->level_count && cursor->ordinal % level_run_terms(level) == 0; level++) {
+         level < reader->level_count && cursor->ordinal % terms_per_pointer(level) == 0; level++) {
         struct pointer pointer;
-        TRY(pointer_read(reader, level, cursor->ordinal / level_run_terms(level), &pointer, error));
+        TRY(pointer_read(reader, level, cursor->ordinal / terms_per_pointer(level), &pointer,
+                         error));
         sound = sound && pointer.prefix == term_prefix(term);
     }
     if (!sound || cursor->postings_before != walk->posting_count) {
@@ -89,26 +90,27 @@ static enum status check_place(const struct walk *walk, const struct term_cursor
     return STATUS_OK;
 }
 
-/* Adds a term's rows to the current runs, and checks the merged lists of those that it ends. */
+/* Adds a term's rows to the current groups, and checks the merged lists of those that it ends. */
 static enum status check_merged(struct walk *walk, uint64_t ordinal, uint64_t rows,
                                 struct error *error)
 {
     const struct index_reader *reader = walk->reader;
     for (unsigned level = 1; level < reader->level_count; level++) {
-        walk->run_digests[level] += rows;
-        if ((ordinal + 1) % level_run_terms(level) != 0) {
+        walk->group_digests[level] += rows;
+        if ((ordinal + 1) % terms_per_pointer(level) != 0) {
             continue;
         }
-        struct term_span run = {.first = ordinal + 1 - level_run_terms(level), .end = ordinal + 1};
+        struct term_span group = {.first = ordinal + 1 - terms_per_pointer(level),
+                                  .end = ordinal + 1};
         struct postings_cover cover;
         uint64_t merged = 0;
-        TRY(postings_cover_open(&cover, reader, &run, error));
+        TRY(postings_cover_open(&cover, reader, &group, error));
         TRY(digest_rows(reader, &cover.postings, &merged, error));
-        if (merged != walk->run_digests[level]) {
+        if (merged != walk->group_digests[level]) {
             return FAIL_CORRUPT(error, reader->file.path,
                                 "a merged list of level %u differs from its terms", level);
         }
-        walk->run_digests[level] = 0;
+        walk->group_digests[level] = 0;
     }
     return STATUS_OK;
 }

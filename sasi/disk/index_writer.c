@@ -1,3 +1,7 @@
+/*
+ * A term's lists go to the file as its rows arrive. Its entry waits in memory until its leaf is
+ * full, and the pointers to the leaves wait in spools until the end. Nothing is ever written twice.
+ */
 #include "sasi/disk/index_writer.h"
 
 #include "sasi/disk/index_format.h"
@@ -11,7 +15,7 @@ enum {
 
 struct level {
     struct spool *pointers; /* NULL until there is one. */
-    /* Of the run of terms that is being written. */
+    /* Of the group of terms that is being written. */
     uint64_t prefix;
     uint64_t postings_before;
 };
@@ -82,7 +86,7 @@ static enum status write_leaf(struct index_writer *writer, struct error *error)
     return add_pointer(writer, 0, pointer, error);
 }
 
-static enum status end_whole_run(struct index_writer *writer, unsigned level, struct error *error)
+static enum status end_whole_group(struct index_writer *writer, unsigned level, struct error *error)
 {
     struct pointer pointer = {0};
     if (writer->options.mode == INDEX_SPARSE) {
@@ -95,9 +99,9 @@ static enum status end_whole_run(struct index_writer *writer, unsigned level, st
     return add_pointer(writer, level, pointer, error);
 }
 
-static bool is_between_runs(const struct index_writer *writer, unsigned level)
+static bool is_between_groups(const struct index_writer *writer, unsigned level)
 {
-    return level < INDEX_LEVELS_MAX && (writer->term_count & (level_run_terms(level) - 1)) == 0;
+    return level < INDEX_LEVELS_MAX && (writer->term_count & (terms_per_pointer(level) - 1)) == 0;
 }
 
 static uint8_t *store_postings(uint8_t *to, const struct postings *postings)
@@ -127,8 +131,8 @@ static enum status end_term(struct index_writer *writer, struct error *error)
     }
     writer->term_count++;
     writer->posting_count += writer->postings.postings.count;
-    for (unsigned level = 0; is_between_runs(writer, level); level++) {
-        TRY(level == 0 ? write_leaf(writer, error) : end_whole_run(writer, level, error));
+    for (unsigned level = 0; is_between_groups(writer, level); level++) {
+        TRY(level == 0 ? write_leaf(writer, error) : end_whole_group(writer, level, error));
     }
     return STATUS_OK;
 }
@@ -165,12 +169,12 @@ static enum status take_term(struct term_sink *sink, struct slice term, uint32_t
     if (writer->term_count == 0) {
         term_store(&writer->first, term);
     }
-    if (is_between_runs(writer, 0)) {
+    if (is_between_groups(writer, 0)) {
         previous = SLICE_EMPTY;
         writer->leaf_end = writer->leaf;
         writer->lists_offset = block_writer_offset(writer->file);
     }
-    for (unsigned level = 0; is_between_runs(writer, level); level++) {
+    for (unsigned level = 0; is_between_groups(writer, level); level++) {
         writer->levels[level].prefix = term_prefix(term);
         writer->levels[level].postings_before = writer->posting_count;
     }
@@ -268,7 +272,7 @@ enum status index_writer_finish(struct index_writer *writer, uint64_t *file_byte
     assert(postings_writer_has_ended(&writer->postings));
     unsigned level_count = level_count_for(writer->term_count);
     for (unsigned level = 0; level < level_count; level++) {
-        if (!is_between_runs(writer, level)) {
+        if (!is_between_groups(writer, level)) {
             TRY(level == 0 ? write_leaf(writer, error)
                            : add_pointer(writer, level, (struct pointer){0}, error));
         }

@@ -1,3 +1,7 @@
+/*
+ * A term's postings go straight to the file, so its table of blocks, its frequencies and its
+ * positions are gathered in three streams, which follow the postings when the term ends.
+ */
 #include "sasi/disk/occurrence_writer.h"
 
 #include "base/spool.h"

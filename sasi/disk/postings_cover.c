@@ -5,7 +5,7 @@ static unsigned widest_level(const struct postings_cover *cover)
 {
     unsigned level = 0;
     while (cover->reader->facts.mode == INDEX_SPARSE && level + 1 < cover->reader->level_count) {
-        uint64_t terms = level_run_terms(level + 1);
+        uint64_t terms = terms_per_pointer(level + 1);
         if ((cover->next & (terms - 1)) != 0 || terms > cover->end - cover->next) {
             break;
         }
@@ -17,7 +17,7 @@ static unsigned widest_level(const struct postings_cover *cover)
 static enum status take_merged(struct postings_cover *cover, unsigned level, struct error *error)
 {
     const struct index_reader *reader = cover->reader;
-    uint64_t terms = level_run_terms(level);
+    uint64_t terms = terms_per_pointer(level);
     struct pointer pointer;
     TRY(pointer_read(reader, level, cover->next / terms, &pointer, error));
     if (pointer.posting_count < terms || pointer.posting_count > reader->facts.row_count) {

@@ -1,3 +1,7 @@
+/*
+ * Terms lie in leaves of 32, each written as what it adds to the term before it. So a cursor enters
+ * a leaf at its start and decodes forwards. A seek finds the leaf by descending the pointer levels.
+ */
 #include "sasi/disk/index_format.h"
 
 static bool decode_term(struct term_cursor *cursor, struct decoder *decoder)
@@ -132,16 +136,16 @@ enum status term_cursor_seek_ordinal(struct term_cursor *cursor, const struct in
     return STATUS_OK;
 }
 
-/* Whether a run of terms starts after `term`. Only a tie of prefixes needs the leaf. */
-static enum status run_starts_after(struct term_cursor *cursor, unsigned level, uint64_t run,
-                                    struct slice term, uint64_t prefix, bool *after,
-                                    struct error *error)
+/* Whether a group of terms starts after `term`. Only a tie of prefixes needs the leaf. */
+static enum status group_starts_after(struct term_cursor *cursor, unsigned level, uint64_t group,
+                                      struct slice term, uint64_t prefix, bool *after,
+                                      struct error *error)
 {
     struct pointer pointer;
-    TRY(pointer_read(cursor->reader, level, run, &pointer, error));
+    TRY(pointer_read(cursor->reader, level, group, &pointer, error));
     *after = pointer.prefix > prefix;
     if (pointer.prefix == prefix) {
-        TRY(enter_leaf(cursor, run << (level * POINTER_FANOUT_BITS), error));
+        TRY(enter_leaf(cursor, group << (level * POINTER_FANOUT_BITS), error));
         *after = slice_compare(term_cursor_term(cursor), term) > 0;
     }
     return STATUS_OK;
@@ -161,7 +165,7 @@ static enum status find_leaf(struct term_cursor *cursor, struct slice term, uint
         while (high - low > 1) {
             uint64_t middle = low + (high - low) / 2;
             bool after = false;
-            TRY(run_starts_after(cursor, level, middle, term, prefix, &after, error));
+            TRY(group_starts_after(cursor, level, middle, term, prefix, &after, error));
             low = after ? low : middle;
             high = after ? middle : high;
         }

@@ -121,24 +121,25 @@ static void an_index_many_times_its_budget_stays_within_it(void **state)
     made_table_release(&table);
 }
 
-static void a_builder_borrows_only_what_the_ledger_has_left(void **state)
+static void a_builder_borrows_only_what_the_shared_budget_has_left(void **state)
 {
     struct test_env *test = *state;
     struct error error;
     struct made_table table = made_table_make(&test->env, TYPE_INT, 20000, test_seed(9));
     struct index_config config = build_configure(TYPE_INT, "mode=PREFIX");
-    struct ledger ledger = {.limit_bytes = 16 * MIB};
-    struct index_build_options options = {
-        .scratch_directory = TEST_DIRECTORY, .memory_bytes = 256 * KIB, .ledger = &ledger};
+    struct memory_budget memory_budget = {.limit_bytes = 16 * MIB};
+    struct index_build_options options = {.scratch_directory = TEST_DIRECTORY,
+                                          .memory_bytes = 256 * KIB,
+                                          .memory_budget = &memory_budget};
     for (int round = 0; round < 3; round++) {
         size_t others_bytes = round == 1 ? 15 * MIB : 0;
-        ledger.used_bytes = others_bytes;
+        memory_budget.used_bytes = others_bytes;
         config.builder_memory_bytes = round == 2 ? MIB : 0;
         struct index_target target = build_target_at(PATH, &config);
         assert_ok(build_with(&table, &target, 1, &options, &error));
         assert_ok(check(&table, &target, &error));
         assert_int_equal(target.segment_count != 0, round != 0);
-        assert_int_equal(ledger.used_bytes, others_bytes);
+        assert_int_equal(memory_budget.used_bytes, others_bytes);
     }
     made_table_release(&table);
 }
@@ -358,7 +359,7 @@ int main(void)
         ENV_TEST(every_analyzer_builds_the_same_file_with_and_without_spills),
         ENV_TEST(numbers_are_stitched_in_several_passes),
         ENV_TEST(an_index_many_times_its_budget_stays_within_it),
-        ENV_TEST(a_builder_borrows_only_what_the_ledger_has_left),
+        ENV_TEST(a_builder_borrows_only_what_the_shared_budget_has_left),
         ENV_TEST(the_check_notices_other_rows),
         ENV_TEST(each_kind_of_column_indexes_its_own_records),
         ENV_TEST(observers_share_a_pool_of_one_thread),
