@@ -89,6 +89,7 @@ static enum status set_times(struct assembly *assembly, const struct row *row, s
         }
         size_t position = (size_t)(column - schema->columns);
         assembly->row.times[position] = times_of(cell, assembly->now_s);
+        assembly->row.times[position].cell = cell;
         if (cell->state == CELL_ELEMENTS) {
             TRY(set_element_times(assembly, cell, position, error));
         }

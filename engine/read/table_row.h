@@ -2,6 +2,7 @@
 #ifndef LIMPET_ENGINE_READ_TABLE_ROW_H
 #define LIMPET_ENGINE_READ_TABLE_ROW_H
 
+#include "model/body.h"
 #include "model/key.h"
 
 struct cell_times {
@@ -10,6 +11,8 @@ struct cell_times {
     /* For each element, entry or field of the value. There are none if all have the times above. */
     const struct cell_times *elements;
     size_t element_count;
+    /* The cell as it is stored, until the next row is read. Not valid for a static column. */
+    const struct cell *cell;
 };
 
 struct table_row {
