@@ -242,6 +242,16 @@ static struct ast_value parse_braces(struct parser *parser)
     return braces;
 }
 
+static bool is_scalar_type(const struct lexeme *word)
+{
+    for (enum type_kind kind = KIND_TEXT; kind <= KIND_LAST_SCALAR; kind++) {
+        if (lexeme_is(word, type_kind_name(kind))) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /*
  * Whether the parenthesis ahead opens a type hint. A lone name in parentheses may also be a column,
  * so it is a type only before something that cannot follow a column.
@@ -269,7 +279,8 @@ static bool at_hint(const struct parser *parser)
         return name.text.data[0] != 'P' || lexeme_is(&next, "{");
     }
     if (next.kind == LEXEME_SYMBOL) {
-        return strchr("({?:", next.text.data[0]) != NULL;
+        return lexeme_is(&next, "-") ? is_scalar_type(&name)
+                                     : strchr("({?:", next.text.data[0]) != NULL;
     }
     static const char *const constants[] = {"null", "true", "false", "nan", "infinity", "token"};
     for (size_t i = 0; i < COUNT_OF(constants); i++) {
