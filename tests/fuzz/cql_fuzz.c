@@ -42,6 +42,18 @@ static const char *const seeds[] = {
     "DROP INDEX t_words; CREATE INDEX ON t (words) WITH OPTIONS = {'analyzed': 'true', 'ascii': "
     "'true', 'tokenization_locale': 'de', 'tokenization_enable_stemming': 'true', "
     "'tokenization_skip_stop_words': 'true'}; SELECT k FROM t WHERE words LIKE 'die Größen'",
+    "SELECT JSON k, -n * (2 + d) % 3, cast(n AS decimal) / 7, (varint) 99999999999999999999 - n, "
+    "round(log(d)), blob_as_text(textAsBlob(title)) + 'x' FROM t ORDER BY n / 2 DESC LIMIT :most",
+    "SELECT DISTINCT k, s FROM t WHERE k IN ('k0', 'k1') AND s IS NOT NULL",
+    "SELECT * FROM t WHERE (c) BETWEEN (2) AND (11) AND NOT (n NOT IN (1, 3) OR title LIKE 't%') "
+    "ORDER BY n PER PARTITION LIMIT 2",
+    "SELECT n % 3 AS r, count(DISTINCT title), sum(d * 2) / count(*) FROM t GROUP BY r "
+    "HAVING max(c) - min(c) >= 1 OR r IS NULL ORDER BY avg(cast(n AS varint))",
+    "SELECT floor((timestamp) '2024-01-31' + 1mo2d, P1W, 0), to_date(max_timeuuid(-5)) - 1y, "
+    "exp((decimal) 1.5e1), cast(now() AS text) FROM t GROUP BY k, c LIMIT 1",
+    "SELECT to_json({(c, k): [n]}), {1: n}[0..2], collection_avg({c, 2}), (map<int, "
+    "frozen<tuple<text, duration>>>) from_json('{\"1\": [\"\\ud83d\\ude00\", \"1h\"]}')[1] "
+    "FROM t WHERE k = 'k1' AND n > 0 LIMIT 2",
     "REBUILD INDEX t_n; TRUNCATE t; DROP TABLE IF EXISTS t",
 };
 

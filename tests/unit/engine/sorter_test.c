@@ -101,10 +101,31 @@ static void sort_keys_keep_the_order_of_values_whatever_follows(void **state)
     buffer_release(&high);
 }
 
+static void a_sort_in_memory_can_be_cancelled(void **state)
+{
+    (void)state;
+    struct error error;
+    struct control control = {.env = env_default()};
+    struct workspace workspace = {
+        .env = control.env, .budget_bytes = 64 << 20, .control = &control};
+    struct sorter sorter;
+    sorter_init(&sorter, control.env);
+    sorter_start(&sorter, &workspace, SORTER_ALL, SLICE_NULL);
+    for (size_t number = 0; number < ITEM_COUNT; number++) {
+        uint8_t key[KEY_BYTES];
+        assert_ok(
+            sorter_add(&sorter, (struct sort_item){key_of(number, key), SLICE_EMPTY}, &error));
+    }
+    atomic_store(&control.cancelled, true);
+    assert_int_equal(sorter_sort(&sorter, &error), STATUS_CANCELLED);
+    sorter_release(&sorter);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(any_budget_and_count_give_the_lowest_keys),
+        cmocka_unit_test(a_sort_in_memory_can_be_cancelled),
         cmocka_unit_test(sort_keys_keep_the_order_of_values_whatever_follows),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
