@@ -6,6 +6,7 @@ enum {
     ROUND_BYTES = 2 * LANE_BYTES,
 };
 
+static const uint64_t EACH_BYTE = 0x0101010101010101;
 static const uint64_t FIRST_FACTOR = 0x87c37b91114253d5;
 static const uint64_t SECOND_FACTOR = 0x4cf5ad432745937f;
 
@@ -31,15 +32,27 @@ static uint64_t avalanche(uint64_t word)
     return word ^ word >> 33;
 }
 
-/* Java's bytes are signed, so in Cassandra a tail byte above 0x7f flips all the bits above it. */
-static uint64_t tail_lane(struct slice bytes, size_t start)
+/* Reads up to 8 bytes without a loop. Where two loads overlap, they put the same bits. */
+static inline uint64_t load_short(const uint8_t *bytes, size_t size)
 {
-    uint64_t lane = 0;
-    size_t end = MIN(bytes.size, start + LANE_BYTES);
-    for (size_t i = start; i < end; i++) {
-        lane ^= (uint64_t)(int64_t)(int8_t)bytes.data[i] << (8 * (i - start));
+    if (size >= sizeof(uint32_t)) {
+        size_t last = size - sizeof(uint32_t);
+        return load_le32(bytes) | (uint64_t)load_le32(bytes + last) << 8 * last;
     }
-    return lane;
+    return bytes[0] | (uint64_t)bytes[size / 2] << 8 * (size / 2) |
+           (uint64_t)bytes[size - 1] << 8 * (size - 1);
+}
+
+/* Java's bytes are signed, so in Cassandra a tail byte above 0x7f flips all the bits above it. */
+static inline uint64_t tail_lane(struct slice bytes, size_t start)
+{
+    if (start >= bytes.size) {
+        return 0;
+    }
+    uint64_t lane = load_short(bytes.data + start, MIN(bytes.size - start, LANE_BYTES));
+    /* Each byte counts the negative ones below it, and is flipped if their number is odd. */
+    uint64_t counts = (lane >> 7 & EACH_BYTE) * (EACH_BYTE << 8);
+    return lane ^ (counts & EACH_BYTE) * UINT8_MAX;
 }
 
 int64_t token_murmur3(struct slice partition)
