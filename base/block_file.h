@@ -104,9 +104,9 @@ MUST_CHECK enum status block_file_verify_controlled(const struct block_file *fil
                                                     struct error *error);
 
 /* Borrows verified payload bytes. `offset` and `size` may come from untrusted data. */
-MUST_CHECK static inline enum status block_file_read(const struct block_file *file, uint64_t offset,
-                                                     uint64_t size, const uint8_t **bytes,
-                                                     struct error *error)
+MUST_CHECK __attribute__((always_inline)) static inline enum status
+block_file_read(const struct block_file *file, uint64_t offset, uint64_t size,
+                const uint8_t **bytes, struct error *error)
 {
     uint64_t block = offset / BLOCK_BYTES;
     bool ready =

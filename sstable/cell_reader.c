@@ -7,6 +7,11 @@
 
 #define REST_END UINT64_MAX
 
+enum {
+    /* A packed cell in a body, and the new header of the cell after it. */
+    PACKED_CELL_BYTES_MAX = DICTIONARY_VALUE_BYTES_MAX + 4 * VARINT_BYTES_MAX
+};
+
 /* Stands at one cell of the rest. */
 struct rest_reader {
     struct decoder decoder;
@@ -14,7 +19,7 @@ struct rest_reader {
     struct slice value; /* Null for a tombstone. */
 };
 
-static inline void rest_next(struct rest_reader *rest)
+ALWAYS_INLINE void rest_next(struct rest_reader *rest)
 {
     struct decoder *decoder = &rest->decoder;
     if (decoder->at == decoder->end) {
@@ -29,7 +34,7 @@ static inline void rest_next(struct rest_reader *rest)
                       : decode_bytes(decoder, header >> CELL_HEADER_SIZE_SHIFT);
 }
 
-static inline struct rest_reader rest_reader_make(struct slice bytes)
+ALWAYS_INLINE struct rest_reader rest_reader_make(struct slice bytes)
 {
     struct rest_reader rest = {
         .decoder = {bytes.data, bytes.data + bytes.size, false},
@@ -39,99 +44,114 @@ static inline struct rest_reader rest_reader_make(struct slice bytes)
     return rest;
 }
 
-/* Makes the body of a uniform row. */
-struct body_maker {
-    struct body_writer writer;
-    struct cell live; /* What the marker and all live cells have in common. */
-    int64_t null_time_s;
-};
-
-static inline struct body_maker body_maker_begin(struct sstable_cursor *cursor)
+/* Adds a cell with the details that the row's fields stand for. A null value makes a tombstone. */
+static void add_cell(const struct sstable_cursor *cursor, struct body_writer *writer,
+                     struct cell cell, uint32_t column_id, struct slice value)
 {
-    int64_t timestamp = cursor->cursor.record.timestamp;
-    struct body_maker maker = {.live = {.state = CELL_LIVE, .timestamp = timestamp}};
-    if (UNLIKELY(cursor->shape & SHAPE_EXPIRES)) {
-        maker.live.state = CELL_EXPIRING;
-        maker.live.time_s = packed_row_number(&cursor->row, ROW_FIELD_EXPIRY);
-    }
-    if (UNLIKELY(cursor->shape & SHAPE_NULLS)) {
-        maker.null_time_s =
-            (int64_t)((uint64_t)packed_row_number(&cursor->row, ROW_FIELD_NULL_TIME) +
-                      (uint64_t)(timestamp / MICROSECONDS_PER_SECOND));
-    }
-    buffer_clear(&cursor->body);
-    maker.writer = body_writer_begin(&cursor->body, timestamp, DELETION_NONE,
-                                     cursor->shape & SHAPE_NO_MARKER ? NULL : &maker.live);
-    return maker;
-}
-
-/* A null value makes a tombstone. */
-__attribute__((always_inline)) static inline void add_cell(struct body_maker *maker,
-                                                           uint32_t column_id, struct slice value)
-{
-    if (LIKELY(value.data != NULL && maker->live.state == CELL_LIVE)) {
-        body_writer_add_plain(&maker->writer, column_id, value);
-        return;
-    }
-    struct cell cell = maker->live;
     cell.column_id = column_id;
     cell.value = value;
     if (value.data == NULL) {
         cell.state = CELL_TOMBSTONE;
-        cell.time_s = maker->null_time_s;
+        cell.time_s = (int64_t)((uint64_t)packed_row_number(&cursor->row, ROW_FIELD_NULL_TIME) +
+                                (uint64_t)(cell.timestamp / MICROSECONDS_PER_SECOND));
     }
-    body_writer_add(&maker->writer, &cell);
+    body_writer_add(writer, &cell);
 }
 
-static inline enum status add_packed_cell(struct body_maker *maker, const struct sstable *sstable,
-                                          const struct packed_column *column, int64_t number,
-                                          struct error *error)
-{
-    struct buffer *out = maker->writer.out;
-    /* A number is stored in place, which spares a copy of unknown size. */
-    if (LIKELY(column->form != NUMBER_DICTIONARY && number_is_value(number) &&
-               maker->live.state == CELL_LIVE)) {
-        uint8_t *to = buffer_reserve(out, 2 * VARINT_BYTES_MAX + sizeof number);
-        if (LIKELY(to != NULL)) {
-            to = body_writer_store_header(&maker->writer, to, column->id, column->value_bytes,
-                                          false);
-            to += number_to_value(column->form, column->value_bytes, number, to).size;
-            out->size = (size_t)(to - out->data);
-        }
-        return STATUS_OK;
-    }
-    uint8_t room[sizeof number];
-    struct slice value = SLICE_NULL;
-    if (number_is_value(number)) {
-        TRY(packed_column_value(sstable, column, number, room, &value, error));
-    }
-    add_cell(maker, column->id, value);
-    return STATUS_OK;
-}
-
-static enum status make_body(struct sstable_cursor *cursor, struct error *error)
+static enum status make_detailed_body(struct sstable_cursor *cursor, struct error *error)
 {
     const struct sstable_layout *layout = &cursor->sstable->layout;
-    struct body_maker maker = body_maker_begin(cursor);
+    struct cell live = {.state = CELL_LIVE, .timestamp = cursor->cursor.record.timestamp};
+    if (cursor->shape & SHAPE_EXPIRES) {
+        live.state = CELL_EXPIRING;
+        live.time_s = packed_row_number(&cursor->row, ROW_FIELD_EXPIRY);
+    }
+    struct body_writer writer = body_writer_begin(&cursor->body, live.timestamp, DELETION_NONE,
+                                                  cursor->shape & SHAPE_NO_MARKER ? NULL : &live);
     struct rest_reader rest = rest_reader_make(cursor->entry.rest.raw);
     for (size_t i = layout->partition_count + layout->clustering_count; i < layout->column_count;
          i++) {
         const struct packed_column *column = &layout->columns[i];
         for (; rest.column_id < column->id; rest_next(&rest)) {
-            add_cell(&maker, (uint32_t)rest.column_id, rest.value);
+            add_cell(cursor, &writer, live, (uint32_t)rest.column_id, rest.value);
         }
         int64_t number = packed_row_column(&cursor->row, column);
+        uint8_t room[sizeof number];
+        struct slice value = SLICE_NULL;
+        if (number_is_value(number)) {
+            TRY(packed_column_value(cursor->sstable, column, number, room, &value, error));
+        }
         if (number_is_value(number) || number == NUMBER_DELETED) {
-            TRY(add_packed_cell(&maker, cursor->sstable, column, number, error));
+            add_cell(cursor, &writer, live, column->id, value);
         }
     }
     for (; rest.column_id != REST_END; rest_next(&rest)) {
-        add_cell(&maker, (uint32_t)rest.column_id, rest.value);
+        add_cell(cursor, &writer, live, (uint32_t)rest.column_id, rest.value);
     }
-    body_writer_end(&maker.writer);
-    cursor->cursor.record.body = buffer_slice(&cursor->body);
-    return UNLIKELY(rest.decoder.failed) ? record_malformed(cursor, error)
-                                         : buffer_check(&cursor->body, error);
+    body_writer_end(&writer);
+    return rest.decoder.failed ? record_malformed(cursor, error)
+                               : buffer_check(&cursor->body, error);
+}
+
+/* Copies the cells of the rest before `end_id` in one piece: only the first needs a new header. */
+ALWAYS_INLINE uint8_t *copy_cells(struct rest_reader *rest, uint64_t end_id,
+                                  struct body_writer *writer, uint8_t *to)
+{
+    if (rest->column_id >= end_id) {
+        return to;
+    }
+    to = body_writer_store_header(writer, to, (uint32_t)rest->column_id, rest->value.size, false);
+    const uint8_t *start = rest->decoder.at - rest->value.size;
+    size_t size;
+    do {
+        size = (size_t)(rest->decoder.at - start);
+        writer->next_id = (uint32_t)rest->column_id + 1;
+        rest_next(rest);
+    } while (rest->column_id < end_id);
+    memcpy(to, start, size);
+    return to + size;
+}
+
+/* The same as make_detailed_body, for a row without details. Scans and compactions live here. */
+static enum status make_plain_body(struct sstable_cursor *cursor, struct error *error)
+{
+    const struct sstable_layout *layout = &cursor->sstable->layout;
+    const struct packed_row row = cursor->row;
+    size_t most_bytes = (layout->column_count + 1) * PACKED_CELL_BYTES_MAX;
+    uint8_t *start = buffer_reserve(&cursor->body, most_bytes + cursor->entry.rest.raw.size);
+    if (UNLIKELY(start == NULL)) {
+        return FAIL_NO_MEMORY(error);
+    }
+    uint8_t *to = start;
+    *to++ = cursor->shape & SHAPE_NO_MARKER ? 0 : BODY_MARKER;
+    struct body_writer writer = {.next_id = CELL_FIRST_COLUMN_ID};
+    struct rest_reader rest = rest_reader_make(cursor->entry.rest.raw);
+    const struct packed_column *end = layout->columns + layout->column_count;
+    for (const struct packed_column *column =
+             layout->columns + layout->partition_count + layout->clustering_count;
+         column != end; column++) {
+        int64_t number = packed_row_column(&row, column);
+        if (UNLIKELY(!number_is_value(number))) {
+            continue;
+        }
+        to = copy_cells(&rest, column->id, &writer, to);
+        if (column->form != NUMBER_DICTIONARY) {
+            to = body_writer_store_header(&writer, to, column->id, column->value_bytes, false);
+            to += number_to_value(column->form, column->value_bytes, number, to).size;
+            continue;
+        }
+        struct slice value;
+        TRY(packed_column_value(cursor->sstable, column, number, NULL, &value, error));
+        to = body_writer_store_header(&writer, to, column->id, value.size, false);
+        memcpy(to, value.data, DICTIONARY_SLACK_BYTES);
+        if (value.size > DICTIONARY_SLACK_BYTES) {
+            memcpy(to, value.data, value.size);
+        }
+        to += value.size;
+    }
+    to = copy_cells(&rest, REST_END, &writer, to);
+    cursor->body.size = (size_t)(to - start);
+    return UNLIKELY(rest.decoder.failed) ? record_malformed(cursor, error) : STATUS_OK;
 }
 
 /* The value that the rest has for a column, or the large one for which it stands. */
@@ -169,7 +189,10 @@ enum status record_read_body(struct sstable_cursor *cursor, struct error *error)
     if (cursor->shape & SHAPE_VERBATIM) {
         cursor->cursor.record.body = cursor->entry.rest.raw;
     } else {
-        TRY(make_body(cursor, error));
+        buffer_clear(&cursor->body);
+        TRY(cursor->shape & (SHAPE_NULLS | SHAPE_EXPIRES) ? make_detailed_body(cursor, error)
+                                                          : make_plain_body(cursor, error));
+        cursor->cursor.record.body = buffer_slice(&cursor->body);
     }
     return UNLIKELY(cursor->entry.large.size != 0) ? restore_large_values(cursor, error)
                                                    : STATUS_OK;

@@ -6,8 +6,9 @@
 #include "sstable/sstable_layout.h"
 
 struct dictionary_writer {
-    struct buffer slots; /* Of uint32_t: 1 + a number, or 0. A power of two, at most half in use. */
-    struct buffer ends;  /* Of uint32_t: 0, then where each value ends in `bytes`. */
+    struct buffer slots;   /* Of uint16_t: 1 + a number, or 0. Their count is a power of two. */
+    struct buffer digests; /* Of uint64_t, by number. */
+    struct buffer ends;    /* Of uint32_t: 0, then where each value ends in `bytes`. */
     struct buffer bytes;
     uint32_t count;
     size_t budget_bytes; /* For the values. */

@@ -47,8 +47,9 @@ enum status entry_load_frame(struct sstable_cursor *cursor, uint64_t offset, str
     return STATUS_OK;
 }
 
-static enum status borrow_framed(struct sstable_cursor *cursor, const struct packed_row *row,
-                                 struct slice *bytes, struct error *error)
+__attribute__((noinline)) static enum status borrow_framed(struct sstable_cursor *cursor,
+                                                           const struct packed_row *row,
+                                                           struct slice *bytes, struct error *error)
 {
     uint64_t size = (uint64_t)packed_row_number(row, ROW_FIELD_SIZE);
     uint64_t offset = (uint64_t)packed_row_number(row, ROW_FIELD_START);
@@ -115,8 +116,8 @@ static enum status read_large_value(struct sstable_cursor *cursor, struct large_
     return out->size - start == value->raw_bytes ? STATUS_OK : record_malformed(cursor, error);
 }
 
-static enum status read_large_values(struct sstable_cursor *cursor, struct decoder *decoder,
-                                     struct error *error)
+__attribute__((noinline)) static enum status
+read_large_values(struct sstable_cursor *cursor, struct decoder *decoder, struct error *error)
 {
     struct buffer *list = &cursor->entry.large;
     buffer_clear(&cursor->large_bytes);

@@ -9,15 +9,15 @@ static int64_t hash_key(const struct sstable *sstable, struct slice key)
     return (int64_t)((uint64_t)token_murmur3(key) & sstable->layout.token_mask);
 }
 
-static inline int64_t token_of(const struct sstable *sstable, const struct packed_row *row,
+ALWAYS_INLINE int64_t token_of(const struct sstable *sstable, const struct packed_row *row,
                                struct slice key)
 {
-    return page_field(row, ROW_FIELD_TOKEN).scale == 0 ? packed_row_number(row, ROW_FIELD_TOKEN)
-                                                       : hash_key(sstable, key);
+    return page_token_shift(row) == 0 ? packed_row_number(row, ROW_FIELD_TOKEN)
+                                      : hash_key(sstable, key);
 }
 
 /* `to` has room for PACKED_PARTITION_BYTES_MAX. */
-static inline enum status join_partition(const struct sstable *sstable, const int64_t *numbers,
+ALWAYS_INLINE enum status join_partition(const struct sstable *sstable, const int64_t *numbers,
                                          uint8_t *to, struct slice *key, struct error *error)
 {
     const struct sstable_layout *layout = &sstable->layout;

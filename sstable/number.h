@@ -8,6 +8,9 @@
 
 #include "base/encoding.h"
 
+/* For the few steps of reading a row, which a compiler would otherwise leave as calls. */
+#define ALWAYS_INLINE __attribute__((always_inline)) static inline
+
 #define NUMBER_ABSENT INT64_MIN          /* The row has no live cell. */
 #define NUMBER_DELETED (INT64_MIN + 1)   /* The row has a tombstone. */
 #define NUMBER_ELSEWHERE (INT64_MIN + 2) /* Only the row itself can tell. */

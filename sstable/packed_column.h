@@ -4,6 +4,11 @@
 
 #include "sstable/sstable.h"
 
+enum {
+    /* So many bytes from the start of a dictionary's value are readable, however short it is. */
+    DICTIONARY_SLACK_BYTES = 16
+};
+
 /* Returns NULL if the SSTable does not pack the column. */
 static inline const struct packed_column *packed_column_find(const struct sstable *sstable,
                                                              uint32_t column_id)
@@ -16,8 +21,16 @@ static inline const struct packed_column *packed_column_find(const struct sstabl
     return NULL;
 }
 
+/* Copies the small dictionaries of an SSTable that is being opened. */
+MUST_CHECK enum status packed_column_load(struct sstable *sstable, struct error *error);
+
+/* Reads a value of a dictionary from the file. */
+MUST_CHECK enum status packed_column_look_up(const struct sstable *sstable,
+                                             const struct packed_column *column, int64_t number,
+                                             struct slice *value, struct error *error);
+
 /* The value of a number that is no mark. It borrows from the file, or from 8 bytes of `room`. */
-MUST_CHECK static inline enum status packed_column_value(const struct sstable *sstable,
+MUST_CHECK ALWAYS_INLINE enum status packed_column_value(const struct sstable *sstable,
                                                          const struct packed_column *column,
                                                          int64_t number, uint8_t *room,
                                                          struct slice *value, struct error *error)
@@ -26,20 +39,11 @@ MUST_CHECK static inline enum status packed_column_value(const struct sstable *s
         *value = number_to_value(column->form, column->value_bytes, number, room);
         return STATUS_OK;
     }
-    const struct block_file *file = &sstable->file;
-    if (UNLIKELY((uint64_t)number >= column->dictionary_count)) {
-        return FAIL_CORRUPT(error, file->path, "a row names a value that its dictionary lacks");
+    if (LIKELY(column->values != NULL && (uint64_t)number < column->dictionary_count)) {
+        *value = column->values[number];
+        return STATUS_OK;
     }
-    uint64_t start =
-        sstable->layout.sections[SECTION_DICTIONARIES].offset + column->dictionary_offset;
-    const uint8_t *ends;
-    TRY(block_file_read(file, start + (uint64_t)number * sizeof(uint32_t), 2 * sizeof(uint32_t),
-                        &ends, error));
-    value->size = load_le32(ends + sizeof(uint32_t)) - load_le32(ends);
-    if (UNLIKELY(value->size > DICTIONARY_VALUE_BYTES_MAX)) {
-        return FAIL_CORRUPT(error, file->path, "one of its dictionaries is malformed");
-    }
-    return block_file_read(file, start + load_le32(ends), value->size, &value->data, error);
+    return packed_column_look_up(sstable, column, number, value, error);
 }
 
 #endif

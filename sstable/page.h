@@ -6,8 +6,8 @@
  *     code < marks:  the mark NUMBER_ABSENT + code
  *     otherwise:     base + code * step
  *
- * A field that is the same in the whole page takes no bits. What does not fit a field is in the
- * row's entry, in the heap.
+ * A field that is the same in the whole page has a step of 0, and takes no bits. What does not fit
+ * a field is in the row's entry, in the heap.
  */
 #ifndef LIMPET_SSTABLE_PAGE_H
 #define LIMPET_SSTABLE_PAGE_H
@@ -24,7 +24,7 @@ enum row_field {
     ROW_FIELD_SHAPE,     /* Of enum row_shape. */
     ROW_FIELD_START,     /* Of the entry in the payload, or of its zstd frame. */
     ROW_FIELD_SIZE,      /* Of the entry. */
-    ROW_FIELD_TOKEN,     /* The token, shifted right by the field's scale. */
+    ROW_FIELD_TOKEN,     /* The token, shifted right as the page's header says. */
     ROW_FIELD_TIMESTAMP, /* The record's. */
     ROW_FIELD_INNER,     /* Where the entry starts in its zstd frame. */
     ROW_FIELD_HOLDER,    /* The row of the page whose entry has the partition key. */
@@ -51,15 +51,17 @@ enum row_shape {
 enum {
     PAGE_HEADER_ROWS_OFFSET = 0,
     PAGE_HEADER_ROW_BYTES = 8,
+    PAGE_HEADER_TOKEN_SHIFT = 10,
     PAGE_HEADER_FIELDS = 16,
 
     PAGE_FIELD_BASE = 0,
     PAGE_FIELD_STEP = 8,
-    PAGE_FIELD_FIRST_BIT = 12,
-    PAGE_FIELD_WIDTH = 14,
-    PAGE_FIELD_SCALE_AND_MARKS = 15,
+    PAGE_FIELD_BYTE_AND_SCALE = 12,
+    PAGE_FIELD_LEFT_SHIFT = 14,
+    PAGE_FIELD_RIGHT_SHIFT_AND_MARKS = 15,
     PAGE_FIELD_BYTES = 16,
-    PAGE_FIELD_MARK_BITS = 2,
+    PAGE_FIELD_BYTE_BITS = 12,
+    PAGE_FIELD_SHIFT_BITS = 6,
 
     PAGE_RANGE_BYTES = 2 * sizeof(int64_t),
 };
@@ -67,11 +69,11 @@ enum {
 struct packed_field {
     uint64_t base;
     uint64_t step;
-    uint64_t mask;
-    uint32_t byte;  /* Of the row, from which one 8-byte load has the whole code. */
-    uint32_t shift; /* Of the code in that load. */
+    uint32_t byte; /* Of the row, from which one 8-byte load has the whole code. */
+    uint32_t left; /* Shifting that load left and then right leaves the code. */
+    uint32_t right;
     uint32_t marks;
-    uint32_t scale; /* For tokens, the shift. For reals, 1 + the decimals if numbers are digits. */
+    uint32_t scale; /* If not 0, the numbers are the digits of reals with scale - 1 decimals. */
 };
 
 static inline uint64_t page_count(uint32_t row_count)
@@ -110,7 +112,7 @@ static inline struct sstable_section page_row_extent(const uint8_t *header, uint
 }
 
 /* Finds the first of `count` rows that exist and lie in one page. The others follow it. */
-MUST_CHECK static inline enum status page_find_rows(const struct block_file *file,
+MUST_CHECK ALWAYS_INLINE enum status page_find_rows(const struct block_file *file,
                                                     const struct sstable_layout *layout,
                                                     uint32_t row_number, uint32_t count,
                                                     struct packed_row *row, struct error *error)
@@ -140,44 +142,50 @@ MUST_CHECK static inline enum status page_find_range(const struct block_file *fi
 }
 
 /* Whatever the header says, the load stays within the row and the slack of the block file. */
-static inline struct packed_field page_field(const struct packed_row *row, size_t field)
+ALWAYS_INLINE struct packed_field page_field(const struct packed_row *row, size_t field)
 {
     const uint8_t *stored = row->header + PAGE_HEADER_FIELDS + field * PAGE_FIELD_BYTES;
-    uint32_t first_bit = load_le16(stored + PAGE_FIELD_FIRST_BIT);
-    uint64_t width = stored[PAGE_FIELD_WIDTH];
+    uint32_t byte_and_scale = load_le16(stored + PAGE_FIELD_BYTE_AND_SCALE);
     return (struct packed_field){
         .base = load_le64(stored + PAGE_FIELD_BASE),
         .step = load_le32(stored + PAGE_FIELD_STEP),
-        .mask = ((UINT64_C(1) << (width & 63)) - 1) | (0 - (width >> 6)),
-        .byte = MIN(first_bit / 8, row->size),
-        .shift = first_bit % 8,
-        .marks = stored[PAGE_FIELD_SCALE_AND_MARKS] & ((1U << PAGE_FIELD_MARK_BITS) - 1),
-        .scale = stored[PAGE_FIELD_SCALE_AND_MARKS] >> PAGE_FIELD_MARK_BITS,
+        .byte = MIN(byte_and_scale % (1U << PAGE_FIELD_BYTE_BITS), row->size),
+        .left = stored[PAGE_FIELD_LEFT_SHIFT] % 64U,
+        .right = stored[PAGE_FIELD_RIGHT_SHIFT_AND_MARKS] % 64U,
+        .marks = stored[PAGE_FIELD_RIGHT_SHIFT_AND_MARKS] >> PAGE_FIELD_SHIFT_BITS,
+        .scale = byte_and_scale >> PAGE_FIELD_BYTE_BITS,
     };
 }
 
-static inline uint64_t field_code(const struct packed_field *field, const uint8_t *row_bytes)
+/* So many low bits of each token are not stored. */
+static inline uint32_t page_token_shift(const struct packed_row *row)
 {
-    return load_le64(row_bytes + field->byte) >> field->shift & field->mask;
+    return row->header[PAGE_HEADER_TOKEN_SHIFT] % 64U;
 }
 
-static inline int64_t field_number(const struct packed_field *field, uint64_t code)
+static inline uint32_t field_width(const struct packed_field *field)
 {
-    return (int64_t)(code < field->marks ? (uint64_t)NUMBER_ABSENT + code
-                                         : field->base + code * field->step);
+    return field->step != 0 ? 64 - field->right : 0;
 }
 
-static inline int64_t packed_row_number(const struct packed_row *row, enum row_field name)
+ALWAYS_INLINE int64_t field_read(const struct packed_field *field, const uint8_t *row_bytes)
+{
+    uint64_t code = load_le64(row_bytes + field->byte) << field->left >> field->right;
+    return (int64_t)(UNLIKELY(code < field->marks) ? (uint64_t)NUMBER_ABSENT + code
+                                                   : field->base + code * field->step);
+}
+
+ALWAYS_INLINE int64_t packed_row_number(const struct packed_row *row, enum row_field name)
 {
     struct packed_field field = page_field(row, name);
-    return field_number(&field, field_code(&field, row->bytes));
+    return field_read(&field, row->bytes);
 }
 
-static inline int64_t packed_row_column(const struct packed_row *row,
+ALWAYS_INLINE int64_t packed_row_column(const struct packed_row *row,
                                         const struct packed_column *column)
 {
     struct packed_field field = page_field(row, column->field);
-    int64_t number = field_number(&field, field_code(&field, row->bytes));
+    int64_t number = field_read(&field, row->bytes);
     if (column->form == NUMBER_REAL && field.scale != 0 && number_is_value(number)) {
         return number_from_digits(number, field.scale - 1, column->value_bytes);
     }

@@ -137,7 +137,7 @@ static uint32_t scale_reals(struct series series, size_t size)
 }
 
 /* Drops the low bits of the tokens, which rise, and returns their number. */
-static uint32_t shorten_tokens(struct series series)
+static uint8_t shorten_tokens(struct series series)
 {
     uint64_t distinct_count = 1;
     for (size_t row = 1; row < series.count; row++) {
@@ -151,35 +151,36 @@ static uint32_t shorten_tokens(struct series series)
     for (size_t row = 0; row < series.count; row++) {
         series.numbers[row * series.stride] >>= shift;
     }
-    return shift;
+    return (uint8_t)shift;
 }
 
-/* Chooses the codes of a field, and describes them at `stored`, all but their place. */
-static enum status plan_field(struct page_writer *writer, size_t field, bool whole_tokens,
-                              uint8_t *stored, struct error *error)
+/* Chooses the codes of a field, all but their place in the row. */
+static enum status plan_field(struct page_writer *writer, size_t name, struct packed_field *field,
+                              struct error *error)
 {
-    struct series series = series_of(writer, field);
-    uint32_t scale = field == ROW_FIELD_TOKEN && !whole_tokens ? shorten_tokens(series) : 0;
+    struct series series = series_of(writer, name);
     struct range range = find_range(series);
-    if (field >= ROW_FIELD_EXPIRY) {
+    if (name >= ROW_FIELD_EXPIRY) {
         uint64_t ends[] = {htole64((uint64_t)range.lowest), htole64((uint64_t)range.highest)};
         TRY(spool_append(writer->ranges, slice_make(ends, sizeof ends), error));
     }
-    if (field >= ROW_FIELD_FIRST_COLUMN) {
+    *field = (struct packed_field){.marks = range.marks, .step = 1};
+    if (name >= ROW_FIELD_FIRST_COLUMN) {
         const struct packed_column *column =
-            &writer->layout->columns[field - ROW_FIELD_FIRST_COLUMN];
-        scale = column->form == NUMBER_REAL ? scale_reals(series, column->value_bytes) : 0;
-        range = scale != 0 ? find_range(series) : range;
+            &writer->layout->columns[name - ROW_FIELD_FIRST_COLUMN];
+        field->scale = column->form == NUMBER_REAL ? scale_reals(series, column->value_bytes) : 0;
+        range = field->scale != 0 ? find_range(series) : range;
     }
-    uint32_t step = range.lowest < range.highest ? find_step(series, range.lowest) : 1;
     uint64_t last_code = range.marks - 1;
     if (range.lowest <= range.highest) {
-        last_code = ((uint64_t)range.highest - (uint64_t)range.lowest) / step + range.marks;
+        field->step = range.lowest < range.highest ? find_step(series, range.lowest) : 1;
+        last_code = ((uint64_t)range.highest - (uint64_t)range.lowest) / field->step + range.marks;
     }
-    store_le64(stored + PAGE_FIELD_BASE, (uint64_t)range.lowest - (uint64_t)range.marks * step);
-    store_le32(stored + PAGE_FIELD_STEP, step);
-    stored[PAGE_FIELD_WIDTH] = (uint8_t)bit_width(last_code);
-    stored[PAGE_FIELD_SCALE_AND_MARKS] = (uint8_t)(scale << PAGE_FIELD_MARK_BITS | range.marks);
+    field->base = (uint64_t)range.lowest - range.marks * field->step;
+    field->right = 64 - bit_width(last_code);
+    if (last_code == 0) {
+        *field = (struct packed_field){.base = (uint64_t)series.numbers[0], .scale = field->scale};
+    }
     return STATUS_OK;
 }
 
@@ -187,15 +188,26 @@ static enum status plan_field(struct page_writer *writer, size_t field, bool who
 static enum status plan_page(struct page_writer *writer, bool whole_tokens, uint8_t *header,
                              struct error *error)
 {
+    if (!whole_tokens) {
+        header[PAGE_HEADER_TOKEN_SHIFT] = shorten_tokens(series_of(writer, ROW_FIELD_TOKEN));
+    }
     uint32_t bit = 0;
-    for (size_t field = 0; field < writer->field_count; field++) {
-        uint8_t *stored = header + PAGE_HEADER_FIELDS + field * PAGE_FIELD_BYTES;
-        TRY(plan_field(writer, field, whole_tokens, stored, error));
-        if (bit % 8 + stored[PAGE_FIELD_WIDTH] > 64) {
+    for (size_t name = 0; name < writer->field_count; name++) {
+        struct packed_field field;
+        TRY(plan_field(writer, name, &field, error));
+        uint32_t width = field_width(&field);
+        if (bit % 8 + width > 64) {
             bit += 8 - bit % 8;
         }
-        store_le16(stored + PAGE_FIELD_FIRST_BIT, (uint16_t)bit);
-        bit += stored[PAGE_FIELD_WIDTH];
+        uint8_t *stored = header + PAGE_HEADER_FIELDS + name * PAGE_FIELD_BYTES;
+        store_le64(stored + PAGE_FIELD_BASE, field.base);
+        store_le32(stored + PAGE_FIELD_STEP, (uint32_t)field.step);
+        store_le16(stored + PAGE_FIELD_BYTE_AND_SCALE,
+                   (uint16_t)((width != 0 ? bit / 8 : 0) | field.scale << PAGE_FIELD_BYTE_BITS));
+        stored[PAGE_FIELD_LEFT_SHIFT] = (uint8_t)(width != 0 ? field.right - bit % 8 : 0);
+        stored[PAGE_FIELD_RIGHT_SHIFT_AND_MARKS] =
+            (uint8_t)(field.right | field.marks << PAGE_FIELD_SHIFT_BITS);
+        bit += width;
     }
     store_le16(header + PAGE_HEADER_ROW_BYTES, (uint16_t)((bit + 7) / 8));
     return STATUS_OK;
@@ -205,13 +217,14 @@ static void pack_field(struct series series, struct packed_field field, uint8_t 
                        size_t row_bytes)
 {
     uint64_t lowest = field.base + field.marks * field.step;
+    uint32_t shift = field.right - field.left;
     uint8_t *to = rows + field.byte;
     for (size_t row = 0; row < series.count; row++, to += row_bytes) {
         int64_t number = series.numbers[row * series.stride];
         uint64_t distance = (uint64_t)number - lowest;
         uint64_t code = (field.step > 1 ? distance / field.step : distance) + field.marks;
         code = number_is_value(number) ? code : (uint64_t)(number - NUMBER_ABSENT);
-        store_le64(to, load_le64(to) | code << field.shift);
+        store_le64(to, load_le64(to) | code << shift);
     }
 }
 
@@ -239,7 +252,7 @@ enum status page_writer_close_page(struct page_writer *writer, bool whole_tokens
     }
     for (size_t name = 0; name < writer->field_count; name++) {
         struct packed_field field = page_field(&row, name);
-        if (field.mask != 0) {
+        if (field.step != 0) {
             pack_field(series_of(writer, name), field, rows, row.size);
         }
     }

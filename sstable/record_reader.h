@@ -45,7 +45,7 @@ static inline enum status record_malformed(const struct sstable_cursor *cursor, 
 }
 
 /* Borrows the entry of a row in an SSTable without frames. */
-MUST_CHECK static inline enum status entry_borrow(const struct sstable *sstable,
+MUST_CHECK ALWAYS_INLINE enum status entry_borrow(const struct sstable *sstable,
                                                   const struct packed_row *row, struct slice *bytes,
                                                   struct error *error)
 {

@@ -37,6 +37,7 @@ enum status record_splitter_init(struct record_splitter *splitter, const struct 
         .entry.large = buffer_make(env),
         .rest = buffer_make(env),
     };
+    row_init(&splitter->row, env);
     if (splitter->dictionaries == NULL) {
         return FAIL_NO_MEMORY(error);
     }
@@ -61,9 +62,10 @@ void record_splitter_release(struct record_splitter *splitter)
     }
     buffer_release(&splitter->entry.large);
     buffer_release(&splitter->rest);
+    row_release(&splitter->row);
 }
 
-static inline enum status number_of(struct record_splitter *splitter, size_t index,
+ALWAYS_INLINE enum status number_of(struct record_splitter *splitter, size_t index,
                                     struct slice value, int64_t *number, struct error *error)
 {
     const struct packed_column *column = &splitter->layout->columns[index];
@@ -164,10 +166,6 @@ static void add_to_lifetime(struct lifetime *lifetime, const struct cell *cell, 
 
 static struct lifetime find_lifetime(const struct record *record, const struct row *row)
 {
-    if (LIKELY(body_is_plain_insert(record->body))) {
-        return (struct lifetime){.uniform = record->timestamp != TIMESTAMP_NONE,
-                                 .end_s = END_NEVER};
-    }
     struct lifetime lifetime = {
         .uniform = row->deletion.timestamp == TIMESTAMP_NONE && !row_is_empty(row) &&
                    record->timestamp != TIMESTAMP_NONE,
@@ -222,15 +220,14 @@ static inline enum status pack_cell(struct record_splitter *splitter, size_t ind
     return number_of(splitter, index, cell->value, number, error);
 }
 
-/* Gives each cell of a packed column its number, and tells whether any needs no other place. */
+/* Gives each cell of a packed column its number. */
 static enum status pack_cells(struct record_splitter *splitter, const struct row *row,
-                              const struct lifetime *lifetime, int64_t *numbers, bool *any_packed,
+                              const struct lifetime *lifetime, int64_t *numbers,
                               struct error *error)
 {
     const struct sstable_layout *layout = splitter->layout;
     const struct cell *cell = row->cells;
     size_t left = row->cell_count;
-    *any_packed = false;
     for (size_t i = layout->partition_count + layout->clustering_count; i < layout->column_count;
          i++) {
         for (; left != 0 && cell->column_id < layout->columns[i].id; left--) {
@@ -239,7 +236,6 @@ static enum status pack_cells(struct record_splitter *splitter, const struct row
         if (left != 0 && cell->column_id == layout->columns[i].id) {
             int64_t *number = &numbers[ROW_FIELD_FIRST_COLUMN + i];
             TRY(pack_cell(splitter, i, cell, lifetime, number, error));
-            *any_packed |= *number != NUMBER_ELSEWHERE;
         }
     }
     return STATUS_OK;
@@ -288,27 +284,94 @@ static void describe_uniform(const struct record *record, const struct row *row,
     }
 }
 
-static enum status split_body(struct record_splitter *splitter, const struct record *record,
-                              struct row *row, int64_t *numbers, struct error *error)
+/* Neighbouring cells of a plain body that stay in the rest. Only the first needs a new header. */
+struct cell_run {
+    uint32_t first_id;
+    uint32_t last_id;
+    struct slice first_value; /* Null if there is no cell. */
+    const uint8_t *end;
+};
+
+ALWAYS_INLINE void append_run(struct cell_run *run, struct body_writer *writer)
 {
+    if (run->first_value.data == NULL) {
+        return;
+    }
+    size_t size = (size_t)(run->end - run->first_value.data);
+    uint8_t *start = buffer_reserve(writer->out, 2 * VARINT_BYTES_MAX + size);
+    if (LIKELY(start != NULL)) {
+        uint8_t *to =
+            body_writer_store_header(writer, start, run->first_id, run->first_value.size, false);
+        memcpy(to, run->first_value.data, size);
+        writer->out->size += (size_t)(to - start) + size;
+        writer->next_id = run->last_id + 1;
+    }
+    run->first_value.data = NULL;
+}
+
+/* Most rows are one INSERT, and need only this one pass. It gives up at a large value. */
+static enum status split_plain_insert(struct record_splitter *splitter, struct slice body,
+                                      int64_t *numbers, bool *done, struct error *error)
+{
+    const struct sstable_layout *layout = splitter->layout;
+    size_t index = layout->partition_count + layout->clustering_count;
+    struct body_reader reader = body_reader_make(body);
+    struct body_writer writer = {.out = &splitter->rest, .next_id = CELL_FIRST_COLUMN_ID};
+    struct cell_run run = {0};
+    uint32_t column_id;
+    struct slice value;
+    while (body_reader_next(&reader, &column_id, &value)) {
+        while (index < layout->column_count && layout->columns[index].id < column_id) {
+            index++;
+        }
+        int64_t number = NUMBER_ELSEWHERE;
+        if (index < layout->column_count && layout->columns[index].id == column_id) {
+            TRY(number_of(splitter, index, value, &number, error));
+            numbers[ROW_FIELD_FIRST_COLUMN + index++] = number;
+        }
+        if (number != NUMBER_ELSEWHERE) {
+            append_run(&run, &writer);
+            continue;
+        }
+        if (UNLIKELY(value.size >= LARGE_VALUE_BYTES_MIN)) {
+            return STATUS_OK;
+        }
+        if (run.first_value.data == NULL) {
+            run = (struct cell_run){.first_id = column_id, .first_value = value};
+        }
+        run.last_id = column_id;
+        run.end = reader.decoder.at;
+    }
+    *done = true;
+    /* A body that loses nothing is best left alone: readers can borrow it. */
+    struct body_reader first = body_reader_make(body);
+    if (body_reader_next(&first, &column_id, &value) && value.data == run.first_value.data) {
+        numbers[ROW_FIELD_SHAPE] |= SHAPE_VERBATIM;
+        splitter->entry.rest = (struct entry_text){.raw = body};
+        return STATUS_OK;
+    }
+    append_run(&run, &writer);
+    splitter->entry.rest = (struct entry_text){.raw = buffer_slice(&splitter->rest)};
+    return buffer_check(&splitter->rest, error);
+}
+
+static enum status split_any_body(struct record_splitter *splitter, const struct record *record,
+                                  bool is_head, int64_t *numbers, struct error *error)
+{
+    struct row *row = &splitter->row;
+    TRY(row_decode(row, record->timestamp, record->body, error));
     struct lifetime lifetime = find_lifetime(record, row);
-    bool is_head = splitter->clustered && record->key.clustering.size == 0;
     lifetime.uniform &= !is_head;
     numbers[ROW_FIELD_EXPIRY] = is_head ? NUMBER_DELETED : expiry_number(&lifetime);
-    bool any_packed;
-    TRY(pack_cells(splitter, row, &lifetime, numbers, &any_packed, error));
-    buffer_clear(&splitter->entry.large);
+    TRY(pack_cells(splitter, row, &lifetime, numbers, error));
+    buffer_clear(&splitter->rest);
     if (record->body.size >= LARGE_VALUE_BYTES_MIN) {
         TRY(cut_large_values(splitter, row, numbers, error));
     }
-    bool is_whole = splitter->entry.large.size == 0;
-    /* A plain body that loses nothing is best left alone: readers can borrow it. */
-    bool is_untouched = is_whole && !any_packed && row->cell_count != 0;
-    buffer_clear(&splitter->rest);
-    if (lifetime.uniform && !(is_untouched && body_is_plain(record->body))) {
+    if (lifetime.uniform) {
         describe_uniform(record, row, &lifetime, numbers);
         append_unpacked_cells(splitter, row, numbers);
-    } else if (is_whole) {
+    } else if (splitter->entry.large.size == 0) {
         numbers[ROW_FIELD_SHAPE] |= SHAPE_VERBATIM;
         splitter->entry.rest = (struct entry_text){.raw = record->body};
         return STATUS_OK;
@@ -321,7 +384,7 @@ static enum status split_body(struct record_splitter *splitter, const struct rec
 }
 
 enum status record_splitter_split(struct record_splitter *splitter, const struct record *record,
-                                  struct row *row, int64_t *numbers, struct error *error)
+                                  int64_t *numbers, struct error *error)
 {
     size_t field_count = page_field_count(splitter->layout);
     for (size_t field = 0; field < field_count; field++) {
@@ -333,5 +396,12 @@ enum status record_splitter_split(struct record_splitter *splitter, const struct
     splitter->entry.covering = record->covering;
     TRY(split_partition(splitter, record->key.partition, numbers, error));
     split_clustering(splitter, record->key.clustering, numbers);
-    return split_body(splitter, record, row, numbers, error);
+    buffer_clear(&splitter->entry.large);
+    buffer_clear(&splitter->rest);
+    bool is_head = splitter->clustered && record->key.clustering.size == 0;
+    bool done = false;
+    if (body_is_plain_insert(record->body) && !is_head && record->timestamp != TIMESTAMP_NONE) {
+        TRY(split_plain_insert(splitter, record->body, numbers, &done, error));
+    }
+    return LIKELY(done) ? STATUS_OK : split_any_body(splitter, record, is_head, numbers, error);
 }

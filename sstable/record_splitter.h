@@ -12,6 +12,7 @@ struct record_splitter {
     struct dictionary_writer *dictionaries; /* By packed column. */
     struct entry entry;                     /* Of the last record. Its texts are raw. */
     struct buffer rest;
+    struct row row;
 };
 
 /* `layout` has its columns. The splitter is released also after a failure. */
@@ -23,10 +24,10 @@ void record_splitter_release(struct record_splitter *splitter);
 
 /*
  * Sets the entry, which borrows from the record, and a number for each field. Those that tell where
- * the entry lies are left absent. `row` is the record's body, decoded; it loses its large values.
+ * the entry lies are left absent. The body is well formed.
  */
 MUST_CHECK enum status record_splitter_split(struct record_splitter *splitter,
-                                             const struct record *record, struct row *row,
-                                             int64_t *numbers, struct error *error);
+                                             const struct record *record, int64_t *numbers,
+                                             struct error *error);
 
 #endif

@@ -7,9 +7,11 @@
 #define SAMPLE_TEXT_BYTES_MAX (256 * KIB) /* Of one text, so that training time is bounded. */
 
 enum {
+    SHAPES_WITH_ENTRY = SHAPE_PARTITION | SHAPE_CLUSTERING | SHAPE_COVERED | SHAPE_LARGE,
     SAMPLE_ROWS = 8 * SSTABLE_PAGE_ROWS,
     /* Beside an entry of this size, a whole token costs little, and saves a look at the key. */
     WHOLE_TOKEN_ENTRY_BYTES = 96,
+    WHOLE_TOKEN_KEY_BYTES = 40, /* Likewise beside a key, whose hash takes longer, too. */
 };
 
 void record_writer_init(struct record_writer *writer, const struct env *env,
@@ -59,10 +61,12 @@ static enum status flush_chunk(struct record_writer *writer, struct error *error
  */
 static bool needs_whole_tokens(const struct record_writer *writer)
 {
+    uint64_t row_count = writer->page.row_count;
     return writer->longest_key_bytes != 0 &&
            (writer->longest_key_bytes > HASHED_KEY_BYTES_MAX ||
             writer->heap.compression == COMPRESSION_ZSTD ||
-            writer->heap_bytes >= (uint64_t)writer->page.row_count * WHOLE_TOKEN_ENTRY_BYTES);
+            writer->heap_bytes >= row_count * WHOLE_TOKEN_ENTRY_BYTES ||
+            writer->key_bytes >= row_count * WHOLE_TOKEN_KEY_BYTES);
 }
 
 static enum status close_page(struct record_writer *writer, struct error *error)
@@ -71,6 +75,7 @@ static enum status close_page(struct record_writer *writer, struct error *error)
     bool whole_tokens = needs_whole_tokens(writer);
     writer->chunk_first_row = 0;
     writer->heap_bytes = 0;
+    writer->key_bytes = 0;
     writer->longest_key_bytes = 0;
     return page_writer_close_page(&writer->page, whole_tokens, writer->heap.file, error);
 }
@@ -106,19 +111,20 @@ static void place_partition(struct record_writer *writer, bool continues, int64_
         *partition = (struct entry_text){0};
     } else {
         writer->holder_row = row;
+        writer->key_bytes += partition->raw.size;
         writer->longest_key_bytes = MAX(writer->longest_key_bytes, 1 + partition->raw.size);
     }
 }
 
-static enum status store(struct record_writer *writer, const struct record *record, struct row *row,
-                         bool continues, const struct entry *former, struct error *error)
+static enum status store(struct record_writer *writer, const struct record *record, bool continues,
+                         const struct entry *former, struct error *error)
 {
     struct entry *entry = &writer->splitter.entry;
     int64_t *numbers = page_writer_add(&writer->page);
     if (numbers == NULL) {
         return FAIL_NO_MEMORY(error);
     }
-    TRY(record_splitter_split(&writer->splitter, record, row, numbers, error));
+    TRY(record_splitter_split(&writer->splitter, record, numbers, error));
     if (entry->partition.raw.data != NULL) {
         place_partition(writer, continues, numbers);
     }
@@ -126,8 +132,10 @@ static enum status store(struct record_writer *writer, const struct record *reco
         reuse_texts(entry, former);
     }
     size_t start = writer->heap.chunk.size;
-    bool rest_is_packed;
-    TRY(heap_writer_add(&writer->heap, entry, &rest_is_packed, error));
+    bool rest_is_packed = false;
+    if (entry->rest.raw.size != 0 || (numbers[ROW_FIELD_SHAPE] & SHAPES_WITH_ENTRY) != 0) {
+        TRY(heap_writer_add(&writer->heap, entry, &rest_is_packed, error));
+    }
     numbers[ROW_FIELD_SHAPE] |= rest_is_packed ? SHAPE_REST_PACKED : 0;
     numbers[ROW_FIELD_SIZE] = (int64_t)(writer->heap.chunk.size - start);
     numbers[ROW_FIELD_START] = numbers[ROW_FIELD_SIZE] != 0 ? (int64_t)start : NUMBER_ABSENT;
@@ -157,15 +165,14 @@ static bool continues_partition(const struct record *sample, size_t index)
     return index != 0 && key_compare_partitions(&sample[index - 1].key, &sample[index].key) == 0;
 }
 
-static enum status train(struct record_writer *writer, struct row *row, struct training *training,
+static enum status train(struct record_writer *writer, struct training *training,
                          struct error *error)
 {
     const struct record *sample = BUFFER_ITEMS(&writer->sample, struct record);
     const struct entry *entry = &writer->splitter.entry;
     for (size_t i = 0; i < BUFFER_COUNT(&writer->sample, struct record); i++) {
         int64_t numbers[ROW_FIELD_FIRST_COLUMN + PACKED_COLUMNS_MAX];
-        TRY(row_decode(row, sample[i].timestamp, sample[i].body, error));
-        TRY(record_splitter_split(&writer->splitter, &sample[i], row, numbers, error));
+        TRY(record_splitter_split(&writer->splitter, &sample[i], numbers, error));
         add_text(training, continues_partition(sample, i) ? SLICE_NULL : entry->partition.raw);
         add_text(training, entry->clustering.raw);
         add_text(training, entry->rest.raw);
@@ -180,7 +187,7 @@ static enum status train(struct record_writer *writer, struct row *row, struct t
                              BUFFER_COUNT(&training->sizes, size_t), writer->precedent, error);
 }
 
-static enum status store_sample(struct record_writer *writer, struct row *row, struct error *error)
+static enum status store_sample(struct record_writer *writer, struct error *error)
 {
     const struct env *env = writer->env;
     const struct record *sample = BUFFER_ITEMS(&writer->sample, struct record);
@@ -191,24 +198,20 @@ static enum status store_sample(struct record_writer *writer, struct row *row, s
     TRY(page_writer_init(&writer->page, env, writer->layout, writer->spool_directory, error));
 
     struct training training = {buffer_make(env), buffer_make(env)};
-    enum status status = train(writer, row, &training, error);
+    enum status status = train(writer, &training, error);
     buffer_release(&training.bytes);
     buffer_release(&training.sizes);
     TRY(status);
     for (size_t i = 0; i < count; i++) {
-        TRY(row_decode(row, sample[i].timestamp, sample[i].body, error));
-        TRY(store(writer, &sample[i], row, continues_partition(sample, i), NULL, error));
+        TRY(store(writer, &sample[i], continues_partition(sample, i), NULL, error));
     }
     return STATUS_OK;
 }
 
 static enum status end_sampling(struct record_writer *writer, struct error *error)
 {
-    struct row row;
-    row_init(&row, writer->env);
     writer->sampling = false;
-    enum status status = store_sample(writer, &row, error);
-    row_release(&row);
+    enum status status = store_sample(writer, error);
     buffer_release(&writer->sample);
     arena_release(&writer->sample_storage);
     return status;
@@ -222,11 +225,10 @@ static bool keep(struct record_writer *writer, struct slice *bytes)
 }
 
 enum status record_writer_add(struct record_writer *writer, const struct record *record,
-                              struct row *row, bool continues, const struct entry *former,
-                              struct error *error)
+                              bool continues, const struct entry *former, struct error *error)
 {
     if (LIKELY(!writer->sampling)) {
-        return store(writer, record, row, continues, former, error);
+        return store(writer, record, continues, former, error);
     }
     struct record copy = *record;
     if (!keep(writer, &copy.key.partition) || !keep(writer, &copy.key.clustering) ||

@@ -28,6 +28,7 @@ struct record_writer {
     uint32_t chunk_first_row; /* The entries of the rows from here on are not yet in the file. */
     uint32_t holder_row;      /* The last one whose entry has a partition key. */
     uint64_t heap_bytes;
+    uint64_t key_bytes;       /* Of the partition keys in the heap, raw. */
     size_t longest_key_bytes; /* 1 + the size of the longest partition key in the heap, or 0. */
 };
 
@@ -40,13 +41,13 @@ void record_writer_init(struct record_writer *writer, const struct env *env,
 void record_writer_release(struct record_writer *writer);
 
 /*
- * `row` is the record's body, decoded, and may be changed. `continues` tells that the last record
+ * The record's body is well formed. `continues` tells that the last record
  * was in the same partition. `former` is NULL, or how an SSTable with the precedent's symbols
  * stores the record.
  */
 MUST_CHECK enum status record_writer_add(struct record_writer *writer, const struct record *record,
-                                         struct row *row, bool continues,
-                                         const struct entry *former, struct error *error);
+                                         bool continues, const struct entry *former,
+                                         struct error *error);
 /* Completes the records, and writes the sections that lead to them. */
 MUST_CHECK enum status record_writer_finish(struct record_writer *writer, struct error *error);
 

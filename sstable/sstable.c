@@ -1,5 +1,6 @@
 #include "sstable/sstable.h"
 
+#include "sstable/packed_column.h"
 #include "sstable/page.h"
 #include "sstable/sstable_root.h"
 #include "sstable/symbol_table.h"
@@ -53,6 +54,9 @@ enum status sstable_open(const struct env *env, const char *path, uint64_t ident
     if (status == STATUS_OK) {
         status = load_codec(opened, error);
     }
+    if (status == STATUS_OK) {
+        status = packed_column_load(opened, error);
+    }
     if (status != STATUS_OK) {
         sstable_close(opened);
         return status;
@@ -69,6 +73,9 @@ void sstable_close(struct sstable *sstable)
     const struct env *env = sstable->file.env;
     env_release(env, sstable->symbols);
     env_release(env, sstable->version1);
+    for (size_t i = 0; sstable->layout.columns != NULL && i < sstable->layout.column_count; i++) {
+        env_release(env, sstable->layout.columns[i].values);
+    }
     env_release(env, sstable->layout.columns);
     zstd_dictionary_destroy(sstable->zstd_dictionary);
     block_file_close(&sstable->file);

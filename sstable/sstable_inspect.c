@@ -13,8 +13,8 @@ static double bits_per_row(const struct sstable *sstable, size_t field)
         struct error ignored;
         if (page_find_rows(&sstable->file, &sstable->layout, (uint32_t)first, 0, &row, &ignored) ==
             STATUS_OK) {
-            bits += __builtin_popcountll(page_field(&row, field).mask) *
-                    (double)MIN(row_count - first, SSTABLE_PAGE_ROWS);
+            struct packed_field codes = page_field(&row, field);
+            bits += field_width(&codes) * (double)MIN(row_count - first, SSTABLE_PAGE_ROWS);
         }
     }
     return bits / MAX(row_count, 1);

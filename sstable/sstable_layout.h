@@ -46,6 +46,7 @@ struct packed_column {
     uint32_t field;
     uint32_t dictionary_count;
     uint64_t dictionary_offset; /* Into the section of dictionaries. */
+    struct slice *values;       /* A small dictionary, which the reader has copied; or NULL. */
 };
 
 struct sstable_layout {

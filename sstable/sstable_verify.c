@@ -78,11 +78,13 @@ static enum status verify_range(const struct verifier *verifier, uint32_t field,
 }
 
 /* Scans trust the fields, which in a verbatim row only repeat the body. */
-static enum status verify_fields(const struct verifier *verifier, struct error *error)
+static enum status verify_fields(struct verifier *verifier, struct error *error)
 {
     const struct sstable *sstable = verifier->sstable;
     const struct packed_row *packed = &verifier->cursor.row;
-    const struct row *row = &verifier->tally.row;
+    const struct record *record = &verifier->cursor.cursor.record;
+    struct row *row = &verifier->tally.row;
+    TRY(row_decode(row, record->timestamp, record->body, error));
     TRY(verify_range(verifier, ROW_FIELD_EXPIRY, packed_row_number(packed, ROW_FIELD_EXPIRY),
                      error));
     size_t at = 0;

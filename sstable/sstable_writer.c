@@ -85,6 +85,7 @@ enum status sstable_writer_create(const struct sstable_writer_options *options,
     created->scratch = buffer_make(options->env);
     created->layout.token_mask = options->schema->token_mask;
     tally_init(&created->tally, options->env, options->schema->clustering_count != 0);
+    created->tally.schema = options->schema;
     created->tally.facts.identity = options->identity;
     created->tally.facts.next_column_id = options->schema->next_column_id;
     enum status status = open_parts(created, options, error);
@@ -115,23 +116,6 @@ void sstable_writer_destroy(struct sstable_writer *writer)
     env_release(writer->env, writer);
 }
 
-/* Both the cells and these columns come by rising id. */
-static bool has_every_regular_cell(const struct schema *schema, const struct row *row)
-{
-    size_t cell = 0;
-    for (size_t position = schema_key_count(schema); position < schema->column_count; position++) {
-        const struct column *column = &schema->columns[position];
-        while (cell < row->cell_count && row->cells[cell].column_id < column->id) {
-            cell++;
-        }
-        bool present = cell < row->cell_count && row->cells[cell].column_id == column->id;
-        if (!present && column->kind == COLUMN_REGULAR) {
-            return false;
-        }
-    }
-    return true;
-}
-
 static enum status spool_batch(struct sstable_writer *writer, struct error *error)
 {
     uint64_t partial = htole64(writer->batch_partial);
@@ -145,7 +129,7 @@ static enum status spool_batch(struct sstable_writer *writer, struct error *erro
 static enum status add_to_batch(struct sstable_writer *writer, int64_t token, struct error *error)
 {
     struct tally *tally = &writer->tally;
-    if (!tally->plain_row || !has_every_regular_cell(writer->schema, &tally->row)) {
+    if (!tally->whole_row) {
         writer->batch_partial |= UINT64_C(1) << writer->batch_count;
         tally->facts.partial_count++;
     }
@@ -166,7 +150,7 @@ static enum status add_record(struct sstable_writer *writer, const struct record
     TRY(add_to_batch(writer, record->key.token, error));
 
     bool reusable = origin != NULL && writer->shares_symbols[origin->input];
-    TRY(record_writer_add(&writer->records, record, &tally->row, tally->rank != 0,
+    TRY(record_writer_add(&writer->records, record, tally->rank != 0,
                           reusable ? &writer->inputs[origin->input].entry : NULL, error));
     tally->facts.raw_bytes += record->key.partition.size + record->key.clustering.size +
                               sizeof record->timestamp + record->body.size;

@@ -129,12 +129,36 @@ static enum status count_key(struct tally *tally, const struct key *key, struct 
     return buffer_check(&tally->partition, error);
 }
 
+/* Needs no decoded row, and sets `whole_row` on the way. */
+static enum status count_plain_body(struct tally *tally, const struct record *record,
+                                    struct error *error)
+{
+    const struct schema *schema = tally->schema;
+    size_t position = schema != NULL ? schema_key_count(schema) : 0;
+    size_t end = schema != NULL ? schema->column_count : 0;
+    size_t missing_count = schema != NULL ? end - position - schema->static_count : 0;
+    struct body_reader reader = body_reader_make(record->body);
+    uint64_t count = body_is_plain_insert(record->body);
+    uint32_t column_id;
+    struct slice value;
+    for (int64_t last_id = -1; body_reader_next(&reader, &column_id, &value); last_id = column_id) {
+        reader.decoder.failed |= column_id <= last_id;
+        for (; position < end && schema->columns[position].id <= column_id; position++) {
+            missing_count -= schema->columns[position].id == column_id &&
+                             schema->columns[position].kind == COLUMN_REGULAR;
+        }
+        count++;
+    }
+    count_timestamp(&tally->facts, record->timestamp, count);
+    tally->whole_row = tally->plain_row && missing_count == 0;
+    return reader.decoder.failed ? FAIL(error, STATUS_CORRUPT, "a row is malformed") : STATUS_OK;
+}
+
 enum status tally_add(struct tally *tally, const struct record *record, struct error *error)
 {
     struct sstable_facts *facts = &tally->facts;
     const struct row *row = &tally->row;
     TRY(count_key(tally, &record->key, error));
-    TRY(row_decode(&tally->row, record->timestamp, record->body, error));
 
     bool head = tally->clustered && record->key.clustering.size == 0;
     bool covered = record->covering.timestamp != TIMESTAMP_NONE || key_is_bound(&record->key);
@@ -144,10 +168,10 @@ enum status tally_add(struct tally *tally, const struct record *record, struct e
     facts->non_plain_count += !plain;
     tally->plain_row = plain && !head;
     if (LIKELY(plain)) {
-        bool marked = row->marker.timestamp != TIMESTAMP_NONE;
-        count_timestamp(facts, record->timestamp, row->cell_count + marked);
-        return STATUS_OK;
+        return count_plain_body(tally, record, error);
     }
+    tally->whole_row = false;
+    TRY(row_decode(&tally->row, record->timestamp, record->body, error));
     count_deletion(tally, record->covering);
     count_deletion(tally, row->deletion);
     count_cell(tally, &row->marker);

@@ -6,13 +6,15 @@
 #include "sstable/sstable_facts.h"
 
 struct tally {
-    struct sstable_facts facts; /* The counts and ranges, but for the partial rows. */
-    bool clustered;             /* The table has clustering columns. */
-    struct buffer partition;    /* The last record's partition key. */
-    uint32_t rank;              /* The number of records before the last one in its partition. */
-    struct row row;             /* The last record's body. */
-    bool plain_row;             /* The last record is a plain row outside any range deletion. */
-    struct death_bin run;       /* Deaths in one second that are not in the bins yet. */
+    struct sstable_facts facts;  /* The counts and ranges, but for the partial rows. */
+    bool clustered;              /* The table has clustering columns. */
+    struct buffer partition;     /* The last record's partition key. */
+    uint32_t rank;               /* The number of records before the last one in its partition. */
+    bool plain_row;              /* The last record is a plain row outside any range deletion. */
+    bool whole_row;              /* It also has a cell for each regular column of `schema`. */
+    const struct schema *schema; /* NULL unless the caller sets it. */
+    struct row row;
+    struct death_bin run; /* Deaths in one second that are not in the bins yet. */
 };
 
 void tally_init(struct tally *tally, const struct env *env, bool clustered);

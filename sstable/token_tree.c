@@ -64,7 +64,7 @@ enum status sstable_token_range(const struct sstable *sstable, uint32_t row_numb
     }
     struct packed_row row;
     TRY(page_find_rows(&sstable->file, &sstable->layout, row_number, 1, &row, error));
-    uint32_t shift = page_field(&row, ROW_FIELD_TOKEN).scale;
+    uint32_t shift = page_token_shift(&row);
     uint64_t bits = (uint64_t)packed_row_number(&row, ROW_FIELD_TOKEN) << shift;
     *lowest = (int64_t)bits;
     *highest = (int64_t)(bits | ((UINT64_C(1) << shift) - 1));
@@ -97,10 +97,10 @@ static enum status narrow_by_counting(const struct sstable *sstable, int64_t tok
     struct packed_row row;
     TRY(page_find_rows(&sstable->file, &sstable->layout, rows->low, count, &row, error));
     struct packed_field field = page_field(&row, ROW_FIELD_TOKEN);
-    int64_t sought = token >> field.scale;
+    int64_t sought = token >> page_token_shift(&row);
     struct token_rows found = {rows->low, rows->low};
     for (size_t i = 0; i < count; i++) {
-        int64_t number = field_number(&field, field_code(&field, row.bytes + i * row.size));
+        int64_t number = field_read(&field, row.bytes + i * row.size);
         found.low += number < sought;
         found.high += number <= sought;
     }
