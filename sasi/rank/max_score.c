@@ -154,12 +154,6 @@ static enum status propose_directly(struct max_score *scorer, const struct score
     return STATUS_OK;
 }
 
-static void clear_frequencies(struct max_score *scorer)
-{
-    memset(scorer->found->frequencies, 0,
-           (scorer->span.high - scorer->span.low) * sizeof(uint32_t));
-}
-
 /* Adds an essential word to the sums of its rows. */
 static enum status add_to_sums(struct max_score *scorer, const struct scored_word *word,
                                int64_t needed, struct error *error)
@@ -189,7 +183,7 @@ static enum status add_to_sums(struct max_score *scorer, const struct scored_wor
         } while (block.count != 0);
     }
     if (has_two_terms) {
-        clear_frequencies(scorer);
+        memset(found->frequencies, 0, sizeof found->frequencies);
     }
     return STATUS_OK;
 }
@@ -215,22 +209,36 @@ static void list_proposed(struct max_score *scorer, int64_t needed)
     found->count = count;
 }
 
-/* Notes a term's frequency in each listed row that has it, or else in all of its rows. */
-static enum status note_frequencies(struct max_score *scorer, const struct scored_word *word,
-                                    struct occurrence_cursor *cursor, bool reads_all,
+/* Notes a term's frequency in each listed row that has it, by reading all its rows of the span. */
+static enum status read_frequencies(struct max_score *scorer, const struct scored_word *word,
+                                    struct occurrence_cursor *cursor, struct error *error)
+{
+    struct span_scores *found = scorer->found;
+    uint32_t low = scorer->span.low;
+    for (size_t i = 0; i < found->count; i++) {
+        bitmap_set_row(found->proposed, found->rows[i] - low);
+    }
+    for (struct block block; cursor->postings.row < scorer->span.high;) {
+        TRY(read_block(scorer, word, cursor, 0, &block, error));
+        for (size_t i = 0; i < block.count; i++) {
+            uint32_t offset = block.rows[i] - low;
+            if ((found->proposed[offset / WORD_BITS] >> offset % WORD_BITS & 1) != 0) {
+                found->frequencies[offset] = MAX(found->frequencies[offset], block.frequencies[i]);
+            }
+        }
+    }
+    memset(found->proposed, 0, sizeof found->proposed);
+    return STATUS_OK;
+}
+
+/* The same by seeking each listed row. */
+static enum status seek_frequencies(struct max_score *scorer, struct occurrence_cursor *cursor,
                                     struct error *error)
 {
     struct span_scores *found = scorer->found;
     uint32_t low = scorer->span.low;
-    for (struct block block; reads_all && cursor->postings.row < scorer->span.high;) {
-        TRY(read_block(scorer, word, cursor, 0, &block, error));
-        for (size_t i = 0; i < block.count; i++) {
-            uint32_t *noted = &found->frequencies[block.rows[i] - low];
-            *noted = MAX(*noted, block.frequencies[i]);
-        }
-    }
     const uint8_t *bitmap = cursor->postings.bitmap;
-    for (size_t i = 0; !reads_all && i < found->count; i++) {
+    for (size_t i = 0; i < found->count; i++) {
         uint32_t row = found->rows[i];
         if (bitmap != NULL ? !bitmap_has(bitmap, row) : cursor->postings.row > row) {
             continue;
@@ -256,7 +264,8 @@ static enum status look_up(struct max_score *scorer, const struct scored_word *w
     bool reads_all = word->cursors[0]->postings.bitmap == NULL &&
                      (double)(total * LOOKUP_COST) > word->density * SPAN_ROWS + LOOKUP_COST;
     for (size_t term = 0; term < word->cursor_count; term++) {
-        TRY(note_frequencies(scorer, word, word->cursors[term], reads_all, error));
+        TRY(reads_all ? read_frequencies(scorer, word, word->cursors[term], error)
+                      : seek_frequencies(scorer, word->cursors[term], error));
     }
     size_t kept = 0;
     for (size_t i = 0; i < total; i++) {
@@ -273,9 +282,6 @@ static enum status look_up(struct max_score *scorer, const struct scored_word *w
         kept += score >= needed;
     }
     found->count = kept;
-    if (reads_all) {
-        clear_frequencies(scorer);
-    }
     return STATUS_OK;
 }
 
