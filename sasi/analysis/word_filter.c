@@ -10,7 +10,7 @@
 enum {
     CACHED_TEXT_BYTES = 87,
     CACHE_SLOTS_MIN = 64,
-    CACHE_SLOTS_MAX = 32768,
+    CACHE_SLOTS_MAX = 4096, /* Each search has a cache, and a builder remembers words itself. */
     CACHE_GROWTH = 8,
     HASH_MARK = 0xFF, /* No text holds this byte. */
 };

@@ -1,12 +1,15 @@
 #include "tests/unit/sasi/build_fixture.h"
 
 #include "model/row.h"
+#include "tests/unit/sasi/prose_fixture.h"
 
 static struct slice make_value(struct made_table *table, uint8_t number[sizeof(uint32_t)])
 {
     if (table->type == TYPE_TEXT) {
         arena_reset(&table->arena);
-        return analysis_random_text(&table->random, &table->arena);
+        return table->average_words != 0
+                   ? prose_random_text(&table->random, table->average_words, &table->arena)
+                   : analysis_random_text(&table->random, &table->arena);
     }
     store_be32(number, (uint32_t)test_random_below(&table->random, table->distinct_values) - 50);
     return slice_make(number, sizeof(uint32_t));

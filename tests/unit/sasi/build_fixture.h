@@ -22,6 +22,7 @@ struct made_table {
     const struct type *type;
     uint32_t row_count;
     uint64_t distinct_values; /* For an int column. */
+    size_t average_words;     /* For a text column: prose of that length, or with 0 odd texts. */
     uint64_t seed;
     uint32_t row;
     uint64_t random;

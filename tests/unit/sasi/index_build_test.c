@@ -121,6 +121,26 @@ static void an_index_many_times_its_budget_stays_within_it(void **state)
     made_table_release(&table);
 }
 
+static void positions_many_times_their_budget_stay_within_it(void **state)
+{
+    const size_t fixed_bytes = 2560 * KIB;
+    const size_t budget_bytes = 256 * KIB;
+    struct test_env *test = *state;
+    struct error error;
+    struct made_table table = made_table_make(&test->env, TYPE_TEXT, 20000, test_seed(9));
+    table.average_words = 20;
+    struct index_config config = build_configure(TYPE_TEXT, "language=fr");
+    struct index_target target = build_target_at(PATH, &config);
+    assert_ok(build(&table, &target, 1, NULL, budget_bytes, &error));
+    require(target.segment_count > 15 && target.file_bytes > 3 * budget_bytes);
+    assert_in_range(atomic_load(&test->allocator.peak_bytes), 0, budget_bytes + fixed_bytes);
+    target = build_target_at(OTHER_PATH, &config);
+    assert_ok(build(&table, &target, 1, NULL, 64 * MIB, &error));
+    build_assert_files_equal(&test->env);
+    assert_ok(check(&table, &target, &error));
+    made_table_release(&table);
+}
+
 static void a_builder_borrows_only_what_the_shared_budget_has_left(void **state)
 {
     struct test_env *test = *state;
@@ -343,6 +363,8 @@ static void every_failure_is_reported_and_leaves_nothing(void **state)
     const char *const text_options[] = {"mode=CONTAINS", "analyzed=true"};
     struct made_table table = made_table_make(&test->env, TYPE_TEXT, 25, test_seed(7));
     fail_each_step(test, &table, text_options, false);
+    table.row_count = 12;
+    fail_each_step(test, &table, (const char *const[]){"language=fr", "ascii=true"}, false);
     made_table_release(&table);
 
     const char *const number_options[] = {"mode=SPARSE", "mode=SPARSE"};
@@ -359,6 +381,7 @@ int main(void)
         ENV_TEST(every_analyzer_builds_the_same_file_with_and_without_spills),
         ENV_TEST(numbers_are_stitched_in_several_passes),
         ENV_TEST(an_index_many_times_its_budget_stays_within_it),
+        ENV_TEST(positions_many_times_their_budget_stay_within_it),
         ENV_TEST(a_builder_borrows_only_what_the_shared_budget_has_left),
         ENV_TEST(the_check_notices_other_rows),
         ENV_TEST(each_kind_of_column_indexes_its_own_records),

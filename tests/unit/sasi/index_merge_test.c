@@ -156,6 +156,20 @@ static void lists_of_every_density_merge_with_spilled_segments(void **state)
     made_table_release(&deal.table);
 }
 
+static void long_lists_of_positions_merge_with_spilled_segments(void **state)
+{
+    struct test_env *test = *state;
+    struct deal deal = {.table = made_table_make(&test->env, TYPE_TEXT, 6000, test_seed(7)),
+                        .dropped_percent = 30,
+                        .rewritten_percent = 10};
+    deal.table.average_words = 6;
+    deal_begin(&deal, "language=fr");
+    deal.config.builder_memory_bytes = 64 * KIB;
+    require(merge_and_compare(&deal) <= deal.value_count / 5);
+    deal_end(&deal);
+    made_table_release(&deal.table);
+}
+
 static void rows_that_no_map_can_hold_are_analysed(void **state)
 {
     struct test_env *test = *state;
@@ -205,14 +219,12 @@ static void a_long_merge_can_be_cancelled(void **state)
     made_table_release(&deal.table);
 }
 
-static void every_failure_is_reported_and_leaves_nothing(void **state)
+static void fail_each_step(struct test_env *test, struct made_table table, const char *options)
 {
-    struct test_env *test = *state;
     struct error error;
     uint64_t analysed_count = 0;
-    struct deal deal = {.table = made_table_make(&test->env, TYPE_INT, 700, test_seed(6)),
-                        .rewritten_percent = 10};
-    deal_begin(&deal, "mode=SPARSE");
+    struct deal deal = {.table = table, .rewritten_percent = 10};
+    deal_begin(&deal, options);
     for (int on_disk = 0; on_disk < 2; on_disk++) {
         for (uint64_t nth = 1, fired = true; fired; nth++) {
             if (on_disk) {
@@ -236,11 +248,19 @@ static void every_failure_is_reported_and_leaves_nothing(void **state)
     made_table_release(&deal.table);
 }
 
+static void every_failure_is_reported_and_leaves_nothing(void **state)
+{
+    struct test_env *test = *state;
+    fail_each_step(test, made_table_make(&test->env, TYPE_INT, 700, test_seed(6)), "mode=SPARSE");
+    fail_each_step(test, made_table_make(&test->env, TYPE_TEXT, 40, test_seed(8)), "language=en");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         ENV_TEST(copied_rows_are_not_analysed_by_any_analyzer),
         ENV_TEST(lists_of_every_density_merge_with_spilled_segments),
+        ENV_TEST(long_lists_of_positions_merge_with_spilled_segments),
         ENV_TEST(rows_that_no_map_can_hold_are_analysed),
         ENV_TEST(the_rows_of_an_input_without_a_file_are_analysed),
         ENV_TEST(a_long_merge_can_be_cancelled),
