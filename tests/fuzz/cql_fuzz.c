@@ -51,8 +51,8 @@ static const char *const seeds[] = {
     "HAVING max(c) - min(c) >= 1 OR r IS NULL ORDER BY avg(cast(n AS varint))",
     "SELECT floor((timestamp) '2024-01-31' + 1mo2d, P1W, 0), to_date(max_timeuuid(-5)) - 1y, "
     "exp((decimal) 1.5e1), cast(now() AS text) FROM t GROUP BY k, c LIMIT 1",
-    "SELECT to_json({(c, k): [n]}), {1: n}[0..2], collection_avg({c, 2}), (map<int, "
-    "frozen<tuple<text, duration>>>) from_json('{\"1\": [\"\\ud83d\\ude00\", \"1h\"]}')[1] "
+    "SELECT to_json({(c, k): [n]}), {1: n}[0..2], collection_avg({c, 2}), ((map<int, "
+    "frozen<tuple<text, duration>>>) from_json('{\"1\": [\"\\ud83d\\ude00\", \"1h\"]}'))[1] "
     "FROM t WHERE k = 'k1' AND n > 0 LIMIT 2",
     "REBUILD INDEX t_n; TRUNCATE t; DROP TABLE IF EXISTS t",
 };
