@@ -149,7 +149,7 @@ static bool at_call(const struct parser *parser)
     }
     struct lexer ahead = parser->lexer;
     struct lexeme next = lexer_next(&ahead);
-    if (parser_at(parser, "system") && lexeme_is(&next, ".")) {
+    if (lexeme_is(&next, ".")) {
         lexer_next(&ahead);
         next = lexer_next(&ahead);
     }
@@ -182,6 +182,10 @@ static struct ast_value parse_call(struct parser *parser)
 {
     struct ast_value call = begin_value(parser, AST_CALL);
     if (parser_next_is(parser, ".")) {
+        if (!parser_at(parser, "system")) {
+            parser_fail(parser, call.place, STATUS_UNSUPPORTED,
+                        "a user-defined function is not supported");
+        }
         parser_advance(parser);
         parser_advance(parser);
     }

@@ -66,9 +66,22 @@ static enum status compile_keys(struct compiler *compiler, const struct ast_valu
     return STATUS_OK;
 }
 
+/* Whether what looks like a field is SQL's table.column. */
+static bool names_table(const struct schema *schema, const struct ast_value *part)
+{
+    const struct ast_value *whole = part->arguments.items;
+    return part->kind == AST_FIELD && whole->kind == AST_COLUMN &&
+           strcmp(whole->name.text, schema->name) == 0 &&
+           schema_column_named(schema, schema->name) == NULL;
+}
+
 enum status compile_part(struct compiler *compiler, const struct ast_value *part,
                          struct expression *expression)
 {
+    if (compiler->has_row && names_table(compiler->resolver->schema, part)) {
+        return FAIL_AT(compiler->resolver->fault, part->place, STATUS_UNSUPPORTED,
+                       "a table before a column is not supported; use the column's name alone");
+    }
     TRY(call_begin(compiler, function_element, part->arguments.count, expression));
     struct expression *arguments = expression->arguments;
     TRY(compile(compiler, &part->arguments.items[0], ANY_RECEIVER, &arguments[0]));

@@ -288,6 +288,13 @@ enum status compile_overloaded(struct compiler *compiler, const struct ast_value
         }
     }
     expression->body = signature.body;
+    const struct expression *first = expression->arguments;
+    if (signature.body == function_convert_time && first->kind == EXPRESSION_CALL &&
+        first->body == function_now) {
+        /* The clock tells that without making a UUID, also after it has been set back. */
+        expression->body = function_current_time;
+        expression->argument_count = count = 0;
+    }
     expression->context = (void *)compiler->resolver->uuid_ticks;
     return call_end(compiler, call->name.place, signature.result, count == 0 ? CALL_DRIFTS : 0,
                     expression);

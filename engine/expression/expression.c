@@ -4,7 +4,11 @@
 
 enum {
     /* Nearly every call has at most so many arguments, which then need no allocation. */
-    FEW_ARGUMENTS = 4
+    FEW_ARGUMENTS = 4,
+    /* One call on the longest numbers or values takes milliseconds. */
+    CALLS_PER_CHECK = 32,
+    /* For all that one row or one statement computes. */
+    RESULTS_BYTES_MAX = 4 * LIMIT_BATCH_BYTES,
 };
 
 struct evaluation evaluation_make(const struct env *env)
@@ -23,6 +27,13 @@ static enum status apply(const struct expression *expression, const struct slice
 {
     struct buffer *out = &evaluation->out;
     struct call call = {expression, arguments, evaluation, out, false, SLICE_NULL, error};
+    if (++evaluation->call_count % CALLS_PER_CHECK == 0) {
+        TRY(control_check(evaluation->control, error));
+    }
+    if (evaluation->arena.held_bytes > RESULTS_BYTES_MAX) {
+        return FAIL(error, STATUS_LIMIT, "the computed values together pass the limit of %d bytes",
+                    RESULTS_BYTES_MAX);
+    }
     buffer_clear(out);
     TRY(expression->body(&call));
     TRY(buffer_check(out, error));

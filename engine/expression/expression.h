@@ -6,6 +6,7 @@
 #ifndef LIMPET_ENGINE_EXPRESSION_EXPRESSION_H
 #define LIMPET_ENGINE_EXPRESSION_EXPRESSION_H
 
+#include "base/control.h"
 #include "engine/read/table_row.h"
 
 /* What an expression reads, and the memory of its results. For one thread at a time. */
@@ -14,6 +15,8 @@ struct evaluation {
     const struct table_row *row; /* NULL for a term or a group. */
     struct arena arena;          /* Holds the results until the next reset. */
     struct buffer out;
+    const struct control *control; /* May be NULL. */
+    unsigned call_count;
 };
 
 /* One use of a function. */

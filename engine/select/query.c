@@ -60,7 +60,8 @@ static const struct predicate *find_unnarrowed(const struct schema *schema,
     }
     if (predicate_is_condition(predicate)) {
         bool narrows =
-            predicate->position == PREDICATE_TOKEN || condition_index(schema, predicate) != NULL;
+            predicate->position == PREDICATE_TOKEN ||
+            (predicate->kind != PREDICATE_TUPLE && condition_index(schema, predicate) != NULL);
         return narrows ? NULL : predicate;
     }
     const struct predicate *blamed = NULL;
@@ -266,6 +267,7 @@ static enum status begin_run(struct query *query, const struct view *view,
                              struct error *error)
 {
     TRY(bind_predicate(query, sources, error));
+    query->results.projection.evaluation.control = run->control;
     TRY(text_calls_start(&query->text_calls, sources, view->sequence, run->control,
                          &query->results.projection.evaluation, error));
     size_t budget_bytes = engine_options(query->engine)->query_bytes;

@@ -15,6 +15,10 @@ SELECT k FROM t LIMIT 1 OFFSET 1;
 --! unsupported: OFFSET
 SELECT k FROM t ORDER BY n ANN OF [1.0];
 --! unsupported: vector
+SELECT t.k FROM t;
+--! unsupported: a table before a column
+SELECT main.twice(k) FROM t;
+--! unsupported: user-defined function
 SELECT mask_null(n) FROM t;
 --! unsupported: mask_null()
 SELECT k FROM t WHERE n BETWEEN 1 AND 2;
