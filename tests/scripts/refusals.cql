@@ -1,10 +1,8 @@
 --@ as written
 CREATE TABLE t (k int PRIMARY KEY, v text, n int);
 
-CREATE TABLE u (k int PRIMARY KEY, v list<int>);
---! unsupported: list
-CREATE TABLE u (k int PRIMARY KEY, v counter);
---! unsupported: counter
+CREATE TABLE u (k int PRIMARY KEY, v vector<float, 2>);
+--! unsupported: vector
 CREATE TABLE u (k int, v int);
 --! invalid: PRIMARY KEY
 CREATE TABLE {{u*256}} (k int PRIMARY KEY);
