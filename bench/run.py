@@ -12,7 +12,7 @@ from suite import report, targets
 from suite.bench import Bench, Failure, remove, say
 from suite.results import Results
 
-DEFAULT_PARTS = ["live", "real", "albums", "ycsb", "text", "features"]
+DEFAULT_PARTS = ["live", "real", "albums", "ycsb", "text", "features", "cassandra"]
 PARTS = {name: import_module(f"suite.parts.{name}")
          for name in [*DEFAULT_PARTS, "scale", "micro"]}
 
