@@ -37,6 +37,12 @@ struct bm25 {
     uint64_t length_sum;
 };
 
+/* One term of a sum such as 2 * bm25(title, ?) + bm25(body, ?). */
+struct bm25_summand {
+    const struct bm25 *bm25; /* Weighed. */
+    double factor;           /* Above 0, and at most 1. */
+};
+
 /* It lives in `arena` and borrows the analyzer. Next count all of the table, and then weigh. */
 MUST_CHECK enum status bm25_init(struct bm25 *bm25, struct analyzer *analyzer, struct slice text,
                                  struct arena *arena, struct error *error);

@@ -7,40 +7,46 @@ enum {
     LOOKUP_COST = 8
 };
 
+struct scored_column {
+    const struct index_reader *reader;
+    double length_factor;
+    double stretch;             /* How much longer the table's rows are than the file's, or 1. */
+    struct length_view lengths; /* Of the current batch. */
+};
+
 struct scored_word {
+    const struct scored_column *column;
     double weight;
-    double density; /* The share of the file's rows that have it. */
-    int64_t bound;  /* In the current span. */
+    double density; /* The share of the run's rows that have it. */
+    int64_t bound;  /* In the current batch. */
     size_t cursor_count;
     struct occurrence_cursor *cursors[PROSE_TERMS_MAX];
 };
 
 struct max_score {
-    const struct index_reader *reader;
-    double length_factor;
-    double stretch; /* How much longer the table's rows are than the file's, or else 1. */
-    /* Of the current span. */
-    struct span span;
-    struct length_view lengths;
-    struct span_scores *found;
+    struct row_batch batch; /* The current one. */
+    struct batch_scores *found;
+    struct scored_column *columns;
+    size_t column_count;
     size_t word_count;
-    struct scored_word words[]; /* Those that the file has, by rising bound. */
+    struct scored_word words[]; /* Those that the run has, by rising bound. */
 };
 
-enum status max_score_create(const struct bm25 *bm25, const struct index_reader *reader,
-                             struct arena *arena, struct max_score **scorer, struct error *error)
+static enum status add_column(struct max_score *scorer, const struct bm25_summand *summand,
+                              const struct index_reader *reader, struct arena *arena,
+                              struct error *error)
 {
-    struct max_score *made =
-        arena_allocate_zeroed(arena, 1, sizeof *made + bm25->word_count * sizeof *made->words);
-    if (made == NULL) {
-        return FAIL_NO_MEMORY(error);
-    }
+    const struct bm25 *bm25 = summand->bm25;
     double own_factor = bm25_length_factor(reader->lengths.row_count, reader->lengths.word_count);
-    made->reader = reader;
-    made->length_factor = bm25->length_factor;
-    made->stretch = own_factor > bm25->length_factor ? own_factor / bm25->length_factor : 1;
+    struct scored_column *column = &scorer->columns[scorer->column_count++];
+    *column = (struct scored_column){
+        .reader = reader,
+        .length_factor = bm25->length_factor,
+        .stretch = bm25->length_factor > 0 ? MAX(own_factor / bm25->length_factor, 1) : 1,
+    };
     for (size_t i = 0; i < bm25->word_count; i++) {
-        struct scored_word word = {.weight = bm25->words[i].weight};
+        struct scored_word word = {.column = column,
+                                   .weight = summand->factor * bm25->words[i].weight};
         for (size_t term = 0; term < bm25->words[i].term_count; term++) {
             struct occurrence_cursor *cursor = arena_allocate(arena, sizeof *cursor);
             if (cursor == NULL) {
@@ -53,8 +59,28 @@ enum status max_score_create(const struct bm25 *bm25, const struct index_reader 
             }
         }
         if (word.cursor_count != 0) {
-            made->words[made->word_count++] = word;
+            scorer->words[scorer->word_count++] = word;
         }
+    }
+    return STATUS_OK;
+}
+
+enum status max_score_create(const struct bm25_summand *summands,
+                             const struct index_reader *const *readers, size_t count,
+                             struct arena *arena, struct max_score **scorer, struct error *error)
+{
+    size_t word_count = 0;
+    for (size_t i = 0; i < count; i++) {
+        word_count += summands[i].bm25->word_count;
+    }
+    struct max_score *made =
+        arena_allocate_zeroed(arena, 1, sizeof *made + word_count * sizeof *made->words);
+    if (made == NULL ||
+        (made->columns = arena_allocate(arena, count * sizeof *made->columns)) == NULL) {
+        return FAIL_NO_MEMORY(error);
+    }
+    for (size_t i = 0; i < count; i++) {
+        TRY(add_column(made, &summands[i], readers[i], arena, error));
     }
     *scorer = made;
     return STATUS_OK;
@@ -65,8 +91,7 @@ enum status max_score_create(const struct bm25 *bm25, const struct index_reader 
  * length. If the table's is larger by some factor, the odds s / (1 - s) of a saturation s grow by
  * at most that factor.
  */
-static int64_t bound_of(const struct max_score *scorer, const struct scored_word *word,
-                        uint32_t low, uint32_t high)
+static int64_t bound_of(const struct scored_word *word, uint32_t low, uint32_t high)
 {
     double bound = 0;
     for (size_t i = 0; i < word->cursor_count; i++) {
@@ -75,17 +100,17 @@ static int64_t bound_of(const struct max_score *scorer, const struct scored_word
             bound = MAX(bound, own);
         }
     }
-    double stretched = bound * scorer->stretch;
+    double stretched = bound * word->column->stretch;
     return bound > 0 ? (int64_t)(word->weight * stretched / (1 - bound + stretched)) + 2 : 0;
 }
 
-/* Returns the sum of the bounds. The order hardly changes from span to span. */
+/* Returns the sum of the bounds. The order hardly changes from batch to batch. */
 static int64_t sort_by_bound(struct max_score *scorer)
 {
     int64_t sum = 0;
     for (size_t i = 0; i < scorer->word_count; i++) {
         struct scored_word word = scorer->words[i];
-        word.bound = bound_of(scorer, &word, scorer->span.low, scorer->span.high);
+        word.bound = bound_of(&word, scorer->batch.low, scorer->batch.high);
         sum += word.bound;
         size_t at = i;
         for (; at != 0 && scorer->words[at - 1].bound > word.bound; at--) {
@@ -96,11 +121,11 @@ static int64_t sort_by_bound(struct max_score *scorer)
     return sum;
 }
 
-static inline int64_t score_of(const struct max_score *scorer, double weight, uint32_t frequency,
-                               uint32_t row)
+static inline int64_t score_of(const struct scored_column *column, double weight,
+                               uint32_t frequency, uint32_t row)
 {
-    return bm25_word_score(weight, scorer->length_factor, frequency,
-                           length_view_get(&scorer->lengths, row));
+    return bm25_word_score(weight, column->length_factor, frequency,
+                           length_view_get(&column->lengths, row));
 }
 
 struct block {
@@ -114,12 +139,11 @@ static enum status read_block(struct max_score *scorer, const struct scored_word
                               struct occurrence_cursor *cursor, int64_t needed, struct block *block,
                               struct error *error)
 {
-    uint32_t high = scorer->span.high;
+    uint32_t high = scorer->batch.high;
     block->count = 0;
-    TRY(postings_seek(&cursor->postings, scorer->span.low, error));
+    TRY(postings_seek(&cursor->postings, scorer->batch.low, error));
     for (uint32_t row; (row = cursor->postings.row) < high;) {
-        if (needed <= 0 || word->cursor_count > 1 ||
-            bound_of(scorer, word, row, row + 1) >= needed) {
+        if (needed <= 0 || word->cursor_count > 1 || bound_of(word, row, row + 1) >= needed) {
             return occurrence_read(cursor, high, block->rows, block->frequencies, &block->count,
                                    error);
         }
@@ -133,8 +157,10 @@ static enum status read_block(struct max_score *scorer, const struct scored_word
 static enum status propose_directly(struct max_score *scorer, const struct scored_word *word,
                                     int64_t needed, struct error *error)
 {
-    const struct max_score own = *scorer; /* A copy, which the stores cannot alias. */
-    struct span_scores *found = scorer->found;
+    /* Copies, which the stores cannot alias. */
+    const struct scored_column column = *word->column;
+    const struct row_batch batch = scorer->batch;
+    struct batch_scores *found = scorer->found;
     double weight = word->weight;
     struct block block;
     do {
@@ -142,11 +168,11 @@ static enum status propose_directly(struct max_score *scorer, const struct score
         size_t count = found->count;
         for (size_t i = 0; i < block.count; i++) {
             uint32_t row = block.rows[i];
-            uint32_t offset = row - own.span.low;
-            int64_t score = score_of(&own, weight, block.frequencies[i], row);
+            uint32_t offset = row - batch.low;
+            int64_t score = score_of(&column, weight, block.frequencies[i], row);
             found->rows[count] = row;
             found->scores[count] = score;
-            count += (score >= needed) & own.span.allowed[offset / WORD_BITS] >> offset % WORD_BITS;
+            count += (score >= needed) & batch.allowed[offset / WORD_BITS] >> offset % WORD_BITS;
         }
         found->count = count;
         found->scored_count += block.count;
@@ -158,8 +184,9 @@ static enum status propose_directly(struct max_score *scorer, const struct score
 static enum status add_to_sums(struct max_score *scorer, const struct scored_word *word,
                                int64_t needed, struct error *error)
 {
-    const struct max_score own = *scorer;
-    struct span_scores *found = scorer->found;
+    const struct scored_column column = *word->column;
+    const struct row_batch batch = scorer->batch;
+    struct batch_scores *found = scorer->found;
     double weight = word->weight;
     bool has_two_terms = word->cursor_count > 1;
     for (size_t term = 0; term < word->cursor_count; term++) {
@@ -168,11 +195,11 @@ static enum status add_to_sums(struct max_score *scorer, const struct scored_wor
             TRY(read_block(scorer, word, word->cursors[term], needed, &block, error));
             for (size_t i = 0; i < block.count; i++) {
                 uint32_t row = block.rows[i];
-                uint32_t offset = row - own.span.low;
-                int64_t score = score_of(&own, weight, block.frequencies[i], row);
+                uint32_t offset = row - batch.low;
+                int64_t score = score_of(&column, weight, block.frequencies[i], row);
                 if (has_two_terms) {
                     /* The more frequent term counts, so the second adds only what it has more. */
-                    int64_t first = score_of(&own, weight, found->frequencies[offset], row);
+                    int64_t first = score_of(&column, weight, found->frequencies[offset], row);
                     found->frequencies[offset] = block.frequencies[i];
                     score = MAX(score - first, 0);
                 }
@@ -191,11 +218,11 @@ static enum status add_to_sums(struct max_score *scorer, const struct scored_wor
 /* Lists the proposed rows that are allowed and whose sums reach `needed`, and clears them all. */
 static void list_proposed(struct max_score *scorer, int64_t needed)
 {
-    struct span_scores *found = scorer->found;
-    uint32_t low = scorer->span.low;
+    struct batch_scores *found = scorer->found;
+    uint32_t low = scorer->batch.low;
     size_t count = 0;
-    for (uint32_t number = 0; number < bitmap_word_count(scorer->span.high - low); number++) {
-        uint64_t allowed = scorer->span.allowed[number];
+    for (uint32_t number = 0; number < bitmap_word_count(scorer->batch.high - low); number++) {
+        uint64_t allowed = scorer->batch.allowed[number];
         for (uint64_t left = found->proposed[number]; left != 0; left &= left - 1) {
             uint32_t bit = (uint32_t)__builtin_ctzll(left);
             uint32_t offset = number * WORD_BITS + bit;
@@ -209,16 +236,16 @@ static void list_proposed(struct max_score *scorer, int64_t needed)
     found->count = count;
 }
 
-/* Notes a term's frequency in each listed row that has it, by reading all its rows of the span. */
+/* Notes a term's frequency in each listed row that has it, by reading all its rows of the batch. */
 static enum status read_frequencies(struct max_score *scorer, const struct scored_word *word,
                                     struct occurrence_cursor *cursor, struct error *error)
 {
-    struct span_scores *found = scorer->found;
-    uint32_t low = scorer->span.low;
+    struct batch_scores *found = scorer->found;
+    uint32_t low = scorer->batch.low;
     for (size_t i = 0; i < found->count; i++) {
         bitmap_set_row(found->proposed, found->rows[i] - low);
     }
-    for (struct block block; cursor->postings.row < scorer->span.high;) {
+    for (struct block block; cursor->postings.row < scorer->batch.high;) {
         TRY(read_block(scorer, word, cursor, 0, &block, error));
         for (size_t i = 0; i < block.count; i++) {
             uint32_t offset = block.rows[i] - low;
@@ -235,8 +262,8 @@ static enum status read_frequencies(struct max_score *scorer, const struct score
 static enum status seek_frequencies(struct max_score *scorer, struct occurrence_cursor *cursor,
                                     struct error *error)
 {
-    struct span_scores *found = scorer->found;
-    uint32_t low = scorer->span.low;
+    struct batch_scores *found = scorer->found;
+    uint32_t low = scorer->batch.low;
     const uint8_t *bitmap = cursor->postings.bitmap;
     for (size_t i = 0; i < found->count; i++) {
         uint32_t row = found->rows[i];
@@ -258,11 +285,13 @@ static enum status seek_frequencies(struct max_score *scorer, struct occurrence_
 static enum status look_up(struct max_score *scorer, const struct scored_word *word, int64_t needed,
                            struct error *error)
 {
-    const struct max_score own = *scorer;
-    struct span_scores *found = scorer->found;
+    const struct scored_column column = *word->column;
+    const struct row_batch batch = scorer->batch;
+    struct batch_scores *found = scorer->found;
     size_t total = found->count;
-    bool reads_all = word->cursors[0]->postings.bitmap == NULL &&
-                     (double)(total * LOOKUP_COST) > word->density * SPAN_ROWS + LOOKUP_COST;
+    bool reads_all =
+        word->cursors[0]->postings.bitmap == NULL &&
+        (double)(total * LOOKUP_COST) > word->density * SCORED_BATCH_ROWS + LOOKUP_COST;
     for (size_t term = 0; term < word->cursor_count; term++) {
         TRY(reads_all ? read_frequencies(scorer, word, word->cursors[term], error)
                       : seek_frequencies(scorer, word->cursors[term], error));
@@ -271,9 +300,9 @@ static enum status look_up(struct max_score *scorer, const struct scored_word *w
     for (size_t i = 0; i < total; i++) {
         uint32_t row = found->rows[i];
         int64_t score = found->scores[i];
-        uint32_t *frequency = &found->frequencies[row - own.span.low];
+        uint32_t *frequency = &found->frequencies[row - batch.low];
         if (*frequency != 0) {
-            score += score_of(&own, word->weight, *frequency, row);
+            score += score_of(&column, word->weight, *frequency, row);
             found->scored_count++;
             *frequency = 0;
         }
@@ -290,51 +319,54 @@ static bool few_are_allowed(const struct max_score *scorer, size_t first_essenti
 {
     double proposals = 0;
     for (size_t i = first_essential; i < scorer->word_count; i++) {
-        proposals += scorer->words[i].density * SPAN_ROWS;
+        proposals += scorer->words[i].density * SCORED_BATCH_ROWS;
     }
     size_t limit = (size_t)(proposals / LOOKUP_COST) + 1;
     size_t count = 0;
-    size_t word_count = bitmap_word_count(scorer->span.high - scorer->span.low);
+    size_t word_count = bitmap_word_count(scorer->batch.high - scorer->batch.low);
     for (size_t number = 0; number < word_count && count < limit; number++) {
-        count += count_bits(scorer->span.allowed[number]);
+        count += count_bits(scorer->batch.allowed[number]);
     }
     return count < limit;
 }
 
-enum status max_score_span(struct max_score *scorer, const struct span *span,
-                           struct span_scores *found, struct error *error)
+enum status max_score_batch(struct max_score *scorer, const struct row_batch *batch,
+                            struct batch_scores *found, struct error *error)
 {
-    assert(span->low % WORD_BITS == 0 && span->high - span->low <= SPAN_ROWS);
-    scorer->span = *span;
+    assert(batch->low % WORD_BITS == 0 && batch->high - batch->low <= SCORED_BATCH_ROWS);
+    scorer->batch = *batch;
     scorer->found = found;
     found->count = 0;
     int64_t total = sort_by_bound(scorer);
-    if (total < span->floor) {
+    if (total < batch->floor) {
         return STATUS_OK;
     }
-    TRY(length_view_open(&scorer->lengths, scorer->reader, span->low, span->high, error));
+    for (size_t i = 0; i < scorer->column_count; i++) {
+        struct scored_column *column = &scorer->columns[i];
+        TRY(length_view_open(&column->lengths, column->reader, batch->low, batch->high, error));
+    }
     struct scored_word *words = scorer->words;
     size_t inessential = 0;
     int64_t to_come = 0;
-    while (inessential < scorer->word_count && to_come + words[inessential].bound < span->floor) {
+    while (inessential < scorer->word_count && to_come + words[inessential].bound < batch->floor) {
         to_come += words[inessential++].bound;
     }
-    if (span->floor == 0 || few_are_allowed(scorer, inessential)) {
-        memcpy(found->proposed, span->allowed, bitmap_bytes(span->high - span->low));
+    if (batch->floor == 0 || few_are_allowed(scorer, inessential)) {
+        memcpy(found->proposed, batch->allowed, bitmap_bytes(batch->high - batch->low));
         list_proposed(scorer, 0);
         inessential = scorer->word_count;
         to_come = total;
     } else if (inessential + 1 == scorer->word_count && words[inessential].cursor_count == 1) {
-        TRY(propose_directly(scorer, &words[inessential], span->floor - to_come, error));
+        TRY(propose_directly(scorer, &words[inessential], batch->floor - to_come, error));
     } else {
         for (size_t i = inessential; i < scorer->word_count; i++) {
-            TRY(add_to_sums(scorer, &words[i], span->floor - (total - words[i].bound), error));
+            TRY(add_to_sums(scorer, &words[i], batch->floor - (total - words[i].bound), error));
         }
-        list_proposed(scorer, span->floor - to_come);
+        list_proposed(scorer, batch->floor - to_come);
     }
     while (inessential != 0 && found->count != 0) {
         to_come -= words[--inessential].bound;
-        TRY(look_up(scorer, &words[inessential], span->floor - to_come, error));
+        TRY(look_up(scorer, &words[inessential], batch->floor - to_come, error));
     }
     return STATUS_OK;
 }

@@ -4,7 +4,7 @@
 #include "sasi/rank/max_score.h"
 
 struct ranked_run {
-    const struct index_reader *reader;
+    const struct index_reader *reader; /* That of the first summand. */
     struct max_score *scorer;
     struct best_scores best;
 };
@@ -18,10 +18,12 @@ struct top_rows {
     struct top_rows_request request;
     struct arena arena;
     struct buffer runs;
-    struct best_scores best; /* Of all runs. */
-    struct buffer kept;      /* Of the current range. */
-    bool is_interrupted;     /* A span failed, and left its working memory in use. */
-    struct span_scores found;
+    /* Of all runs. A row may be in both, so each gives a floor by itself. */
+    struct best_scores best;
+    struct best_scores results;
+    struct buffer kept;  /* Of the current range. */
+    bool is_interrupted; /* A batch failed, and left its working memory in use. */
+    struct batch_scores found;
 };
 
 enum status top_rows_create(const struct env *env, struct top_rows **top, struct error *error)
@@ -31,7 +33,7 @@ enum status top_rows_create(const struct env *env, struct top_rows **top, struct
         return FAIL_NO_MEMORY(error);
     }
     made->arena = arena_make(env);
-    made->runs = made->best.heap = made->kept = buffer_make(env);
+    made->runs = made->best.heap = made->results.heap = made->kept = buffer_make(env);
     *top = made;
     return STATUS_OK;
 }
@@ -51,6 +53,7 @@ void top_rows_destroy(struct top_rows *top)
         forget_runs(top);
         buffer_release(&top->runs);
         buffer_release(&top->best.heap);
+        buffer_release(&top->results.heap);
         buffer_release(&top->kept);
         arena_release(&top->arena);
         env_release(env, top);
@@ -62,8 +65,9 @@ void top_rows_start(struct top_rows *top, const struct top_rows_request *request
     forget_runs(top);
     arena_reset(&top->arena);
     buffer_clear(&top->best.heap);
+    buffer_clear(&top->results.heap);
     top->request = *request;
-    top->best.wanted = request->wanted;
+    top->best.wanted = top->results.wanted = request->wanted;
     if (top->is_interrupted) {
         memset(&top->found, 0, sizeof top->found);
     }
@@ -71,12 +75,12 @@ void top_rows_start(struct top_rows *top, const struct top_rows_request *request
     top->found.scored_count = 0;
 }
 
-static enum status find_run(struct top_rows *top, const struct index_reader *reader,
+static enum status find_run(struct top_rows *top, const struct index_reader *const *readers,
                             struct ranked_run **run, struct error *error)
 {
     for (size_t i = 0; i < BUFFER_COUNT(&top->runs, struct ranked_run); i++) {
         *run = &BUFFER_ITEMS(&top->runs, struct ranked_run)[i];
-        if ((*run)->reader == reader) {
+        if ((*run)->reader == readers[0]) {
             return STATUS_OK;
         }
     }
@@ -84,29 +88,43 @@ static enum status find_run(struct top_rows *top, const struct index_reader *rea
     if (*run == NULL) {
         return FAIL_NO_MEMORY(error);
     }
-    **run = (struct ranked_run){reader, NULL, {top->request.wanted, buffer_make(top->arena.env)}};
-    return max_score_create(top->request.bm25, reader, &top->arena, &(*run)->scorer, error);
+    **run =
+        (struct ranked_run){readers[0], NULL, {top->request.wanted, buffer_make(top->arena.env)}};
+    return max_score_create(top->request.summands, readers, top->request.summand_count, &top->arena,
+                            &(*run)->scorer, error);
 }
 
-/*
- * The least score that a later row of the run needs. It may tie with the best of other runs, whose
- * keys are not known here, but it comes after the rows of its own run and so must beat those.
- */
+/* The least score that a row needs. It may tie with the best, whose keys are not known here. */
+static int64_t shared_floor(const struct top_rows *top)
+{
+    int64_t least = MAX(best_scores_least(&top->best), best_scores_least(&top->results));
+    return MAX(least - 2 * top->request.tolerance, top->request.keeps_unscored ? 0 : 1);
+}
+
+/* A later row of a run loses a tie with the run's earlier ones. A score of 0 is always exact. */
 static int64_t floor_of(const struct top_rows *top, const struct ranked_run *run)
 {
-    int64_t floor = MAX(best_scores_least(&top->best), top->request.keeps_unscored ? 0 : 1);
-    return top->request.keeps_ties ? floor : MAX(floor, best_scores_least(&run->best) + 1);
+    int64_t own = top->request.keeps_ties ? -1 : best_scores_least(&run->best);
+    int64_t floor = shared_floor(top);
+    return MAX(floor, (top->request.tolerance == 0 ? own : MIN(own, 0)) + 1);
 }
 
-static enum status keep_found(struct top_rows *top, struct ranked_run *run, struct error *error)
+static bool is_below_ceiling(const struct top_rows *top, int64_t score)
+{
+    return score + top->request.tolerance < top->request.ceiling;
+}
+
+static enum status keep_found(struct top_rows *top, struct ranked_run *run, bool needs_check,
+                              struct error *error)
 {
     for (size_t i = 0; i < top->found.count; i++) {
         struct kept_row kept = {top->found.rows[i], top->found.scores[i]};
-        if (kept.score < floor_of(top, run) || kept.score > top->request.ceiling) {
+        if (kept.score < floor_of(top, run) ||
+            kept.score - top->request.tolerance > top->request.ceiling) {
             continue;
         }
         buffer_append(&top->kept, &kept, sizeof kept);
-        if (kept.score != top->request.ceiling) {
+        if (!needs_check && is_below_ceiling(top, kept.score)) {
             TRY(best_scores_add(&top->best, kept.score, error));
             TRY(best_scores_add(&run->best, kept.score, error));
         }
@@ -114,31 +132,36 @@ static enum status keep_found(struct top_rows *top, struct ranked_run *run, stru
     return buffer_check(&top->kept, error);
 }
 
-enum status top_rows_filter(struct top_rows *top, const struct index_reader *reader, uint32_t low,
-                            uint32_t high, uint64_t *words, struct error *error)
+enum status top_rows_filter(struct top_rows *top, const struct rows_to_rank *rows,
+                            struct error *error)
 {
     struct ranked_run *run = NULL;
     TRY(control_check(top->request.control, error));
-    TRY(find_run(top, reader, &run, error));
+    TRY(find_run(top, rows->readers, &run, error));
     buffer_clear(&top->kept);
     top->is_interrupted = true;
-    for (struct span span = {.high = low}; span.high < high;) {
-        span.low = span.high;
-        span.high += MIN(high - span.low, SPAN_ROWS);
-        span.allowed = words + (span.low - low) / WORD_BITS;
-        span.floor = floor_of(top, run);
-        TRY(max_score_span(run->scorer, &span, &top->found, error));
-        TRY(keep_found(top, run, error));
+    for (struct row_batch batch = {.high = rows->low}; batch.high < rows->high;) {
+        batch.low = batch.high;
+        batch.high += MIN(rows->high - batch.low, SCORED_BATCH_ROWS);
+        batch.allowed = rows->words + (batch.low - rows->low) / WORD_BITS;
+        batch.floor = floor_of(top, run);
+        TRY(max_score_batch(run->scorer, &batch, &top->found, error));
+        TRY(keep_found(top, run, rows->needs_check, error));
     }
     top->is_interrupted = false;
-    memset(words, 0, bitmap_bytes(high - low));
+    memset(rows->words, 0, bitmap_bytes(rows->high - rows->low));
     const struct kept_row *kept = BUFFER_ITEMS(&top->kept, struct kept_row);
     for (size_t i = 0; i < BUFFER_COUNT(&top->kept, struct kept_row); i++) {
-        if (kept[i].score >= best_scores_least(&top->best)) {
-            bitmap_set_row(words, kept[i].row - low);
+        if (kept[i].score >= shared_floor(top)) {
+            bitmap_set_row(rows->words, kept[i].row - rows->low);
         }
     }
     return STATUS_OK;
+}
+
+enum status top_rows_note_result(struct top_rows *top, int64_t score, struct error *error)
+{
+    return is_below_ceiling(top, score) ? best_scores_add(&top->results, score, error) : STATUS_OK;
 }
 
 uint64_t top_rows_scored_count(const struct top_rows *top)

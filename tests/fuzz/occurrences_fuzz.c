@@ -118,12 +118,15 @@ static enum status rank(struct analyzer *analyzer, const struct index_reader *re
     TRY(bm25_count_index(&bm25, reader, error));
     bm25_weigh(&bm25);
     TRY(top_rows_create(env_default(), &top, error));
-    top_rows_start(top,
-                   &(struct top_rows_request){.bm25 = &bm25, .wanted = 2, .ceiling = INT64_MAX});
+    struct bm25_summand summand = {&bm25, 1};
+    struct top_rows_request request = {
+        .summands = &summand, .summand_count = 1, .wanted = 2, .ceiling = INT64_MAX};
+    top_rows_start(top, &request);
     enum status status = STATUS_OK;
     for (uint32_t low = 0; low < ROWS && status == STATUS_OK; low += 8 * WORD_BITS) {
-        status = top_rows_filter(top, reader, low, MIN(low + 8 * WORD_BITS, ROWS),
-                                 words + low / WORD_BITS, error);
+        struct rows_to_rank rows = {&reader, low, MIN(low + 8 * WORD_BITS, ROWS),
+                                    words + low / WORD_BITS, false};
+        status = top_rows_filter(top, &rows, error);
     }
     top_rows_destroy(top);
     return status;

@@ -32,6 +32,7 @@ struct world {
     struct arena search;
     struct analyzer *analyzer;
     struct bm25 bm25;
+    struct bm25_summand summand;
     struct run runs[RUNS];
     struct result results[ROWS_MAX];
 };
@@ -54,6 +55,7 @@ static int set_up(void **state)
         }
         run->reader = prose_index(world->analyzer, run->values, run->row_count);
     }
+    world->summand = (struct bm25_summand){&world->bm25, 1};
     *state = world;
     return 0;
 }
@@ -99,6 +101,14 @@ static void allow_one_in(struct world *world, uint64_t rarity)
     }
 }
 
+static enum status filter_rows(struct top_rows *top, struct run *run, uint32_t low, uint32_t high,
+                               struct error *error)
+{
+    const struct index_reader *reader = run->reader;
+    struct rows_to_rank rows = {&reader, low, high, run->kept + low / WORD_BITS, false};
+    return top_rows_filter(top, &rows, error);
+}
+
 /* Shows the runs in turns, in ranges of random sizes. */
 static enum status filter_runs(struct world *world, struct top_rows *top,
                                const struct top_rows_request *request, struct error *error)
@@ -116,8 +126,7 @@ static enum status filter_runs(struct world *world, struct top_rows *top,
             uint32_t size = WORD_BITS * (1 + (uint32_t)test_random_below(&world->random, 150));
             done[i] = MIN(low + size, run->row_count);
             left -= done[i] == run->row_count;
-            TRY(top_rows_filter(top, run->reader, low, done[i], run->kept + low / WORD_BITS,
-                                error));
+            TRY(filter_rows(top, run, low, done[i], error));
         }
     }
     return STATUS_OK;
@@ -188,7 +197,8 @@ static void skipping_keeps_the_best_rows(void **state)
         for (int round = 0; round < 12; round++) {
             allow_one_in(world, rarities[test_random_below(random, COUNT_OF(rarities))]);
             struct top_rows_request request = {
-                .bm25 = &world->bm25,
+                .summands = &world->summand,
+                .summand_count = 1,
                 .wanted = 1 + test_random_below(random, round % 4 == 0 ? 300 : 10),
                 .ceiling = round % 3 == 2 ? world->results[test_random_below(random, 30)].score
                                           : INT64_MAX,
@@ -208,7 +218,8 @@ static void a_common_word_is_scored_in_few_of_its_rows(void **state)
     struct world *world = *state;
     struct error error;
     struct top_rows *top = NULL;
-    struct top_rows_request request = {.bm25 = &world->bm25, .wanted = 3, .ceiling = INT64_MAX};
+    struct top_rows_request request = {
+        .summands = &world->summand, .summand_count = 1, .wanted = 3, .ceiling = INT64_MAX};
     assert_ok(top_rows_create(env_default(), &top, &error));
     score_every_row(world, slice_from_string("the w30 avion"));
     allow_one_in(world, 1);
@@ -219,7 +230,7 @@ static void a_common_word_is_scored_in_few_of_its_rows(void **state)
     top_rows_start(top, &request);
     for (struct run *run = world->runs + RUNS; run-- != world->runs;) {
         memcpy(run->kept, run->allowed, sizeof run->kept);
-        assert_ok(top_rows_filter(top, run->reader, 0, run->row_count, run->kept, &error));
+        assert_ok(filter_rows(top, run, 0, run->row_count, &error));
     }
     assert_true(check_kept(world, &request) < 100);
     assert_true(top_rows_scored_count(top) < posting_count / 2);
@@ -230,7 +241,8 @@ static void a_search_recovers_from_any_failed_allocation(void **state)
 {
     struct world *world = *state;
     struct test_env *test = test_env_create();
-    struct top_rows_request request = {.bm25 = &world->bm25, .wanted = 200, .ceiling = INT64_MAX};
+    struct top_rows_request request = {
+        .summands = &world->summand, .summand_count = 1, .wanted = 200, .ceiling = INT64_MAX};
     score_every_row(world, slice_from_string("aimée w30 avion"));
     allow_one_in(world, 1);
     bool fired = true;
