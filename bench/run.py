@@ -8,7 +8,7 @@ import time
 from importlib import import_module
 from pathlib import Path
 
-from suite import report, targets
+from suite import page, report, targets
 from suite.bench import Bench, Failure, remove, say
 from suite.results import Results
 
@@ -41,6 +41,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--option", action="append", default=[], metavar="NAME=VALUE", help="an option of Limpet")
     add("--prepare", action="store_true", help="only make the inputs and tables that are missing")
     add("--reload", action="store_true", help="load Limpet's tables anew, as after a format change")
+    add("--publish", action="store_true", help="write the figures into the manual and the README")
     add("--data", type=Path, help="where inputs and the peers' tables go; BUILD/bench-data")
     arguments = parser.parse_args()
     for name in arguments.parts:
@@ -51,22 +52,29 @@ def parse_arguments() -> argparse.Namespace:
             parser.error(f"there is no engine {name!r}")
     if arguments.quick:
         arguments.scale, arguments.turns, arguments.window = 0.02, 1, 0.002
+    if arguments.publish and arguments.scale != 1:
+        parser.error("the manual describes the full scale")
     if min(arguments.scale, arguments.turns, arguments.load_turns, arguments.window) <= 0:
         parser.error("the scale, the turns and the window must be above 0")
     return arguments
 
 
-def measure(bench: Bench, part: str) -> None:
+def measure(bench: Bench, part: str) -> bool:
+    """A part that fails keeps what it has measured, and does not stop the others."""
     say(f"== {part}")
     start_s = time.monotonic()
     bench.part = part
     bench.results.begin(part)
     try:
         PARTS[part].measure(bench)
+    except (Failure, subprocess.CalledProcessError, OSError) as failure:
+        say(f"== {part} failed: {failure}")
+        return False
     finally:
         remove(bench.scratch_root)
         bench.results.save()
     say(f"== {part} took {time.monotonic() - start_s:.0f} s")
+    return True
 
 
 def main() -> None:
@@ -78,19 +86,17 @@ def main() -> None:
         scale=arguments.scale, turns=arguments.turns, load_turns=arguments.load_turns,
         window_s=arguments.window, chosen_rows=arguments.row, chosen_engines=arguments.engine,
         options=arguments.option, reload=arguments.reload, preparing=arguments.prepare)
-    try:
-        for part in arguments.parts or DEFAULT_PARTS:
-            if part != "report":
-                measure(bench, part)
-    finally:
-        shown = list(results.rows) if "report" in arguments.parts else list(results.fresh)
-        print(report.render(results, shown), targets.render(results, shown), sep="\n", end="")
+    failed = [part for part in arguments.parts or DEFAULT_PARTS
+              if part != "report" and not measure(bench, part)]
+    shown = list(results.rows) if "report" in arguments.parts else list(results.fresh)
+    print(report.render(results, shown), targets.render(results, shown), sep="\n", end="")
+    if failed:
+        sys.exit(f"run.py: {', '.join(failed)} failed")
+    if arguments.publish:
+        page.publish(results)
     if not shown and not arguments.prepare:
-        raise Failure("no row was measured; --help lists the groups")
+        sys.exit("run.py: no row was measured; --help lists the groups")
 
 
 if __name__ == "__main__":
-    try:
-        main()
-    except (Failure, subprocess.CalledProcessError, OSError) as failure:
-        sys.exit(f"run.py: {failure}")
+    main()

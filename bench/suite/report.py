@@ -16,9 +16,9 @@ SCALES = {
 }
 
 
-def digits(value: float) -> str:
-    """Three significant digits, or all of a whole number."""
-    return f"{value:,.0f}" if value >= 99.95 else f"{value:.3g}"
+def digits(value: float, count: int = 3) -> str:
+    """So many significant digits, or all of a larger whole number."""
+    return f"{value:,.0f}" if value >= 10**(count - 1) else f"{value:.{count}g}"
 
 
 def amount(value: float, unit: str) -> str:

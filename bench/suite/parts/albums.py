@@ -58,6 +58,10 @@ def loads(bench: Bench) -> None:
                 if plan == "all":
                     bench.add("load/all/memory", engine, "B", load["memory_mb"] * 1e6,
                               "Peak memory of that load")
+        if bench.wants("load/synced") and "limpet" in bench.engines("limpet"):
+            load = albums(bench, "limpet", "--option", "durability=sync", "load")[0]
+            bench.add("load/synced", "limpet", "s", load["elapsed_s"],
+                      "Load with seven indexes, syncing each 1,000 rows")
         if bench.wants("load/copy") and "limpet" in bench.engines("limpet"):
             bench.add("load/copy", "limpet", "s", time_copy(bench),
                       "Load with seven indexes, by `COPY`")

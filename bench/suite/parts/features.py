@@ -34,9 +34,12 @@ POSTS = Table(
 def searches(condition: str) -> list[Query]:
     topics: list[Record] = [[f"topic{number * 17}"] for number in range(16)]
     return [
-        Query("rows", f"SELECT id, title FROM posts WHERE {condition}", topics),
-        Query("and", f"SELECT id, title FROM posts WHERE {condition} AND stars = 3", topics),
-        Query("count", f"SELECT count(*) FROM posts WHERE {condition}", topics),
+        Query("rows", f"SELECT id, title FROM posts WHERE {condition}", topics,
+              title=f"1,000 rows by `{condition}`"),
+        Query("and", f"SELECT id, title FROM posts WHERE {condition} AND stars = 3", topics,
+              title=f"100 rows by `{condition} AND stars = 3`"),
+        Query("count", f"SELECT count(*) FROM posts WHERE {condition}", topics,
+              title=f"Count `{condition}`"),
     ]
 
 

@@ -4,6 +4,7 @@ Groups: flights and paths, each with load, size, warm and cold; large; tables.
 """
 
 import random
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Iterator
@@ -45,6 +46,34 @@ PATHS = Table(
                       "CREATE INDEX by_section ON paths (section, extension);"
                       "CREATE INDEX by_extension ON paths (extension)"),
      "duckdb": Schema(f"CREATE TABLE paths (path text, {PATH_COLUMNS})", insert=":paths")})
+
+TITLES = {
+    "flights": {
+        "key": "One flight by its key",
+        "and_three": "Carrier, destination and a range of delays",
+        "latest": "The latest 10 of a carrier",
+        "day": "The flights of one day",
+        "top": "The 10 longest delays",
+        "count_two": "Count by carrier and destination",
+        "count_range": "Count a range of delays",
+        "count_or": "Count a carrier `OR` a range",
+        "average": "The average delay of a carrier",
+        "facet": "Counts by destination, for a carrier",
+        "sum": "`sum` of a column",
+        "group": "The average delay of each carrier",
+        "filter": "Count by a column without an index",
+    },
+    "paths": {
+        "key": "One path by its key",
+        "package": "The paths of a package",
+        "folder": "The paths under a folder",
+        "and_two": "Section and extension",
+        "some": "Any 100 with an extension",
+        "count": "Count an extension",
+        "facet": "Counts by extension, in a section",
+        "group": "Counts by section",
+    },
+}
 
 
 def sample(path: Path, count: int = 16) -> list[list[str]]:
@@ -122,6 +151,7 @@ def path_queries(bench: Bench) -> list[Query]:
 
 
 def measure_table(bench: Bench, table: Table, queries: list[Query]) -> None:
+    queries = [replace(query, title=TITLES[table.name][query.name]) for query in queries]
     table.measure_load(bench, bench.load_turns)
     table.prepare(bench)
     table.measure_sizes(bench)
