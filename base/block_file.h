@@ -17,6 +17,8 @@ enum {
     BLOCK_FILE_SLACK_BYTES = 64,
     /* A file up to this size is read into memory, since a process may have only so many maps. */
     BLOCK_FILE_COPY_BYTES_MAX = 4 * BLOCK_BYTES,
+    /* A quarter of what Linux allows a process as a rule. Beyond it, only large files get maps. */
+    BLOCK_FILE_MAPS_MAX = 16384,
 };
 
 /* What a file claims to be. A reader refuses another kind or identity, or a newer version. */
@@ -27,6 +29,7 @@ struct block_file_label {
 };
 
 struct block_file;
+struct block_pager;
 struct block_writer;
 
 /* Replaces any file at `path`. A writer may pass between threads, one using it at a time. */
@@ -61,6 +64,7 @@ void block_writer_destroy(struct block_writer *writer);
 enum block_file_home {
     BLOCK_FILE_MAPPED,
     BLOCK_FILE_COPIED,    /* A small file, read into memory. */
+    BLOCK_FILE_PAGED,     /* One for which there was no map; see block_pager.h. */
     BLOCK_FILE_IN_MEMORY, /* It never was a file. */
 };
 
@@ -75,6 +79,8 @@ struct block_file {
     uint64_t file_bytes;
     struct slice root;              /* Verified at open. */
     atomic_uint_fast64_t *verified; /* One bit per block. */
+    atomic_bool *was_cold;     /* The block that was verified last had to come from the disk. */
+    struct block_pager *pager; /* NULL unless the file is paged. */
 };
 
 /* A missing file is corrupt. `file_bytes` of 0 accepts any size, `label.identity` of 0 any file. */
@@ -112,7 +118,7 @@ block_file_read(const struct block_file *file, uint64_t offset, uint64_t size,
     bool ready =
         offset < file->payload_bytes && size <= file->payload_bytes - offset &&
         size <= BLOCK_BYTES - offset % BLOCK_BYTES &&
-        (atomic_load_explicit(&file->verified[block / 64], memory_order_relaxed) >> (block % 64)) &
+        (atomic_load_explicit(&file->verified[block / 64], memory_order_acquire) >> (block % 64)) &
             1;
     if (UNLIKELY(!ready)) {
         TRY(block_file_check_range(file, offset, size, error));

@@ -3,9 +3,13 @@
 #include "base/block_format.h"
 
 #include "base/bitmap.h"
+#include "base/block_advice.h"
+#include "base/block_pager.h"
 
 enum {
-    CONTROL_INTERVAL_BLOCKS = 256
+    CONTROL_INTERVAL_BLOCKS = 256,
+    PAGED_BYTES_MAX = 16 << 20,
+    WATCHED_BLOCKS_MIN = 16,
 };
 
 struct footer {
@@ -43,22 +47,34 @@ static enum status decode_footer(const uint8_t *bytes, const char *path, uint64_
     return STATUS_OK;
 }
 
-/* Uses a read, where a failing disk gives an error, and leaves the map for a file that passes. */
-static enum status read_footer(const struct file *file, uint64_t expected_bytes,
-                               struct footer *footer, struct error *error)
+static enum status read_size(const struct file *file, uint64_t expected_bytes, uint64_t *size,
+                             struct error *error)
 {
-    uint64_t size = 0;
-    TRY(file_size(file, &size, error));
-    if (expected_bytes != 0 && size != expected_bytes) {
-        return FAIL_CORRUPT(error, file->path, "it has %" PRIu64 " bytes instead of %" PRIu64, size,
-                            expected_bytes);
+    TRY(file_size(file, size, error));
+    if (expected_bytes != 0 && *size != expected_bytes) {
+        return FAIL_CORRUPT(error, file->path, "it has %" PRIu64 " bytes instead of %" PRIu64,
+                            *size, expected_bytes);
     }
-    if (size < BLOCK_BYTES) {
-        return FAIL_CORRUPT(error, file->path, "it has only %" PRIu64 " bytes", size);
+    if (*size < BLOCK_BYTES) {
+        return FAIL_CORRUPT(error, file->path, "it has only %" PRIu64 " bytes", *size);
     }
-    uint8_t bytes[FOOTER_BYTES];
-    TRY(file_read(file, size - sizeof bytes, bytes, sizeof bytes, error));
-    return decode_footer(bytes, file->path, size, footer, error);
+    return STATUS_OK;
+}
+
+/* Uses a read and not the map, so that a failing disk gives an error. Checks the padding too. */
+static enum status read_footer(const struct file *file, uint64_t size, struct footer *footer,
+                               struct error *error)
+{
+    uint8_t tail[BLOCK_BYTES + FOOTER_BYTES];
+    size_t tail_bytes = MIN(size, sizeof tail);
+    TRY(file_read(file, size - tail_bytes, tail, tail_bytes, error));
+    const uint8_t *bytes = tail + tail_bytes - FOOTER_BYTES;
+    TRY(decode_footer(bytes, file->path, size, footer, error));
+    size_t padding_bytes = size - FOOTER_BYTES - block_padding_offset(footer->payload_bytes);
+    if (checksum(slice_make(bytes - padding_bytes, padding_bytes), 0) != footer->padding_checksum) {
+        return FAIL_CORRUPT(error, file->path, "its padding is damaged");
+    }
+    return STATUS_OK;
 }
 
 static enum status check_label(struct block_file_label found, struct block_file_label wanted,
@@ -78,18 +94,6 @@ static enum status check_label(struct block_file_label found, struct block_file_
     return STATUS_OK;
 }
 
-/* `image` is the whole file. */
-static enum status check_padding(const struct block_file *file, const uint8_t *image,
-                                 const struct footer *footer, struct error *error)
-{
-    uint64_t offset = block_padding_offset(file->payload_bytes);
-    struct slice bytes = slice_make(image + offset, file->file_bytes - FOOTER_BYTES - offset);
-    if (checksum(bytes, 0) != footer->padding_checksum) {
-        return FAIL_CORRUPT(error, file->path, "its padding is damaged");
-    }
-    return STATUS_OK;
-}
-
 static size_t verified_word_count(const struct block_file *file)
 {
     return block_count(file->payload_bytes) / WORD_BITS + 1;
@@ -100,7 +104,9 @@ static enum status allocate_parts(struct block_file *file, const char *path, str
     file->path = env_copy_string(file->env, path);
     file->verified =
         env_allocate_zeroed(file->env, verified_word_count(file), sizeof *file->verified);
-    return file->path != NULL && file->verified != NULL ? STATUS_OK : FAIL_NO_MEMORY(error);
+    file->was_cold = env_allocate_zeroed(file->env, 1, sizeof *file->was_cold);
+    bool failed = file->path == NULL || file->verified == NULL || file->was_cold == NULL;
+    return failed ? FAIL_NO_MEMORY(error) : STATUS_OK;
 }
 
 static enum status keep_copy(struct block_file *file, struct slice bytes, struct error *error)
@@ -118,36 +124,50 @@ static enum status keep_copy(struct block_file *file, struct slice bytes, struct
 
 /* Keeps the payload and the checksums. The padding is most of a small file, and is dropped. */
 static enum status copy_file(struct block_file *file, const struct file *source,
-                             const struct footer *footer, struct error *error)
+                             struct error *error)
 {
     uint8_t image[BLOCK_FILE_COPY_BYTES_MAX];
-    file->home = BLOCK_FILE_COPIED;
-    TRY(file_read(source, 0, image, file->file_bytes, error));
-    TRY(check_padding(file, image, footer, error));
-    return keep_copy(file, slice_make(image, block_padding_offset(file->payload_bytes)), error);
+    size_t size = block_padding_offset(file->payload_bytes);
+    TRY(file_read(source, 0, image, size, error));
+    return keep_copy(file, slice_make(image, size), error);
 }
 
-static enum status map_file(struct block_file *file, const struct file *source,
-                            const struct footer *footer, struct error *error)
+/* Decides where the file's bytes will be. A map is made at once, to overlap the first reads. */
+static enum status choose_home(struct block_file *file, const struct file *source,
+                               struct error *error)
 {
+    file->home =
+        file->file_bytes <= BLOCK_FILE_COPY_BYTES_MAX ? BLOCK_FILE_COPIED : BLOCK_FILE_PAGED;
+    if (file->home == BLOCK_FILE_COPIED) {
+        return STATUS_OK;
+    }
     struct slice map;
-    TRY(file_map(source, file->file_bytes, &map, error));
+    enum status status = file_map(source, file->file_bytes, &map, error);
+    if (status != STATUS_OK) {
+        return status == STATUS_NO_MEMORY && file->file_bytes <= PAGED_BYTES_MAX ? STATUS_OK
+                                                                                 : status;
+    }
+    file->home = BLOCK_FILE_MAPPED;
     file->payload = map.data;
-    return check_padding(file, map.data, footer, error);
+    block_advice_begin(file);
+    return STATUS_OK;
 }
 
 static enum status load(struct block_file *file, const struct file *source,
                         struct block_file_label label, uint64_t expected_bytes, struct error *error)
 {
+    TRY(read_size(source, expected_bytes, &file->file_bytes, error));
+    TRY(choose_home(file, source, error));
     struct footer footer;
-    TRY(read_footer(source, expected_bytes, &footer, error));
+    TRY(read_footer(source, file->file_bytes, &footer, error));
     TRY(check_label(footer.label, label, source->path, error));
     file->label = footer.label;
     file->payload_bytes = footer.payload_bytes;
-    file->file_bytes = block_file_bytes(footer.payload_bytes);
     TRY(allocate_parts(file, source->path, error));
-    TRY(file->file_bytes <= BLOCK_FILE_COPY_BYTES_MAX ? copy_file(file, source, &footer, error)
-                                                      : map_file(file, source, &footer, error));
+    if (file->home != BLOCK_FILE_MAPPED) {
+        TRY(file->home == BLOCK_FILE_COPIED ? copy_file(file, source, error)
+                                            : block_pager_create(file, source, error));
+    }
     uint64_t root_offset = footer.payload_bytes - footer.root_bytes;
     file->root = slice_make(file->payload + root_offset, footer.root_bytes);
     return block_file_check_range(file, root_offset, footer.root_bytes, error);
@@ -199,8 +219,12 @@ enum status block_file_read_label(const struct env *env, const char *path,
 {
     struct file source;
     TRY(file_open(env, path, FILE_READ, &source, error));
+    uint64_t size;
     struct footer footer;
-    enum status status = read_footer(&source, 0, &footer, error);
+    enum status status = read_size(&source, 0, &size, error);
+    if (status == STATUS_OK) {
+        status = read_footer(&source, size, &footer, error);
+    }
     file_close(&source);
     if (status == STATUS_OK) {
         *label = footer.label;
@@ -210,37 +234,62 @@ enum status block_file_read_label(const struct env *env, const char *path,
 
 void block_file_close(struct block_file *file)
 {
-    if (file->home == BLOCK_FILE_MAPPED) {
-        file_unmap(file->env, slice_make(file->payload, file->file_bytes));
-    } else {
+    if (file->home == BLOCK_FILE_PAGED) {
+        block_pager_destroy(file->env, file->pager);
+    } else if (file->home != BLOCK_FILE_MAPPED) {
         env_release(file->env, (void *)(uintptr_t)file->payload);
+    } else if (file->payload != NULL) {
+        file_unmap(file->env, slice_make(file->payload, file->file_bytes));
     }
+    env_release(file->env, file->was_cold);
     env_release(file->env, file->verified);
     env_release(file->env, file->path);
     *file = (struct block_file){0};
 }
 
-/* Records the verdict either way, so that damage found by a fresh check stops later reads. */
-static enum status check_block(const struct block_file *file, const uint8_t *image, uint64_t block,
+static size_t block_size(const struct block_file *file, uint64_t block)
+{
+    return MIN(file->payload_bytes - block * BLOCK_BYTES, BLOCK_BYTES);
+}
+
+static enum status compare_checksum(const struct block_file *file, uint64_t block,
+                                    const uint8_t *bytes, const uint8_t *entry, struct error *error)
+{
+    if (block_checksum(slice_make(bytes, block_size(file, block)), file->label.identity, block) !=
+        load_le64(entry)) {
+        return FAIL_CORRUPT(error, file->path, "the block at offset %" PRIu64 " fails its checksum",
+                            block * BLOCK_BYTES);
+    }
+    return STATUS_OK;
+}
+
+/*
+ * The blocks up to `end_block` are checked next. Records the verdict either way, so that damage
+ * found by a fresh check stops later reads.
+ */
+static enum status check_block(const struct block_file *file, uint64_t block, uint64_t end_block,
                                struct error *error)
 {
-    uint64_t offset = block * BLOCK_BYTES;
-    struct slice bytes = slice_make(image + offset, MIN(file->payload_bytes - offset, BLOCK_BYTES));
-    const uint8_t *entry = image + file->payload_bytes + block * BLOCK_CHECKSUM_BYTES;
+    const uint8_t *bytes = file->payload + block * BLOCK_BYTES;
+    const uint8_t *entry = file->payload + file->payload_bytes + block * BLOCK_CHECKSUM_BYTES;
+    if (file->pager != NULL) {
+        TRY(block_pager_load(file, block, error));
+    }
+    block_advice_before_check(file, block, end_block);
+    /* A scattered block is in no cache. Asked for together, its lines arrive together. */
+    PREFETCH(entry);
+    for (size_t at = 0; at < block_size(file, block); at += CACHE_LINE_BYTES) {
+        PREFETCH(bytes + at);
+    }
     atomic_uint_fast64_t *word = &file->verified[block / WORD_BITS];
     uint64_t bit = UINT64_C(1) << (block % WORD_BITS);
-    /* A scattered block is cold. Asked for together, its lines arrive together. */
-    PREFETCH(entry);
-    for (size_t at = 0; at < bytes.size; at += CACHE_LINE_BYTES) {
-        PREFETCH(bytes.data + at);
-    }
-    if (block_checksum(bytes, file->label.identity, block) != load_le64(entry)) {
+    enum status status = compare_checksum(file, block, bytes, entry, error);
+    if (status == STATUS_OK) {
+        atomic_fetch_or_explicit(word, bit, memory_order_release);
+    } else {
         atomic_fetch_and_explicit(word, ~bit, memory_order_relaxed);
-        return FAIL_CORRUPT(error, file->path, "the block at offset %" PRIu64 " fails its checksum",
-                            offset);
     }
-    atomic_fetch_or_explicit(word, bit, memory_order_relaxed);
-    return STATUS_OK;
+    return status;
 }
 
 enum status block_file_check_range(const struct block_file *file, uint64_t offset, uint64_t size,
@@ -251,16 +300,19 @@ enum status block_file_check_range(const struct block_file *file, uint64_t offse
                             "%" PRIu64 " bytes at offset %" PRIu64 " lie outside it", size, offset);
     }
     uint64_t end = size != 0 ? block_count(offset + size) : 0;
+    if (size >= WATCHED_BLOCKS_MIN * BLOCK_BYTES) {
+        block_file_watch(file, offset);
+    }
     for (uint64_t block = offset / BLOCK_BYTES; block < end;) {
         uint64_t word =
-            atomic_load_explicit(&file->verified[block / WORD_BITS], memory_order_relaxed);
+            atomic_load_explicit(&file->verified[block / WORD_BITS], memory_order_acquire);
         uint64_t unverified = ~word >> (block % WORD_BITS);
         if (unverified == 0) {
             block += WORD_BITS - block % WORD_BITS;
         } else if ((unverified & 1) == 0) {
             block += (uint64_t)__builtin_ctzll(unverified);
         } else {
-            TRY(check_block(file, file->payload, block++, error));
+            TRY(check_block(file, block++, end, error));
         }
     }
     return STATUS_OK;
@@ -276,37 +328,39 @@ void block_file_forget_checks(const struct block_file *file)
     }
 }
 
-static enum status verify_image(const struct block_file *file, const uint8_t *image,
-                                const struct footer *footer, const struct control *control,
-                                struct error *error)
+/* Checks a block as the disk has it, for a file whose payload is only a copy of that. */
+static enum status check_stored_block(const struct block_file *file, const struct file *source,
+                                      uint64_t block, struct error *error)
 {
-    TRY(check_padding(file, image, footer, error));
-    for (uint64_t block = 0; block < block_count(file->payload_bytes); block++) {
-        if (block % CONTROL_INTERVAL_BLOCKS == 0) {
-            TRY(control_check(control, error));
-        }
-        TRY(check_block(file, image, block, error));
-    }
-    return STATUS_OK;
+    uint8_t bytes[BLOCK_BYTES];
+    uint8_t entry[BLOCK_CHECKSUM_BYTES];
+    TRY(file_read(source, block * BLOCK_BYTES, bytes, block_size(file, block), error));
+    TRY(file_read(source, file->payload_bytes + block * sizeof entry, entry, sizeof entry, error));
+    return compare_checksum(file, block, bytes, entry, error);
 }
 
 static enum status verify_file(const struct block_file *file, const struct file *source,
                                const struct control *control, struct error *error)
 {
     /* Touching a map beyond the end of a file that has been cut would raise a signal. */
+    uint64_t size;
     struct footer footer;
-    TRY(read_footer(source, file->file_bytes, &footer, error));
+    TRY(read_size(source, file->file_bytes, &size, error));
+    TRY(read_footer(source, size, &footer, error));
     TRY(check_label(footer.label, file->label, file->path, error));
-    if (file->home == BLOCK_FILE_MAPPED) {
-        return verify_image(file, file->payload, &footer, control, error);
+    uint64_t end = block_count(file->payload_bytes);
+    for (uint64_t block = 0; block < end; block++) {
+        if (block % CONTROL_INTERVAL_BLOCKS == 0) {
+            TRY(control_check(control, error));
+        }
+        if (file->home != BLOCK_FILE_MAPPED) {
+            TRY(check_stored_block(file, source, block, error));
+        }
+        if (file->home != BLOCK_FILE_PAGED) {
+            TRY(check_block(file, block, end, error));
+        }
     }
-    /* The disk and the copy can each be damaged without the other. */
-    uint8_t image[BLOCK_FILE_COPY_BYTES_MAX];
-    TRY(file_read(source, 0, image, file->file_bytes, error));
-    enum status status = verify_image(file, image, &footer, control, error);
-    block_file_forget_checks(file);
-    TRY(status);
-    return block_file_check_range(file, 0, file->payload_bytes, error);
+    return STATUS_OK;
 }
 
 enum status block_file_verify(const struct block_file *file, struct error *error)

@@ -105,7 +105,7 @@ static enum status blame_input(const struct merge_cursor *merge, enum status sta
 static enum status check_afresh(const struct block_file *file, struct error *error)
 {
     block_file_forget_checks(file);
-    return file->home == BLOCK_FILE_COPIED ? block_file_verify(file, error) : STATUS_OK;
+    return file->home == BLOCK_FILE_MAPPED ? STATUS_OK : block_file_verify(file, error);
 }
 
 static enum status compact_all(struct compaction *compaction, struct error *error)

@@ -111,14 +111,22 @@ static inline struct sstable_section page_row_extent(const uint8_t *header, uint
         load_le64(header + PAGE_HEADER_ROWS_OFFSET) + row_number % SSTABLE_PAGE_ROWS * size, size};
 }
 
+MUST_CHECK ALWAYS_INLINE enum status page_find_header(const struct block_file *file,
+                                                      const struct sstable_layout *layout,
+                                                      uint32_t row_number, const uint8_t **header,
+                                                      struct error *error)
+{
+    return block_file_read(file, page_header_offset(layout, row_number), page_header_bytes(layout),
+                           header, error);
+}
+
 /* Finds the first of `count` rows that exist and lie in one page. The others follow it. */
 MUST_CHECK ALWAYS_INLINE enum status page_find_rows(const struct block_file *file,
                                                     const struct sstable_layout *layout,
                                                     uint32_t row_number, uint32_t count,
                                                     struct packed_row *row, struct error *error)
 {
-    TRY(block_file_read(file, page_header_offset(layout, row_number), page_header_bytes(layout),
-                        &row->header, error));
+    TRY(page_find_header(file, layout, row_number, &row->header, error));
     struct sstable_section extent = page_row_extent(row->header, row_number);
     row->size = (uint32_t)extent.size;
     return block_file_read(file, extent.offset, extent.size * count, &row->bytes, error);

@@ -270,10 +270,17 @@ enum status record_writer_finish(struct record_writer *writer, struct error *err
         TRY(close_page(writer, error));
     }
     sections[SECTION_RECORDS] = (struct sstable_section){0, block_writer_offset(file)};
-    TRY(section_begin(file, &sections[SECTION_CODEC], error));
-    TRY(block_writer_append(file, buffer_slice(&writer->heap.codec), error));
-    section_end(file, &sections[SECTION_CODEC]);
-    TRY(write_dictionaries(writer, error));
     TRY(section_write_spool(file, writer->page.headers, &sections[SECTION_PAGES], error));
     return section_write_spool(file, writer->page.ranges, &sections[SECTION_RANGES], error);
+}
+
+enum status record_writer_write_codecs(struct record_writer *writer, struct error *error)
+{
+    struct block_writer *file = writer->heap.file;
+    struct sstable_section *section = &writer->layout->sections[SECTION_CODEC];
+    TRY(write_dictionaries(writer, error));
+    TRY(section_begin(file, section, error));
+    TRY(block_writer_append(file, buffer_slice(&writer->heap.codec), error));
+    section_end(file, section);
+    return STATUS_OK;
 }

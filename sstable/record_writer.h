@@ -50,5 +50,8 @@ MUST_CHECK enum status record_writer_add(struct record_writer *writer, const str
                                          struct error *error);
 /* Completes the records, and writes the sections that lead to them. */
 MUST_CHECK enum status record_writer_finish(struct record_writer *writer, struct error *error);
+/* Writes the sections that opening reads, which therefore belong just before the root. */
+MUST_CHECK enum status record_writer_write_codecs(struct record_writer *writer,
+                                                  struct error *error);
 
 #endif

@@ -1,17 +1,10 @@
 #include "sstable/sstable.h"
 
 #include "sstable/packed_column.h"
-#include "sstable/page.h"
 #include "sstable/sstable_root.h"
 #include "sstable/symbol_table.h"
 #include "sstable/version1.h"
 #include "sstable/zstd_codec.h"
-
-enum {
-    LONE_PREFETCH_BYTES_MAX = 2048,
-    /* The processor's own prefetcher follows a longer record. */
-    PREFETCH_BYTES_MAX = 8 * CACHE_LINE_BYTES
-};
 
 static enum status load_codec(struct sstable *sstable, struct error *error)
 {
@@ -92,63 +85,4 @@ enum status sstable_partial_rows(const struct sstable *sstable, struct slice *bi
         bitmap->size = section.size;
     }
     return STATUS_OK;
-}
-
-/* Nothing is verified here, so the row is good for hints only: a wrong one wastes them. */
-static inline bool guess_row(const struct sstable *sstable, uint32_t row_number,
-                             struct packed_row *row)
-{
-    const struct block_file *file = &sstable->file;
-    if (row_number >= sstable->facts.row_count || sstable->version1 != NULL) {
-        return false;
-    }
-    row->header = file->payload + page_header_offset(&sstable->layout, row_number);
-    struct sstable_section extent = page_row_extent(row->header, row_number);
-    if (extent.offset > file->payload_bytes || extent.size > file->payload_bytes - extent.offset) {
-        return false;
-    }
-    row->bytes = file->payload + extent.offset;
-    row->size = (uint32_t)extent.size;
-    return true;
-}
-
-static inline void prefetch_bytes(const uint8_t *start, size_t size)
-{
-    for (size_t at = 0; at < size; at += CACHE_LINE_BYTES) {
-        PREFETCH(start + at);
-    }
-    PREFETCH(start + size);
-}
-
-void sstable_prefetch_offset(const struct sstable *sstable, uint32_t row_number)
-{
-    struct packed_row row;
-    if (guess_row(sstable, row_number, &row)) {
-        /* The last field is read with a load of 8 bytes. */
-        prefetch_bytes(row.bytes, row.size + sizeof(uint32_t));
-    }
-}
-
-static void prefetch_record(const struct sstable *sstable, uint32_t row_number, size_t most_bytes)
-{
-    struct packed_row row;
-    if (!guess_row(sstable, row_number, &row)) {
-        return;
-    }
-    uint64_t start = (uint64_t)packed_row_number(&row, ROW_FIELD_START);
-    uint64_t size = (uint64_t)packed_row_number(&row, ROW_FIELD_SIZE);
-    if (start < sstable->file.payload_bytes) {
-        prefetch_bytes(sstable->file.payload + start,
-                       MIN(MIN(size, most_bytes), sstable->file.payload_bytes - start));
-    }
-}
-
-void sstable_prefetch_record(const struct sstable *sstable, uint32_t row_number)
-{
-    prefetch_record(sstable, row_number, PREFETCH_BYTES_MAX);
-}
-
-void sstable_prefetch_lone_record(const struct sstable *sstable, uint32_t row_number)
-{
-    prefetch_record(sstable, row_number, LONE_PREFETCH_BYTES_MAX);
 }

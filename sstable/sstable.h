@@ -80,6 +80,23 @@ void sstable_prefetch_record(const struct sstable *sstable, uint32_t row_number)
 /* Loads more of a long record, for a read that has no others to make room for. */
 void sstable_prefetch_lone_record(const struct sstable *sstable, uint32_t row_number);
 
+enum row_parts {
+    ROW_PARTS_PACKED, /* The fields: tokens and packed columns. */
+    ROW_PARTS_ALL,    /* The entries too, but no large values. */
+};
+
+/*
+ * If these rows are not in memory, has the disk read them all at once. That is many times faster
+ * than one fault after another. If they are, it costs a look at a few and no system call. Rising
+ * row numbers make the fewest requests, and a few hundred at a time keep a disk busy.
+ */
+void sstable_request_rows(const struct sstable *sstable, const uint32_t *rows, size_t count,
+                          enum row_parts parts);
+/* The same for the packed rows from here on, for a reader that calls it in each page. */
+void sstable_request_pages(const struct sstable *sstable, uint32_t row_number);
+/* See block_file_watch. Cursors do this themselves when they read one row after another. */
+void sstable_watch_scan(const struct sstable *sstable, uint32_t row_number);
+
 /* Checks every checksum, decodes every record, and checks all structures against the records. */
 MUST_CHECK enum status sstable_verify(const struct sstable *sstable, struct error *error);
 /* The same, until `control` stops it. */

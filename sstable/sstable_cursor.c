@@ -5,6 +5,10 @@
 #include "sstable/version1.h"
 #include "sstable/zstd_codec.h"
 
+enum {
+    WATCH_INTERVAL_ROWS = 256
+};
+
 static void invalidate(struct sstable_cursor *cursor)
 {
     cursor->cursor.valid = false;
@@ -25,6 +29,9 @@ enum status sstable_cursor_read_key(struct sstable_cursor *cursor, uint32_t row_
     if (row_number >= cursor->sstable->facts.row_count) {
         invalidate(cursor);
         return STATUS_OK;
+    }
+    if (UNLIKELY(row_number % WATCH_INTERVAL_ROWS == 0) && row_number == cursor->row_number + 1) {
+        sstable_watch_scan(cursor->sstable, row_number);
     }
     cursor->row_number = row_number;
     cursor->cursor.valid = true;

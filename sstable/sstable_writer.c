@@ -229,11 +229,11 @@ static enum status write_sections(struct sstable_writer *writer, struct error *e
     TRY(record_writer_finish(&writer->records, error));
     TRY(write_directory(writer, error));
     TRY(write_filter(writer, error));
-    if (writer->tally.facts.partial_count == 0) {
-        return STATUS_OK;
+    if (writer->tally.facts.partial_count != 0) {
+        TRY(section_write_spool(writer->file, writer->partial,
+                                &writer->layout.sections[SECTION_PARTIAL], error));
     }
-    return section_write_spool(writer->file, writer->partial,
-                               &writer->layout.sections[SECTION_PARTIAL], error);
+    return record_writer_write_codecs(&writer->records, error);
 }
 
 enum status sstable_writer_finish(struct sstable_writer *writer, struct sstable_facts *facts,

@@ -101,7 +101,7 @@ static void forged_bytes_do_no_harm(void **state)
         size_t root_offset = (size_t)(file->root.data - file->payload);
         for (size_t round = 0; round < 300; round++) {
             struct error error;
-            size_t starts[] = {0, original->layout.sections[SECTION_CODEC].offset, root_offset};
+            size_t starts[] = {0, original->layout.sections[SECTION_PAGES].offset, root_offset};
             size_t start = starts[round % COUNT_OF(starts)];
             size_t at =
                 start + test_random_below(&sample.random, root_offset + file->root.size - start);
