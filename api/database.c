@@ -110,7 +110,8 @@ void database_leave_keyspace(limpet_database *database, const char *dropped)
 limpet_code limpet_refresh(limpet_database *database, limpet_error *error)
 {
     REQUIRE_ARGUMENT(database, error);
-    return LIMPET_OK;
+    struct error cause;
+    return outcome_of(engine_refresh(database->engine, &cause), &cause, error);
 }
 
 limpet_code limpet_sync(limpet_database *database, limpet_error *error)

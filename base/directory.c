@@ -45,7 +45,10 @@ enum status file_remove(const struct env *env, const char *path, struct error *e
 
 void file_discard(const struct env *env, const char *path)
 {
-    (void)env->file_system->remove(env->file_system, file_place_of(env, path));
+    int code = env->file_system->remove(env->file_system, file_place_of(env, path));
+    if (code != 0 && code != ENOENT && env->directory != NULL) {
+        env->directory->has_litter = true;
+    }
 }
 
 static enum status create_below(const struct env *env, const char *parent, const char *path,

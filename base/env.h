@@ -5,6 +5,8 @@
 #ifndef LIMPET_BASE_ENV_H
 #define LIMPET_BASE_ENV_H
 
+#include <stdatomic.h>
+
 #include "base/compiler.h"
 
 struct directory;
@@ -31,7 +33,8 @@ struct env {
     const struct file_system *file_system;
     struct slab_cache *slabs; /* May be NULL. */
     /* May be NULL. Paths in it are reached through its descriptor; see base/file.h. */
-    const struct directory *directory;
+    struct directory *directory;
+    atomic_uint *map_count; /* Of the block files that are mapped. May be NULL. */
 };
 
 /* The C library's allocator, the system's clocks and real files. */

@@ -210,6 +210,11 @@ enum status file_sync(const struct file *file, struct error *error)
     return file_sync_status(system->sync(system, file->descriptor), "sync", file->path, error);
 }
 
+void file_try_sync(const struct file *file)
+{
+    (void)file->env->file_system->sync(file->env->file_system, file->descriptor);
+}
+
 enum status file_size(const struct file *file, uint64_t *size_bytes, struct error *error)
 {
     const struct file_system *system = file->env->file_system;

@@ -9,6 +9,8 @@
 #ifndef LIMPET_BASE_FILE_H
 #define LIMPET_BASE_FILE_H
 
+#include <stdatomic.h>
+
 #include "base/buffer.h"
 #include "base/file_system.h"
 
@@ -29,6 +31,10 @@ struct io_options {
      * file in huge pages, which spares scattered reads of its map most of their TLB misses.
      */
     bool huge_writes;
+    /* Finished files are not synced, since directory_sync_all follows. */
+    bool sync_later;
+    /* Writing gives up with STATUS_FULL where it would leave less room than this on the disk. */
+    uint64_t keep_free_bytes;
 };
 
 /* Threads may read, write and sync one file at the same time. A zeroed file is closed. */
@@ -46,6 +52,7 @@ struct directory {
     int descriptor;
     /* Another process may remove files, so a missing one is STATUS_STALE rather than corrupt. */
     bool is_followed;
+    atomic_bool has_litter; /* A file in it that should be gone is still there. */
 };
 
 /* A zeroed lock is not held. */
@@ -108,6 +115,8 @@ MUST_CHECK enum status file_write_zeros(const struct file *file, uint64_t offset
 /* Reads exactly `size` bytes. A file that ends before them is corrupt. */
 MUST_CHECK enum status file_read(const struct file *file, uint64_t offset, void *to, size_t size,
                                  struct error *error);
+/* For a reader that is about to show what a dead writer may not have synced. It may fail. */
+void file_try_sync(const struct file *file);
 /* Makes the contents and size durable. Never retry after a failure: the retry would lie. */
 MUST_CHECK enum status file_sync(const struct file *file, struct error *error);
 MUST_CHECK enum status file_size(const struct file *file, uint64_t *size_bytes,

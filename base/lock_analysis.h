@@ -21,6 +21,8 @@
 #define REQUIRES(...) LOCK_ANNOTATION(requires_capability(__VA_ARGS__))
 #define EXCLUDES(...) LOCK_ANNOTATION(locks_excluded(__VA_ARGS__))
 #define ACQUIRES(...) LOCK_ANNOTATION(acquire_capability(__VA_ARGS__))
+/* For one that returns whether it has the lock. */
+#define TRY_ACQUIRES(name) LOCK_ANNOTATION(try_acquire_capability(1, name))
 #define RELEASES(...) LOCK_ANNOTATION(release_capability(__VA_ARGS__))
 /* For one that works the mutex itself, or whose locking depends on a value. */
 #define NO_LOCK_ANALYSIS LOCK_ANNOTATION(no_thread_safety_analysis)

@@ -250,7 +250,9 @@ static uint64_t posix_free_bytes(const struct file_system *self, int descriptor)
     if (fstatvfs(descriptor, &facts) != 0 || facts.f_blocks == 0) {
         return UINT64_MAX;
     }
-    return (uint64_t)facts.f_bavail * facts.f_frsize;
+    /* The superuser may take the blocks that are reserved for it. */
+    bool may_take_all = facts.f_bfree != facts.f_bavail && geteuid() == 0;
+    return (uint64_t)(may_take_all ? facts.f_bfree : facts.f_bavail) * facts.f_frsize;
 }
 
 static int posix_size(const struct file_system *self, int descriptor, uint64_t *size_bytes)

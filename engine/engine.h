@@ -17,6 +17,9 @@ MUST_CHECK enum status engine_open(const char *directory, const struct engine_op
 /* Flushes, and frees the engine even if that fails. No view may be pinned. */
 MUST_CHECK enum status engine_close(struct engine *engine, struct error *error);
 
+/* Moves a read-only handle to the present. Does nothing for one that writes. */
+MUST_CHECK enum status engine_refresh(struct engine *engine, struct error *error);
+
 /* With every budget resolved. */
 const struct engine_options *engine_options(const struct engine *engine);
 /* Where scratch files go. */
@@ -58,6 +61,15 @@ MUST_CHECK enum status engine_create_keyspace(struct engine *engine, const char 
                                               struct error *error);
 MUST_CHECK enum status engine_drop_keyspace(struct engine *engine, const char *keyspace,
                                             struct error *error);
+
+/*
+ * Replaces the bytes that describe a keyspace's user-defined types. In the same change `edit`,
+ * which may be NULL, changes a private copy of the schema of each of its tables.
+ */
+MUST_CHECK enum status
+engine_alter_types(struct engine *engine, const char *keyspace, struct slice types,
+                   enum status (*edit)(void *context, struct schema *schema, struct error *error),
+                   void *context, struct error *error);
 
 /* Copies `schema` and gives the copy an id. */
 MUST_CHECK enum status engine_create_table(struct engine *engine, const struct schema *schema,

@@ -35,10 +35,15 @@ uint64_t view_schema_epoch(const struct view *view);
 size_t view_keyspace_count(const struct view *view);
 const char *view_keyspace_at(const struct view *view, size_t at);
 bool view_has_keyspace(const struct view *view, const char *keyspace);
+/* What engine_alter_types last stored. Empty if there is none, or no such keyspace. */
+struct slice view_keyspace_types(const struct view *view, const char *keyspace);
 
 /* Within one schema epoch, a table keeps its place and its schema pointer. */
 size_t view_table_count(const struct view *view);
 const struct table_view *view_table_at(const struct view *view, size_t at);
+/* The place of the table with that name, or with an index of that name. The count if none has. */
+size_t view_find_table(const struct view *view, const char *keyspace, const char *name);
+size_t view_find_index(const struct view *view, const char *keyspace, const char *name);
 
 /* These return NULL if there is none. */
 const struct table_view *view_table_named(const struct view *view, const char *keyspace,

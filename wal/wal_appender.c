@@ -15,6 +15,9 @@ enum {
     WINDOW_ALIGNMENT_BYTES = 64 * 1024, /* A multiple of every page size. */
     /* A window that is one huge page has no faults to speak of, but each sync writes all of it. */
     HUGE_WINDOW_BYTES = 2 * 1024 * 1024,
+    BLOCK_BYTES_MIN = 4096,
+    /* Left for the file system's own blocks, and for the end mark. */
+    SPARE_BYTES = 2 * BLOCK_BYTES_MIN,
     LONG_BURST_BYTES = HUGE_WINDOW_BYTES / 2,
 };
 
@@ -24,6 +27,23 @@ static void encode_header(const struct wal_appender *appender, uint8_t *record, 
     store_le64(record + WAL_RECORD_CHECKSUM,
                wal_record_checksum(appender->number, offset, size_field, payload));
     store_le32(record + WAL_RECORD_SIZE, size_field);
+}
+
+enum status wal_appender_check_room(const struct wal_appender *appender, uint64_t offset,
+                                    size_t payload_bytes, struct error *error)
+{
+    uint64_t claimed = MAX(appender->zeroed_offset, offset + -offset % BLOCK_BYTES_MIN);
+    uint64_t end = offset + WAL_RECORD_PAYLOAD + payload_bytes;
+    return LIKELY(end <= claimed)
+               ? STATUS_OK
+               : file_check_room(appender->file, end - claimed, SPARE_BYTES, error);
+}
+
+/* Zeros only make later writes faster, so a disk that is nearly full goes without. */
+static bool can_spare(const struct wal_appender *appender, uint64_t size)
+{
+    struct error refusal;
+    return file_check_room(appender->file, size, size, &refusal) == STATUS_OK;
 }
 
 static enum status write_zeros(struct wal_appender *appender, uint64_t start, uint64_t end,
@@ -49,7 +69,10 @@ static enum status prepare_for_syncs(struct wal_appender *appender, uint64_t off
         return STATUS_OK;
     }
     appender->sync_count_at_zeros = appender->sync_count;
-    return write_zeros(appender, offset, offset + MIN(offset, ZEROS_BYTES_MAX), error);
+    uint64_t size = MIN(offset, ZEROS_BYTES_MAX);
+    return can_spare(appender, size + WAL_STAGING_BYTES)
+               ? write_zeros(appender, offset, offset + size, error)
+               : STATUS_OK;
 }
 
 /* Leaves out the last, partial stretch, whose final page the next append would have to wait for. */
@@ -95,6 +118,10 @@ static enum status open_window(struct wal_appender *appender, uint64_t offset, s
     const struct file *file = appender->file;
     const struct file_system *system = file->env->file_system;
     place_window(appender, offset, size);
+    if (!can_spare(appender, window_bytes(appender))) {
+        appender->burst_count = 0;
+        return STATUS_OK;
+    }
     TRY(write_zeros(appender, MAX(offset, appender->window_offset), appender->window_end, error));
     appender->window_refused =
         system->map_writable(system, file->descriptor, appender->window_offset,

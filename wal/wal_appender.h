@@ -29,6 +29,10 @@ struct wal_appender {
     uint8_t staging[WAL_STAGING_BYTES];
 };
 
+/* Fails, without writing, if the file system has no room for the record and an end mark after it.
+ */
+MUST_CHECK enum status wal_appender_check_room(const struct wal_appender *appender, uint64_t offset,
+                                               size_t payload_bytes, struct error *error);
 /* `sync_count` is the number of syncs of the file so far. A record that fails is never whole. */
 MUST_CHECK enum status wal_appender_write(struct wal_appender *appender, uint64_t offset,
                                           uint32_t size_field, struct slice payload,

@@ -11,7 +11,7 @@
 
 /* The header is a label and two sync marks, a sector each. */
 enum {
-    WAL_FORMAT_VERSION = 1,
+    WAL_FORMAT_VERSION = 2,
     WAL_SECTOR_BYTES = 512,
     WAL_MARK_COUNT = 2,
     WAL_HEADER_BYTES = (1 + WAL_MARK_COUNT) * WAL_SECTOR_BYTES,
@@ -21,11 +21,17 @@ enum {
 enum {
     WAL_LABEL_MAGIC = 0,
     WAL_LABEL_VERSION = 8,
+    WAL_LABEL_FLAGS = 12,
     WAL_LABEL_NUMBER = 16,
     WAL_SECTOR_CHECKSUM = WAL_SECTOR_BYTES - 8,
     WAL_RECORD_CHECKSUM = 0,
     WAL_RECORD_SIZE = 8,
     WAL_RECORD_PAYLOAD = 12,
+};
+
+enum {
+    /* The writer acknowledges a record without waiting for its sync. */
+    WAL_FLAG_PERIODIC = 1
 };
 
 static inline size_t wal_mark_offset(uint64_t mark)

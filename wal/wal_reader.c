@@ -7,7 +7,10 @@
 #include "wal/wal_writer.h"
 
 enum {
-    READ_AHEAD_BYTES = 256 * 1024
+    /* Reads double in size, since a reader that follows a log mostly finds little that is new. */
+    READ_AHEAD_BYTES_MIN = 4096,
+    READ_AHEAD_BYTES_MAX = 256 * 1024,
+    MARK_READS_MAX = 3,
 };
 
 struct wal_reader {
@@ -15,6 +18,9 @@ struct wal_reader {
     struct file file;
     uint64_t number;
     bool salvage;
+    bool is_periodic;
+    bool has_torn_mark;
+    bool owes_sync; /* For the records of a dead writer that lie beyond its last sync. */
     uint64_t readable_bytes;
     uint64_t synced_bytes; /* The log may not end before this offset. */
     struct buffer window;
@@ -33,7 +39,8 @@ static enum status borrow(struct wal_reader *reader, uint64_t offset, size_t siz
     }
     struct buffer *window = &reader->window;
     if (offset < reader->window_offset || offset + size > reader->window_offset + window->size) {
-        size_t wanted = MIN(MAX(size, READ_AHEAD_BYTES), reader->readable_bytes - offset);
+        size_t ahead = MIN(MAX(2 * window->size, READ_AHEAD_BYTES_MIN), READ_AHEAD_BYTES_MAX);
+        size_t wanted = MIN(MAX(size, ahead), reader->readable_bytes - offset);
         if (wanted >= window->capacity) {
             /* Growing in place would double the memory and copy bytes that are done with. */
             buffer_release(window);
@@ -77,6 +84,7 @@ static enum status check_label(struct wal_reader *reader, const uint8_t *label, 
                             reader->number);
     }
     reader->number = number;
+    reader->is_periodic = (load_le32(label + WAL_LABEL_FLAGS) & WAL_FLAG_PERIODIC) != 0;
     return STATUS_OK;
 }
 
@@ -94,6 +102,8 @@ static enum status read_header(struct wal_reader *reader, struct error *error)
         const uint8_t *sector = header + wal_mark_offset(mark);
         if (sector_is_intact(sector, reader->number)) {
             reader->synced_bytes = MAX(reader->synced_bytes, load_le64(sector));
+        } else {
+            reader->has_torn_mark = true;
         }
     }
     if (reader->synced_bytes != 0) {
@@ -203,10 +213,14 @@ static enum status read_record(struct wal_reader *reader, struct slice *payload,
 enum status wal_reader_next(struct wal_reader *reader, struct slice *payload, struct error *error)
 {
     *payload = SLICE_NULL;
-    if (reader->ended) {
+    if (reader->ended || reader->summary.sealed) {
         return STATUS_OK;
     }
     TRY(read_record(reader, payload, error));
+    if (reader->owes_sync && reader->summary.end_offset > reader->synced_bytes) {
+        file_try_sync(&reader->file);
+        reader->owes_sync = false;
+    }
     if (payload->data != NULL) {
         return STATUS_OK;
     }
@@ -222,6 +236,37 @@ enum status wal_reader_next(struct wal_reader *reader, struct slice *payload, st
                         "the record at offset %" PRIu64 " is damaged or missing, although %" PRIu64
                         " bytes were synced",
                         reader->summary.end_offset, reader->synced_bytes);
+}
+
+enum status wal_reader_follow(struct wal_reader *reader, struct error *error)
+{
+    if (reader->summary.sealed) {
+        return STATUS_OK;
+    }
+    bool has_writer = file_has_writer(&reader->file);
+    /* A mark that is being rewritten reads as torn, and the other may be out of date by then. */
+    enum status status = STATUS_OK;
+    reader->has_torn_mark = true;
+    for (unsigned reads = 0; reader->has_torn_mark && reads < MARK_READS_MAX; reads++) {
+        reader->synced_bytes = 0;
+        reader->has_torn_mark = false;
+        status = read_header(reader, error);
+    }
+    TRY(status);
+    TRY(file_size(&reader->file, &reader->readable_bytes, error));
+    if (has_writer && !reader->is_periodic) {
+        reader->readable_bytes = MIN(reader->readable_bytes, reader->synced_bytes);
+    }
+    reader->owes_sync = !has_writer && !reader->is_periodic;
+    reader->ended = false;
+    buffer_clear(&reader->window);
+    return STATUS_OK;
+}
+
+void wal_reader_rewind(struct wal_reader *reader, struct wal_summary summary)
+{
+    reader->summary = summary;
+    reader->ended = false;
 }
 
 bool wal_reader_was_synced(const struct wal_reader *reader)

@@ -43,6 +43,15 @@ bool wal_reader_was_synced(const struct wal_reader *reader);
 /* Complete once the end has been reached. */
 struct wal_summary wal_reader_summary(const struct wal_reader *reader);
 
+/*
+ * Looks again at a log that another process may be writing. Reading then goes on up to what that
+ * writer has acknowledged or is about to: only synced records, if it waits for syncs. If the writer
+ * is dead it goes as far as a recovery would.
+ */
+MUST_CHECK enum status wal_reader_follow(struct wal_reader *reader, struct error *error);
+/* Goes back to where the reader stood when it gave that summary. */
+void wal_reader_rewind(struct wal_reader *reader, struct wal_summary summary);
+
 /* Describes the header and the records of any log, and fails if it is damaged. */
 MUST_CHECK enum status wal_inspect(const struct env *env, const char *path,
                                    const struct report *report, struct error *error);

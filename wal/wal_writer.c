@@ -56,11 +56,13 @@ static void encode_mark(uint8_t *sector, uint64_t number, uint64_t synced_offset
     store_le64(sector + WAL_SECTOR_CHECKSUM, wal_sector_checksum(sector, number));
 }
 
-static enum status write_header(const struct wal_writer *writer, struct error *error)
+static enum status write_header(const struct wal_writer *writer, enum wal_durability durability,
+                                struct error *error)
 {
     uint8_t header[WAL_HEADER_BYTES] = {0};
     store_le64(header + WAL_LABEL_MAGIC, load_le64(WAL_MAGIC));
     store_le32(header + WAL_LABEL_VERSION, WAL_FORMAT_VERSION);
+    store_le32(header + WAL_LABEL_FLAGS, durability == WAL_PERIODIC ? WAL_FLAG_PERIODIC : 0);
     store_le64(header + WAL_LABEL_NUMBER, writer->number);
     store_le64(header + WAL_SECTOR_CHECKSUM, wal_sector_checksum(header, 0));
     for (unsigned mark = 0; mark < WAL_MARK_COUNT; mark++) {
@@ -70,8 +72,9 @@ static enum status write_header(const struct wal_writer *writer, struct error *e
     return file_sync(&writer->file, error);
 }
 
-enum status wal_writer_create(const struct env *env, const char *path, uint64_t number,
-                              struct wal_writer **writer, struct error *error)
+enum status wal_writer_create_for(const struct env *env, const char *path, uint64_t number,
+                                  enum wal_durability durability, struct wal_writer **writer,
+                                  struct error *error)
 {
     *writer = NULL;
     struct wal_writer *made = env_allocate_zeroed(env, 1, sizeof *made);
@@ -90,7 +93,8 @@ enum status wal_writer_create(const struct env *env, const char *path, uint64_t 
     unlock_syncs(made);
     enum status status = file_open(env, path, FILE_REPLACE, &made->file, error);
     if (status == STATUS_OK) {
-        status = write_header(made, error);
+        file_announce_writer(&made->file);
+        status = write_header(made, durability, error);
     }
     if (status != STATUS_OK) {
         wal_writer_destroy(made);
@@ -99,6 +103,12 @@ enum status wal_writer_create(const struct env *env, const char *path, uint64_t 
     }
     *writer = made;
     return STATUS_OK;
+}
+
+enum status wal_writer_create(const struct env *env, const char *path, uint64_t number,
+                              struct wal_writer **writer, struct error *error)
+{
+    return wal_writer_create_for(env, path, number, WAL_SYNCED, writer, error);
 }
 
 void wal_writer_destroy(struct wal_writer *writer)
@@ -117,6 +127,7 @@ REQUIRES(sync_lock) static void poison(struct wal_writer *writer, const struct e
 {
     if (!writer->poisoned) {
         writer->poison = *cause;
+        writer->poison.in_doubt = true;
         writer->poisoned = true;
     }
 }
@@ -142,7 +153,7 @@ static enum status append_record(struct wal_writer *writer, uint32_t size_field,
         lock_syncs(writer);
         poison(writer, error);
         unlock_syncs(writer);
-        return status;
+        return check_poison(writer, error);
     }
     *end_offset = offset + WAL_RECORD_PAYLOAD + payload.size;
     atomic_store_explicit(&writer->end_offset, *end_offset, memory_order_release);
@@ -156,6 +167,8 @@ enum status wal_writer_append(struct wal_writer *writer, struct slice payload, u
         return FAIL(error, STATUS_LIMIT, "a log record of %zu bytes exceeds the limit of %zu",
                     payload.size, WAL_PAYLOAD_BYTES_MAX);
     }
+    TRY(check_poison(writer, error));
+    TRY(wal_appender_check_room(&writer->appender, wal_writer_offset(writer), payload.size, error));
     return append_record(writer, (uint32_t)payload.size, payload.size != 0 ? payload : SLICE_EMPTY,
                          end_offset, error);
 }

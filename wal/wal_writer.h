@@ -1,6 +1,7 @@
 /*
  * Appends opaque payloads to a log file; docs/formats/log.md has the format. After one failed
- * write or sync, every later append, sync or seal that has work to do fails with the same error.
+ * write or sync, every later append, sync or seal that has work to do fails with the same error,
+ * which is in doubt. An append that finds too little free space is refused before it writes.
  */
 #ifndef LIMPET_WAL_WAL_WRITER_H
 #define LIMPET_WAL_WAL_WRITER_H
@@ -13,10 +14,20 @@
 
 struct wal_writer;
 
+/* When the caller acknowledges a record, and so when other processes may show it. */
+enum wal_durability {
+    WAL_SYNCED,   /* After its sync. */
+    WAL_PERIODIC, /* At once. */
+};
+
 /*
  * Replaces any file at `path` with an empty, synced log. The caller syncs the directory. `number`
  * seeds the checksums, so one log cannot pass for another.
  */
+MUST_CHECK enum status wal_writer_create_for(const struct env *env, const char *path,
+                                             uint64_t number, enum wal_durability durability,
+                                             struct wal_writer **writer, struct error *error);
+/* For WAL_SYNCED. */
 MUST_CHECK enum status wal_writer_create(const struct env *env, const char *path, uint64_t number,
                                          struct wal_writer **writer, struct error *error);
 /* Closes the file without syncing it. No other call may be running. Accepts NULL. */

@@ -1,8 +1,6 @@
-/* Copies one version into another directory. Its manifest comes last, so half a copy never opens.
- */
+/* Copies one version to another directory. Its manifest comes last, so half a copy never opens. */
 #include "base/file.h"
 #include "engine/admin/live_logs.h"
-#include "engine/store/manifest.h"
 #include "sasi/disk/index_reader.h"
 #include "sstable/sstable.h"
 
@@ -50,7 +48,7 @@ static enum status copy_log(const struct live_logs *logs, const struct log_file 
     struct path path = file_path(target->path, FILE_LOG, log->file.number);
     struct wal_writer *copy;
     TRY(wal_writer_create(&target->env, path.text, log->file.number, &copy, error));
-    enum status status = live_logs_copy(logs, log, copy, error);
+    enum status status = live_logs_copy(logs, log, copy, NULL, error);
     if (status == STATUS_OK) {
         status = wal_writer_seal(copy, error);
     }
@@ -59,7 +57,7 @@ static enum status copy_log(const struct live_logs *logs, const struct log_file 
 }
 
 static enum status copy_version(struct engine *engine, const struct live_logs *logs,
-                                const struct directory *target, struct error *error)
+                                struct directory *target, struct error *error)
 {
     FOR_EACH (struct log_file, log, &logs->version->logs) {
         TRY(copy_log(logs, log, target, error));
@@ -69,8 +67,8 @@ static enum status copy_version(struct engine *engine, const struct live_logs *l
         TRY(copy_files(&table->index_files, FILE_INDEX, target, error));
         TRY(check_files(table, error));
     }
-    struct manifest_counters counters = {engine->next_number, logs->last_sequence};
-    return manifest_write(target, logs->version, counters, error);
+    return manifest_create(target, logs->version, engine->manifest.next_number, logs->last_sequence,
+                           error);
 }
 
 enum status engine_backup(struct engine *engine, const char *directory, struct error *error)

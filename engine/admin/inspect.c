@@ -1,5 +1,6 @@
 /* Describes one file of a database, which need not be open. */
 #include <inttypes.h>
+#include <stdio.h>
 
 #include "base/file.h"
 #include "engine/engine.h"
@@ -39,26 +40,58 @@ static void describe_table(const struct manifest_table *table, const struct repo
     }
 }
 
+static void describe_manifest(const struct manifest *manifest, const struct report *report)
+{
+    const struct manifest_counters *counters = &manifest->counters;
+    report_line(report, "manifest: next number %" PRIu64 ", last sequence %" PRId64,
+                counters->next_number, counters->last_sequence);
+    report_line(report,
+                "format version %" PRIu32 ", checkpoint %" PRIu64 ", %" PRIu64 " of %" PRIu64
+                " bytes of the journal used",
+                manifest->format_version, manifest->checkpoint_count, manifest->journal.offset,
+                manifest->journal.half_bytes);
+    if (counters->unsettled_number != counters->next_number) {
+        report_line(report, "not closed: files from number %" PRIu64 " on may be torn",
+                    counters->unsettled_number);
+    }
+    for (size_t at = 0; at < manifest->keyspace_count; at++) {
+        report_line(report, "keyspace %s", manifest->keyspaces[at].name);
+    }
+    for (size_t at = 0; at < manifest->log_count; at++) {
+        report_line(report, "log %" PRIu64, manifest->logs[at]);
+    }
+    for (size_t at = 0; at < manifest->table_count; at++) {
+        describe_table(&manifest->tables[at], report);
+    }
+}
+
 static enum status inspect_manifest(const struct env *env, const char *path,
                                     const struct report *report, struct error *error)
 {
     struct manifest manifest;
-    enum status status = manifest_read(env, path, false, &manifest, error);
+    uint64_t size_bytes;
+    enum status status = file_size_at(env, file_path_of_journal(path).text, &size_bytes, error);
+    bool is_alone = status == STATUS_NOT_FOUND;
+    status = is_alone ? manifest_read_checkpoint(env, path, false, &manifest, error)
+                      : manifest_read(env, path, false, &manifest, error);
     if (status == STATUS_OK) {
-        report_line(report, "manifest: next number %" PRIu64 ", last sequence %" PRId64,
-                    manifest.counters.next_number, manifest.counters.last_sequence);
-        for (size_t at = 0; at < manifest.keyspace_count; at++) {
-            report_line(report, "keyspace %s", (const char *)manifest.keyspaces[at].data);
-        }
-        for (size_t at = 0; at < manifest.log_count; at++) {
-            report_line(report, "log %" PRIu64, manifest.logs[at]);
-        }
-        for (size_t at = 0; at < manifest.table_count; at++) {
-            describe_table(&manifest.tables[at], report);
-        }
+        describe_manifest(&manifest, report);
+    }
+    if (status == STATUS_OK && is_alone && manifest.journal.half_bytes != 0) {
+        report_line(report, "its journal is not beside it, so later changes are not shown");
     }
     manifest_release(&manifest);
     return status;
+}
+
+/* A journal means nothing without its checkpoint. */
+static enum status inspect_journal(const struct env *env, const char *path,
+                                   const struct report *report, struct error *error)
+{
+    struct path checkpoint;
+    (void)snprintf(checkpoint.text, sizeof checkpoint.text, "%.*s",
+                   (int)(strrchr(path, '.') - path), path);
+    return inspect_manifest(env, checkpoint.text, report, error);
 }
 
 static enum status inspect_sstable(const struct env *env, const char *path,
@@ -89,6 +122,7 @@ enum status engine_inspect(const struct env *env, const char *path, const struct
                            struct error *error)
 {
     uint64_t size_bytes;
+    TRY(file_path_check_directory(path, error));
     TRY(file_size_at(env, path, &size_bytes, error));
     switch (file_name_resemblance(file_name(path))) {
     case FILE_LOG:
@@ -99,6 +133,8 @@ enum status engine_inspect(const struct env *env, const char *path, const struct
         return inspect_index(env, path, report, error);
     case FILE_MANIFEST:
         return inspect_manifest(env, path, report, error);
+    case FILE_JOURNAL:
+        return inspect_journal(env, path, report, error);
     default:
         return FAIL(error, STATUS_INVALID,
                     "%s is not named like an SSTable (.sst), an index file (.idx), a log (.log) "

@@ -9,12 +9,14 @@ struct live_logs {
     struct version *version; /* The caller releases it. */
     uint64_t active_end_offset;
     int64_t last_sequence;
+    int64_t last_batch_sequence; /* Later batches are not part of the moment. */
 };
 
 struct live_logs live_logs_pin(struct engine *engine);
 
 /* Checks one of the version's logs, and appends its batches to `copy` unless that is NULL. */
 MUST_CHECK enum status live_logs_copy(const struct live_logs *logs, const struct log_file *log,
-                                      struct wal_writer *copy, struct error *error);
+                                      struct wal_writer *copy, const struct control *control,
+                                      struct error *error);
 
 #endif

@@ -99,7 +99,10 @@ static void report_database(struct reporter *reporter, struct engine *engine,
     word(reporter, "io_backend", engine->io_backend == IO_BACKEND_URING ? "io_uring" : "pwrite");
     word(reporter, "durability", engine->options.periodic_sync ? "periodic" : "sync");
     word(reporter, "writes_stopped", engine->stopped ? "true" : "false");
-    number(reporter, "tables", shared_list_count(&version->tables));
+    word(reporter, "read_only", engine->options.read_only ? "true" : "false");
+    word(reporter, "created", engine->created ? "true" : "false");
+    number(reporter, "foreign_files", engine->foreign_file_count);
+    number(reporter, "tables", table_set_count(&version->tables));
     number(reporter, "pending_flushes", version_frozen_count(version));
     number(reporter, "commits", writes.commits);
     number(reporter, "mutations", writes.mutations);

@@ -1,6 +1,5 @@
 /* VERIFY: reads every file of the current version afresh. */
 #include "engine/admin/live_logs.h"
-#include "engine/store/manifest.h"
 #include "sasi/build/index_check.h"
 #include "sstable/sstable.h"
 
@@ -36,9 +35,12 @@ static enum status verify_size(const struct stored_file *file, uint64_t expected
                                struct error *error)
 {
     uint64_t bytes = 0;
-    enum status status = file_size_at(file->shared.env, file->path, &bytes, error);
-    if (status == STATUS_NOT_FOUND || (status == STATUS_OK && bytes != expected_bytes)) {
-        return FAIL_CORRUPT(error, file->path, "it is missing or has the wrong size");
+    struct file opened;
+    TRY(file_open_required(file->shared.env, file->path, &opened, error));
+    enum status status = file_size(&opened, &bytes, error);
+    file_close(&opened);
+    if (status == STATUS_OK && bytes != expected_bytes) {
+        return FAIL_CORRUPT(error, file->path, "it has the wrong size");
     }
     return status;
 }
@@ -49,7 +51,7 @@ static enum status verify_table(struct verification *verification, const struct 
     FOR_EACH (struct data_file, data, &table->data_files) {
         TRY(next_file(verification, error));
         TRY(verify_size(&data->file, data->sstable->facts.file_bytes, error));
-        TRY(sstable_verify(data->sstable, error));
+        TRY(sstable_verify_controlled(data->sstable, verification->control, error));
     }
     FOR_EACH (struct index_file, file, &table->index_files) {
         TRY(next_file(verification, error));
@@ -59,11 +61,15 @@ static enum status verify_table(struct verification *verification, const struct 
     return STATUS_OK;
 }
 
-static enum status verify_manifest(const struct engine *engine, struct error *error)
+static enum status verify_manifest(struct engine *engine, struct error *error)
 {
-    struct manifest manifest;
+    if (!engine->options.read_only) {
+        return manifest_writer_verify(&engine->manifest, error);
+    }
+    struct manifest manifest = {0};
+    bool changed;
     struct path path = file_path(engine->directory, FILE_MANIFEST, 0);
-    enum status status = manifest_read(engine->env, path.text, false, &manifest, error);
+    enum status status = manifest_catch_up(engine->env, path.text, &manifest, &changed, error);
     manifest_release(&manifest);
     return status;
 }
@@ -73,7 +79,7 @@ static enum status verify_all(struct verification *verification, const struct li
 {
     TRY(verify_manifest(verification->engine, error));
     FOR_EACH (struct log_file, log, &logs->version->logs) {
-        TRY(live_logs_copy(logs, log, NULL, error));
+        TRY(live_logs_copy(logs, log, NULL, verification->control, error));
     }
     FOR_EACH (struct table, table, &logs->version->tables) {
         verification->total_files +=

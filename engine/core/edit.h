@@ -12,6 +12,7 @@ struct edit {
     struct version *draft;
     struct version *replaced;
     bool holds_writes;
+    bool frees_space; /* Set by the caller for a change that must work on a full disk. */
 };
 
 /* The caller calls edit_end, also after a failure. */
@@ -24,7 +25,7 @@ void edit_exclude_writers(struct edit *edit);
 /* Also makes every write so far durable, which gives the edit a place in the order of commits. */
 MUST_CHECK enum status edit_hold_writes(struct edit *edit, struct error *error);
 
-/* Seals the draft and makes it the manifest. A failure of the disk stops writes. */
+/* Seals the draft and stores it in the manifest. A failure that leaves doubt stops writes. */
 MUST_CHECK enum status edit_store(struct edit *edit, struct error *error);
 
 /* Makes the stored draft the current version. */

@@ -19,6 +19,7 @@ void state_init(struct engine *engine, const struct env *env)
     engine->slabs.lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     engine->env_with_slabs = *env;
     engine->env_with_slabs.slabs = &engine->slabs;
+    engine->env_with_slabs.map_count = &engine->map_count;
     engine->env = &engine->env_with_slabs;
     engine->write_lock = (pthread_mutex_t)SPINNING_MUTEX_INITIALIZER;
     for (size_t stripe = 0; stripe < STRIPES; stripe++) {
@@ -51,7 +52,7 @@ const struct engine_options *engine_options(const struct engine *engine)
 
 const char *engine_directory(const struct engine *engine)
 {
-    return engine->directory;
+    return engine->options.read_only ? engine->scratch_directory : engine->directory;
 }
 
 struct thread_pool *engine_search_pool(const struct engine *engine)
@@ -78,13 +79,15 @@ struct version *state_pin(struct engine *engine)
     return version;
 }
 
-struct version *state_replace_version(struct engine *engine, struct version *version)
+struct version *state_replace_moment(struct engine *engine, struct version *version,
+                                     int64_t sequence)
 {
     for (size_t stripe = 0; stripe < STRIPES; stripe++) {
         pthread_mutex_lock(&engine->version_locks[stripe].mutex);
     }
     struct version *replaced = engine->current;
     engine->current = version;
+    state_make_visible(engine, sequence);
     if (version != NULL) {
         engine->schema_epoch = version->schema_epoch;
     }
@@ -95,6 +98,23 @@ struct version *state_replace_version(struct engine *engine, struct version *ver
         version_retire(replaced);
     }
     return replaced;
+}
+
+struct version *state_replace_version(struct engine *engine, struct version *version)
+{
+    return state_replace_moment(engine, version, 0);
+}
+
+enum status state_create_file(struct engine *engine, enum file_kind kind, struct stored_file **file,
+                              struct error *error)
+{
+    *file = NULL;
+    while (*file == NULL) {
+        enum status status =
+            manifest_writer_claim(&engine->manifest, kind, state_new_number(engine), file, error);
+        TRY(state_stop_if_in_doubt(engine, status, error));
+    }
+    return STATUS_OK;
 }
 
 void state_make_visible(struct engine *engine, int64_t sequence)
@@ -136,7 +156,7 @@ void state_stop(struct engine *engine, const struct error *cause)
 enum status state_stop_if_in_doubt(struct engine *engine, enum status status,
                                    const struct error *error)
 {
-    if (status == STATUS_IO || status == STATUS_FULL) {
+    if (status != STATUS_OK && error->in_doubt) {
         state_stop(engine, error);
     }
     return status;

@@ -13,8 +13,8 @@
 #include "base/lock_analysis.h"
 #include "base/slab.h"
 #include "engine/engine.h"
-#include "engine/store/version.h"
-#include "sasi/build/ledger.h"
+#include "engine/store/manifest_writer.h"
+#include "sasi/build/memory_budget.h"
 
 extern const struct lock_name schema_lock;
 extern const struct lock_name edit_lock;
@@ -63,9 +63,15 @@ struct engine {
     const struct env *env; /* That of `home`, once it is open. */
     struct env env_with_slabs;
     struct slab_cache slabs;
+    atomic_uint map_count;
     struct directory home;
     const char *directory; /* The path of `home`. */
     struct file_lock lock;
+    bool created;                /* By this opening. */
+    uint64_t foreign_file_count; /* Entries that opening found, and that are not the database's. */
+    /* These two are NULL unless the handle is read-only. */
+    char *scratch_directory;
+    struct follower *follower;
     enum io_backend io_backend;
     struct thread_pool *index_pool;
     struct thread_pool *search_pool;
@@ -90,6 +96,9 @@ struct engine {
     struct late_write_watch *watches GUARDED_BY(write_lock);
     uint64_t owed_delay_ns GUARDED_BY(write_lock);
 
+    /* Has a lock of its own. */
+    struct manifest_writer manifest;
+
     /* Held to claim background work and to wait for any change. */
     pthread_mutex_t work_lock;
     struct condition changed;
@@ -104,9 +113,8 @@ struct engine {
     struct version *current;
 
     /* Without a lock. */
-    struct ledger index_ledger;
+    struct memory_budget index_memory;
     atomic_uint_fast64_t schema_epoch;
-    atomic_uint_fast64_t next_number;     /* For files, tables and indexes. */
     atomic_int_fast64_t last_sequence;    /* Given to a mutation. Written under write_lock. */
     atomic_int_fast64_t visible_sequence; /* Readers see up to here. */
     atomic_uint_fast64_t flush_ns_per_kib;
@@ -167,10 +175,21 @@ struct version *state_pin(struct engine *engine);
 /* Takes over a reference to `version`, and returns the one to its predecessor. NULL is none. */
 struct version *state_replace_version(struct engine *engine, struct version *version);
 
+/* The same, and at the same instant readers begin to see up to `sequence`. */
+struct version *state_replace_moment(struct engine *engine, struct version *version,
+                                     int64_t sequence);
+
 static inline uint64_t state_new_number(struct engine *engine)
 {
-    return atomic_fetch_add(&engine->next_number, 1);
+    return atomic_fetch_add(&engine->manifest.next_number, 1);
 }
+
+/*
+ * Creates an empty file under a new number, and yields its log_file, data_file or index_file. Names
+ * that are taken are passed over.
+ */
+MUST_CHECK enum status state_create_file(struct engine *engine, enum file_kind kind,
+                                         struct stored_file **file, struct error *error);
 
 /* Lets readers see every mutation up to `sequence`. */
 void state_make_visible(struct engine *engine, int64_t sequence);

@@ -53,9 +53,15 @@ bool view_has_keyspace(const struct view *view, const char *keyspace)
     return version_keyspace(view->version, keyspace) != NULL;
 }
 
+struct slice view_keyspace_types(const struct view *view, const char *keyspace)
+{
+    const struct keyspace *found = version_keyspace(view->version, keyspace);
+    return found != NULL ? found->types : SLICE_EMPTY;
+}
+
 size_t view_table_count(const struct view *view)
 {
-    return shared_list_count(&view->version->tables);
+    return table_set_count(&view->version->tables);
 }
 
 static const struct table_view *view_of(const struct table *table)
@@ -65,7 +71,17 @@ static const struct table_view *view_of(const struct table *table)
 
 const struct table_view *view_table_at(const struct view *view, size_t at)
 {
-    return view_of(shared_list_at(&view->version->tables, at));
+    return view_of(table_set_at(&view->version->tables, at));
+}
+
+size_t view_find_table(const struct view *view, const char *keyspace, const char *name)
+{
+    return table_set_find_table(&view->version->tables, keyspace, name);
+}
+
+size_t view_find_index(const struct view *view, const char *keyspace, const char *name)
+{
+    return table_set_find_index(&view->version->tables, keyspace, name);
 }
 
 const struct table_view *view_table_named(const struct view *view, const char *keyspace,

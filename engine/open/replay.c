@@ -9,26 +9,26 @@
 struct replay {
     struct engine *engine;
     struct version *draft;
+    struct shared_list *leftovers;
     const struct log_file *unsealed; /* An earlier log that has no end mark. */
     int64_t last_sequence;
     bool gave_up; /* A salvage has met damage, and what follows would leave a gap. */
 };
 
-static enum status insert_payload(struct replay *replay, struct log_file *log, struct slice payload,
-                                  struct error *error)
+enum status replay_batch(const struct version *version, struct log_file *log, struct slice payload,
+                         int64_t *last_sequence, struct error *error)
 {
-    if (write_batch_read(payload).sequence < replay->last_sequence) {
+    if (write_batch_read(payload).sequence < *last_sequence) {
         return FAIL_CORRUPT(error, log->file.path, "a batch is out of order");
     }
-    struct insertion insertion = {.version = replay->draft, .log = log, .replaying = true};
+    struct insertion insertion = {.version = version, .log = log, .replaying = true};
     enum status status = insertion_stage(&insertion, payload, error);
     if (status != STATUS_OK) {
         insertion_roll_back(&insertion);
         return status;
     }
     insertion_commit(&insertion);
-    replay->last_sequence = insertion.last_sequence;
-    replay->engine->last_sequence = MAX(replay->engine->last_sequence, insertion.last_sequence);
+    *last_sequence = insertion.last_sequence;
     return STATUS_OK;
 }
 
@@ -42,7 +42,7 @@ static enum status read_log(struct replay *replay, struct log_file *log, uint64_
     struct slice payload;
     enum status status;
     while ((status = wal_reader_next(reader, &payload, error)) == STATUS_OK && payload.data) {
-        status = insert_payload(replay, log, payload, error);
+        status = replay_batch(replay->draft, log, payload, &replay->last_sequence, error);
         if (status != STATUS_OK) {
             break;
         }
@@ -50,6 +50,7 @@ static enum status read_log(struct replay *replay, struct log_file *log, uint64_
     }
     struct wal_summary summary = wal_reader_summary(reader);
     wal_reader_close(reader);
+    engine->last_sequence = MAX(engine->last_sequence, replay->last_sequence);
     if (!summary.sealed) {
         replay->unsealed = log;
     }
@@ -108,6 +109,19 @@ static enum status check_never_synced(const struct replay *replay, const char *p
                   : STATUS_OK;
 }
 
+static enum status leave_out(const struct replay *replay, uint64_t number, struct error *error)
+{
+    struct engine *engine = replay->engine;
+    struct log_file *log = stored_file_create(engine->env, engine->directory, FILE_LOG, number);
+    if (log == NULL) {
+        return FAIL_NO_MEMORY(error);
+    }
+    log->file.keep = true;
+    enum status status = shared_list_add(replay->leftovers, log, error);
+    shared_release(log);
+    return status;
+}
+
 /* The log stays out of the draft, or else a crash could leave it listed after the gap. */
 static enum status skip_log(const struct replay *replay, uint64_t number, struct error *error)
 {
@@ -124,13 +138,16 @@ static enum status skip_log(const struct replay *replay, uint64_t number, struct
     return salvage_set_aside(engine, path.text, error);
 }
 
-enum status replay_logs(struct engine *engine, const struct manifest *manifest,
-                        struct version *draft, struct error *error)
+enum status replay_logs(const struct loader *loader, const struct manifest *manifest,
+                        struct error *error)
 {
-    struct replay replay = {.engine = engine, .draft = draft};
+    struct engine *engine = loader->engine;
+    struct version *draft = loader->draft;
+    struct replay replay = {.engine = engine, .draft = draft, .leftovers = loader->leftovers};
     for (size_t at = 0; at < manifest->log_count; at++) {
         if (replay.gave_up || replay.unsealed != NULL) {
             TRY(skip_log(&replay, manifest->logs[at], error));
+            TRY(leave_out(&replay, manifest->logs[at], error));
             continue;
         }
         TRY(add_generation(engine, draft, manifest->logs[at], error));

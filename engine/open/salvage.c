@@ -4,7 +4,7 @@
 #include "base/file.h"
 #include "engine/core/edit.h"
 #include "engine/open/recovery.h"
-#include "engine/work/rewrite.h"
+#include "engine/work/install.h"
 #include "sasi/disk/index_reader.h"
 #include "sstable/sstable.h"
 
@@ -66,7 +66,7 @@ static enum status copy_survivors(struct rewrite *rewrite, struct data_file *dat
     TRY(shared_list_add(&rewrite->data_files, data, error));
     TRY(rewrite_write(rewrite, &job, error));
     TRY(salvage_set_aside(rewrite->engine, data->file.path, error));
-    return rewrite_install(rewrite->engine, rewrite, 1, NULL, error);
+    return install_rewrites(rewrite->engine, rewrite, 1, NULL, error);
 }
 
 static enum status salvage_sstable(struct engine *engine, struct table *table,
@@ -131,7 +131,6 @@ enum status salvage_files(struct engine *engine, struct error *error)
     shared_release(version);
     TRY(status);
 
-    /* This also writes a manifest without damage and without the SSTables that did not open. */
     struct edit edit;
     status = edit_begin(engine, &edit, error);
     if (status == STATUS_OK) {

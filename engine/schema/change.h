@@ -13,6 +13,10 @@ REQUIRES(schema_lock)
 MUST_CHECK enum status change_run_locked(struct engine *engine, schema_step *step, void *context,
                                          struct error *error);
 
+/* Waits for schema_lock, which an index build can hold for long. Returns false if it gave up. */
+TRY_ACQUIRES(schema_lock)
+bool change_await_turn(struct engine *engine, const struct control *control, struct error *error);
+
 /* These fail with STATUS_NOT_FOUND. */
 MUST_CHECK enum status change_find_keyspace(const struct version *version, const char *keyspace,
                                             struct error *error);
@@ -26,5 +30,8 @@ typedef enum status schema_editor(void *context, struct schema *schema, struct e
 MUST_CHECK enum status change_edit_schema(struct version *draft, uint64_t table_id,
                                           schema_editor *editor, void *context,
                                           struct error *error);
+
+MUST_CHECK enum status change_drop_index(struct version *draft, uint64_t table_id,
+                                         uint64_t index_id, struct error *error);
 
 #endif

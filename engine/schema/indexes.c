@@ -16,34 +16,19 @@ struct index_change {
     char default_name[LIMIT_NAME_BYTES + 1];
 };
 
-static const struct index_definition *find_named(const struct version *version,
-                                                 const char *keyspace, const char *name,
-                                                 uint64_t *table_id)
-{
-    FOR_EACH (struct table, table, &version->tables) {
-        const struct schema *schema = table_schema(table);
-        const struct index_definition *index = schema_index_named(schema, name);
-        if (index != NULL && strcmp(schema->keyspace, keyspace) == 0) {
-            *table_id = table->id;
-            return index;
-        }
-    }
-    return NULL;
-}
-
 /* Sets the ids of the index that the request names. */
 static enum status locate(const struct version *version, struct index_change *change,
                           struct error *error)
 {
     const struct index_request *request = change->request;
     TRY(change_find_keyspace(version, request->keyspace, error));
-    const struct index_definition *index =
-        find_named(version, request->keyspace, request->name, &change->table_id);
-    if (index == NULL) {
+    const struct table *table = version_table_with_index(version, request->keyspace, request->name);
+    if (table == NULL) {
         return FAIL(error, STATUS_NOT_FOUND, "index %s.%s does not exist", request->keyspace,
                     request->name);
     }
-    change->index.id = index->id;
+    change->table_id = table->id;
+    change->index.id = schema_index_named(table_schema(table), request->name)->id;
     return STATUS_OK;
 }
 
@@ -68,8 +53,8 @@ static const char *default_name(const struct version *version, struct index_chan
     int size =
         snprintf(name, sizeof change->default_name, "%.*s_%.*s_idx", shortened(request->table),
                  request->table, shortened(request->column), request->column);
-    uint64_t table_id;
-    for (unsigned number = 1; find_named(version, request->keyspace, name, &table_id); number++) {
+    for (unsigned number = 1; version_table_with_index(version, request->keyspace, name) != NULL;
+         number++) {
         (void)snprintf(name + size, sizeof change->default_name - (size_t)size, "_%u", number);
     }
     return name;
@@ -92,7 +77,7 @@ static enum status announce(struct edit *edit, void *context, struct error *erro
                     request->column);
     }
     if (request->name != NULL &&
-        find_named(edit->draft, request->keyspace, request->name, &change->table_id) != NULL) {
+        version_table_with_index(edit->draft, request->keyspace, request->name) != NULL) {
         return FAIL(error, STATUS_EXISTS, "index %s already exists", request->name);
     }
     change->table_id = table->id;
@@ -124,18 +109,11 @@ static enum status activate(struct edit *edit, void *context, struct error *erro
     return change_edit_schema(edit->draft, change->table_id, mark_ready, &change->index.id, error);
 }
 
-static enum status remove_index(void *context, struct schema *schema, struct error *error)
-{
-    (void)error;
-    schema_drop_index(schema, *(const uint64_t *)context);
-    return STATUS_OK;
-}
-
 static enum status withdraw(struct edit *edit, void *context, struct error *error)
 {
     struct index_change *change = context;
-    return change_edit_schema(edit->draft, change->table_id, remove_index, &change->index.id,
-                              error);
+    edit->frees_space = true;
+    return change_drop_index(edit->draft, change->table_id, change->index.id, error);
 }
 
 REQUIRES(schema_lock)
@@ -153,8 +131,7 @@ static enum status create_index(struct engine *engine, struct index_change *chan
     }
     struct error cause;
     if (status != STATUS_OK && change_run_locked(engine, withdraw, change, &cause) != STATUS_OK) {
-        /* The half-built index would block its name. Reopening drops it. */
-        state_stop(engine, &cause);
+        engine->abandoned = (struct abandoned_index){change->table_id, change->index.id};
     }
     return status;
 }
@@ -163,7 +140,9 @@ enum status engine_create_index(struct engine *engine, const struct index_reques
                                 const struct control *control, struct error *error)
 {
     struct index_change change = {.request = request};
-    lock_schema(engine);
+    if (!change_await_turn(engine, control, error)) {
+        return error->status;
+    }
     enum status status = create_index(engine, &change, control, error);
     unlock_schema(engine);
     return status;
@@ -189,7 +168,7 @@ static enum status distrust_files(struct edit *edit, void *context, struct error
     struct table *table;
     TRY(locate(edit->draft, change, error));
     TRY(version_edit_table(edit->draft, change->table_id, &table, error));
-    change->trusted_number = edit->engine->next_number;
+    change->trusted_number = edit->engine->manifest.next_number;
     table->trusted_number = change->trusted_number;
     return STATUS_OK;
 }
@@ -199,7 +178,9 @@ enum status engine_rebuild_index(struct engine *engine, const char *keyspace, co
 {
     struct index_request request = {.keyspace = keyspace, .name = name};
     struct index_change change = {.request = &request};
-    lock_schema(engine);
+    if (!change_await_turn(engine, control, error)) {
+        return error->status;
+    }
     enum status status = change_run_locked(engine, distrust_files, &change, error);
     if (status == STATUS_OK) {
         status = backfill_index(engine, change.table_id, change.index.id, change.trusted_number,

@@ -5,6 +5,7 @@ struct request {
     const char *keyspace;
     const char *table;
     const struct schema *schema;
+    struct slice types;
     schema_editor *editor;
     void *editor_context;
 };
@@ -19,7 +20,7 @@ static enum status create_keyspace(struct edit *edit, void *context, struct erro
     if (version_keyspace(edit->draft, request->keyspace) != NULL) {
         return FAIL(error, STATUS_EXISTS, "keyspace %s already exists", request->keyspace);
     }
-    return version_add_keyspace(edit->draft, name, error);
+    return version_put_keyspace(edit->draft, request->keyspace, SLICE_EMPTY, error);
 }
 
 enum status engine_create_keyspace(struct engine *engine, const char *keyspace, struct error *error)
@@ -36,10 +37,11 @@ static enum status drop_keyspace(struct edit *edit, void *context, struct error 
         return FAIL(error, STATUS_INVALID, "the default keyspace, %s, cannot be dropped",
                     DEFAULT_KEYSPACE);
     }
-    for (size_t at = shared_list_count(&draft->tables); at-- > 0;) {
-        const struct table *table = shared_list_at(&draft->tables, at);
+    edit->frees_space = true;
+    for (size_t at = table_set_count(&draft->tables); at-- > 0;) {
+        const struct table *table = table_set_at(&draft->tables, at);
         if (strcmp(table_schema(table)->keyspace, request->keyspace) == 0) {
-            shared_list_remove(&draft->tables, table);
+            TRY(version_remove_table(draft, table->id, error));
         }
     }
     shared_list_remove(&draft->keyspaces, version_keyspace(draft, request->keyspace));
@@ -49,6 +51,29 @@ static enum status drop_keyspace(struct edit *edit, void *context, struct error 
 enum status engine_drop_keyspace(struct engine *engine, const char *keyspace, struct error *error)
 {
     return change_run(engine, drop_keyspace, &(struct request){.keyspace = keyspace}, error);
+}
+
+static enum status alter_types(struct edit *edit, void *context, struct error *error)
+{
+    const struct request *request = context;
+    struct version *draft = edit->draft;
+    TRY(change_find_keyspace(draft, request->keyspace, error));
+    for (size_t at = 0; request->editor != NULL && at < table_set_count(&draft->tables); at++) {
+        const struct table *table = table_set_at(&draft->tables, at);
+        if (strcmp(table_schema(table)->keyspace, request->keyspace) == 0) {
+            TRY(change_edit_schema(draft, table->id, request->editor, request->editor_context,
+                                   error));
+        }
+    }
+    return version_put_keyspace(draft, request->keyspace, request->types, error);
+}
+
+enum status engine_alter_types(struct engine *engine, const char *keyspace, struct slice types,
+                               schema_editor *edit, void *context, struct error *error)
+{
+    struct request request = {
+        .keyspace = keyspace, .types = types, .editor = edit, .editor_context = context};
+    return change_run(engine, alter_types, &request, error);
 }
 
 static enum status create_table(struct edit *edit, void *context, struct error *error)
@@ -97,8 +122,8 @@ static enum status drop_table(struct edit *edit, void *context, struct error *er
     const struct request *request = context;
     struct table *table;
     TRY(change_find_table(edit->draft, request->keyspace, request->table, &table, error));
-    shared_list_remove(&edit->draft->tables, table);
-    return STATUS_OK;
+    edit->frees_space = true;
+    return version_remove_table(edit->draft, table->id, error);
 }
 
 enum status engine_drop_table(struct engine *engine, const char *keyspace, const char *table,
@@ -114,6 +139,7 @@ static enum status truncate_table(struct edit *edit, void *context, struct error
     struct table *table;
     TRY(change_find_table(edit->draft, request->keyspace, request->table, &table, error));
     TRY(version_edit_table(edit->draft, table->id, &table, error));
+    edit->frees_space = true;
     table->truncated_sequence = edit->engine->last_sequence;
     shared_list_release(&table->memtables);
     shared_list_release(&table->data_files);

@@ -5,12 +5,22 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/file.h"
+
+#define JOURNAL_SUFFIX "journal"
+
+enum {
+    SCRATCH_TAG_BYTES = 6
+};
+
 static const char *const names[FILE_FOREIGN] = {
     [FILE_LOG] = "log",
     [FILE_SSTABLE] = "sst",
     [FILE_INDEX] = "idx",
     [FILE_MANIFEST] = "MANIFEST",
-    [FILE_MANIFEST_DRAFT] = "MANIFEST.new",
+    [FILE_JOURNAL] = ("MANIFEST." JOURNAL_SUFFIX),
+    [FILE_MANIFEST_DRAFT] = (FILE_SCRATCH_PREFIX "MANIFEST"),
+    [FILE_OLD_MANIFEST_DRAFT] = "MANIFEST.new",
     [FILE_LOCK] = "LOCK",
     [FILE_MARKER] = "LIMPET",
 };
@@ -49,6 +59,16 @@ struct path file_path(const char *directory, enum file_kind kind, uint64_t numbe
     return join(directory, '/', name);
 }
 
+struct path file_path_named(const char *directory, const char *name)
+{
+    return join(directory, '/', name);
+}
+
+struct path file_path_of_journal(const char *path)
+{
+    return join(path, '.', JOURNAL_SUFFIX);
+}
+
 struct path file_path_when_lost(const char *path)
 {
     return join(path, '.', "lost");
@@ -73,8 +93,18 @@ enum file_kind file_name_parse(const char *name, uint64_t *number)
     return FILE_FOREIGN;
 }
 
+bool file_name_is_scratch(const char *name)
+{
+    size_t prefix_bytes = strlen(FILE_SCRATCH_PREFIX);
+    return strncmp(name, FILE_SCRATCH_PREFIX, prefix_bytes) == 0 &&
+           strlen(name) == prefix_bytes + SCRATCH_TAG_BYTES;
+}
+
 enum file_kind file_name_resemblance(const char *name)
 {
+    if (strcmp(name, names[FILE_JOURNAL]) == 0) {
+        return FILE_JOURNAL;
+    }
     for (const char *dot = strchr(name, '.'); dot != NULL; dot = strchr(dot + 1, '.')) {
         for (enum file_kind kind = FILE_LOG; kind < FILE_MANIFEST; kind++) {
             if (strncmp(dot + 1, names[kind], strlen(names[kind])) == 0) {

@@ -1,122 +1,8 @@
-#include "engine/store/manifest.h"
-
+/* Reads the checkpoint and the journal, and tells damage from what a crash or a writer leaves. */
 #include "base/checksum.h"
-#include "base/file.h"
+#include "engine/store/manifest.h"
+#include "engine/store/manifest_decoder.h"
 #include "engine/store/manifest_format.h"
-#include "engine/write_batch.h"
-
-struct parser {
-    struct decoder decoder;
-    struct manifest *manifest;
-    bool out_of_memory;
-};
-
-/* Reads a count and makes room for that many items. After any failure the count is 0. */
-static void *parse_array(struct parser *parser, size_t item_bytes, size_t *count)
-{
-    uint64_t claimed = decode_varint(&parser->decoder);
-    *count = 0;
-    if (claimed > decoder_remaining(&parser->decoder)) {
-        decoder_fail(&parser->decoder);
-        return NULL;
-    }
-    void *items = arena_allocate_zeroed(&parser->manifest->arena, claimed, item_bytes);
-    if (items == NULL) {
-        parser->out_of_memory = true;
-        decoder_fail(&parser->decoder);
-        return NULL;
-    }
-    *count = claimed;
-    return items;
-}
-
-static uint64_t parse_between(struct parser *parser, uint64_t low, uint64_t high)
-{
-    uint64_t value = decode_varint(&parser->decoder);
-    if (value < low || value > high) {
-        decoder_fail(&parser->decoder);
-    }
-    return value;
-}
-
-/* A number that the database has given out, above `floor`. */
-static uint64_t parse_number(struct parser *parser, uint64_t floor)
-{
-    return parse_between(parser, floor + 1, parser->manifest->counters.next_number - 1);
-}
-
-static struct manifest_file *parse_files(struct parser *parser, enum file_kind kind, size_t *count)
-{
-    struct manifest_file *files = parse_array(parser, sizeof *files, count);
-    for (size_t at = 0; at < *count; at++) {
-        files[at].number = parse_number(parser, 0);
-        files[at].file_bytes = parse_between(parser, 1, INT64_MAX);
-        if (kind == FILE_INDEX) {
-            files[at].data_number = parse_number(parser, 0);
-            files[at].index_id = parse_number(parser, 0);
-        }
-    }
-    return files;
-}
-
-static void parse_keyspaces_and_logs(struct parser *parser)
-{
-    struct manifest *manifest = parser->manifest;
-    manifest->keyspaces = parse_array(parser, sizeof(struct slice), &manifest->keyspace_count);
-    for (size_t at = 0; at < manifest->keyspace_count; at++) {
-        struct slice name = decode_sized(&parser->decoder);
-        manifest->keyspaces[at] = slice_make(arena_copy(&manifest->arena, name), name.size);
-        parser->out_of_memory |= manifest->keyspaces[at].data == NULL;
-    }
-    manifest->logs = parse_array(parser, sizeof(uint64_t), &manifest->log_count);
-    for (size_t at = 0; at < manifest->log_count; at++) {
-        manifest->logs[at] = parse_number(parser, at > 0 ? manifest->logs[at - 1] : 0);
-    }
-}
-
-static void parse_tables(struct parser *parser)
-{
-    struct manifest *manifest = parser->manifest;
-    manifest->tables = parse_array(parser, sizeof *manifest->tables, &manifest->table_count);
-    uint64_t last_id = 0;
-    for (size_t at = 0; at < manifest->table_count && !parser->decoder.failed; at++) {
-        struct manifest_table *table = &manifest->tables[at];
-        struct error cause;
-        struct schema *schema;
-        enum status status = schema_decode(manifest->arena.env, &parser->decoder, &schema, &cause);
-        if (status != STATUS_OK) {
-            parser->out_of_memory |= status == STATUS_NO_MEMORY;
-            decoder_fail(&parser->decoder);
-            return;
-        }
-        table->schema = schema;
-        if (schema->id <= last_id || schema->id >= manifest->counters.next_number) {
-            decoder_fail(&parser->decoder);
-        }
-        last_id = schema->id;
-        table->truncated_sequence = (int64_t)parse_between(parser, 0, SEQUENCE_MAX);
-        table->data_files = parse_files(parser, FILE_SSTABLE, &table->data_file_count);
-        table->index_files = parse_files(parser, FILE_INDEX, &table->index_file_count);
-    }
-}
-
-enum status manifest_decode(const struct env *env, const char *path, struct slice payload,
-                            struct manifest *manifest, struct error *error)
-{
-    *manifest = (struct manifest){.arena = arena_make(env)};
-    struct parser parser = {.decoder = decoder_make(payload), .manifest = manifest};
-    manifest->counters.next_number = parse_between(&parser, 1, INT64_MAX);
-    manifest->counters.last_sequence = (int64_t)parse_between(&parser, 0, SEQUENCE_MAX);
-    parse_keyspaces_and_logs(&parser);
-    parse_tables(&parser);
-    if (parser.out_of_memory) {
-        return FAIL_NO_MEMORY(error);
-    }
-    if (parser.decoder.failed || decoder_remaining(&parser.decoder) != 0) {
-        return FAIL_CORRUPT(error, path, "its contents are malformed");
-    }
-    return STATUS_OK;
-}
 
 static bool copy_is_sound(struct slice copy)
 {
@@ -140,8 +26,8 @@ static struct slice find_leading_copy(struct slice contents)
     return SLICE_NULL;
 }
 
-static enum status decode_contents(const struct env *env, const char *path, struct slice contents,
-                                   bool salvage, struct manifest *manifest, struct error *error)
+static enum status decode_contents(const char *path, struct slice contents, bool salvage,
+                                   struct manifest *manifest, struct error *error)
 {
     size_t half = contents.size / 2;
     struct slice first = slice_make(contents.data, half);
@@ -155,6 +41,9 @@ static enum status decode_contents(const struct env *env, const char *path, stru
         return FAIL_CORRUPT(error, path, "its checksum does not match");
     }
     uint32_t format_version = load_le32(copy.data + MANIFEST_MAGIC_BYTES);
+    if (format_version == 0) {
+        return FAIL_CORRUPT(error, path, "it has no format version");
+    }
     if (format_version > MANIFEST_FORMAT_VERSION) {
         return FAIL(error, STATUS_NEWER_FORMAT,
                     "%s has format version %u, and this release reads up to version %d", path,
@@ -162,24 +51,147 @@ static enum status decode_contents(const struct env *env, const char *path, stru
     }
     struct slice payload = slice_make(copy.data + MANIFEST_HEADER_BYTES,
                                       copy.size - MANIFEST_HEADER_BYTES - MANIFEST_CHECKSUM_BYTES);
-    TRY(manifest_decode(env, path, payload, manifest, error));
-    manifest->one_copy_damaged = !whole;
-    return STATUS_OK;
+    manifest->format_version = format_version;
+    manifest->journal.seed = load_le64(payload.data + payload.size);
+    manifest->checkpoint_damaged = !whole;
+    return manifest_decode_checkpoint(manifest, path, payload, error);
 }
 
-enum status manifest_read(const struct env *env, const char *path, bool salvage,
-                          struct manifest *manifest, struct error *error)
+enum status manifest_read_checkpoint(const struct env *env, const char *path, bool salvage,
+                                     struct manifest *manifest, struct error *error)
 {
-    *manifest = (struct manifest){0};
+    *manifest = (struct manifest){
+        .arena = arena_make(env),
+        .keyspace_memory = buffer_make(env),
+        .table_memory = buffer_make(env),
+    };
     struct buffer contents = buffer_make(env);
     enum status status = file_read_all(env, path, &contents, error);
     if (status == STATUS_NOT_FOUND) {
         status = FAIL_CORRUPT(error, path, "it is missing");
     } else if (status == STATUS_OK) {
-        status = decode_contents(env, path, buffer_slice(&contents), salvage, manifest, error);
+        status = decode_contents(path, buffer_slice(&contents), salvage, manifest, error);
     }
     buffer_release(&contents);
     return status;
+}
+
+static enum status apply_edits(struct journal_reader *reader, bool salvage,
+                               struct manifest *manifest, struct error *error)
+{
+    const char *path = reader->file->path;
+    bool is_from_start = reader->position.offset == 0;
+    if (reader->file_bytes < JOURNAL_HALVES * reader->position.half_bytes) {
+        if (!salvage) {
+            return FAIL_CORRUPT(error, path, "it has been cut short");
+        }
+        manifest->journal_lost = true;
+    }
+    for (;;) {
+        struct slice edit;
+        TRY(journal_reader_next(reader, &edit, error));
+        if (edit.data == NULL) {
+            break;
+        }
+        TRY(manifest_apply_edit(manifest, path, edit, error));
+    }
+    manifest->journal = reader->position;
+    manifest->journal_damaged |= reader->found_damage;
+    manifest->journal_lacks_copy = reader->lacks_copy;
+    if (reader->lacks_copy && !reader->has_writer) {
+        /* Its writer may have died before the sync. Read-only media refuse this, and need none. */
+        file_try_sync(reader->file);
+    }
+    return is_from_start && !reader->has_writer ? journal_reader_check_end(reader, error)
+                                                : STATUS_OK;
+}
+
+static enum status read_journal(const struct env *env, const char *checkpoint_path, bool salvage,
+                                struct manifest *manifest, struct error *error)
+{
+    if (manifest->journal.half_bytes == 0) {
+        return STATUS_OK;
+    }
+    struct path path = file_path_of_journal(checkpoint_path);
+    struct file file;
+    enum status status = file_open(env, path.text, FILE_READ, &file, error);
+    if (status == STATUS_NOT_FOUND) {
+        status = FAIL_CORRUPT(error, path.text, "it is missing");
+    } else if (status == STATUS_OK) {
+        struct journal_reader reader;
+        status = journal_reader_init(&reader, &file, manifest->journal, error);
+        if (status == STATUS_OK) {
+            status = apply_edits(&reader, salvage, manifest, error);
+        }
+        journal_reader_release(&reader);
+        file_close(&file);
+        return status;
+    }
+    manifest->journal_lost = status == STATUS_CORRUPT;
+    return manifest->journal_lost && salvage ? STATUS_OK : status;
+}
+
+enum status manifest_read(const struct env *env, const char *path, bool salvage,
+                          struct manifest *manifest, struct error *error)
+{
+    TRY(manifest_read_checkpoint(env, path, salvage, manifest, error));
+    return read_journal(env, path, salvage, manifest, error);
+}
+
+/* A checkpoint ends with its checksum, and no two are the same. */
+static enum status is_still_current(const struct env *env, const char *path,
+                                    const struct manifest *manifest, bool *current,
+                                    struct error *error)
+{
+    struct file file;
+    uint64_t size = 0;
+    uint8_t end[MANIFEST_CHECKSUM_BYTES] = {0};
+    TRY(file_open_required(env, path, &file, error));
+    enum status status = file_size(&file, &size, error);
+    if (status == STATUS_OK && size >= sizeof end) {
+        status = file_read(&file, size - sizeof end, end, sizeof end, error);
+    }
+    file_close(&file);
+    *current = load_le64(end) == manifest->journal.seed;
+    return status;
+}
+
+/* After a checkpoint the journal is overwritten, so what was read counts only if there was none. */
+static enum status try_catching_up(const struct env *env, const char *path,
+                                   struct manifest *manifest, bool *changed, bool *current,
+                                   struct error *error)
+{
+    if (manifest->format_version == 0) {
+        *changed = true;
+        TRY(manifest_read_checkpoint(env, path, false, manifest, error));
+    }
+    uint64_t offset = manifest->journal.offset;
+    enum status status = read_journal(env, path, false, manifest, error);
+    *changed |= manifest->journal.offset != offset;
+    if (status == STATUS_OK || status == STATUS_CORRUPT) {
+        TRY(is_still_current(env, path, manifest, current, error));
+    }
+    return status == STATUS_CORRUPT && !*current ? STATUS_OK : status;
+}
+
+enum status manifest_catch_up(const struct env *env, const char *path, struct manifest *manifest,
+                              bool *changed, struct error *error)
+{
+    *changed = false;
+    /* A writer that starts during the first try can make its edits look like damage. */
+    bool may_be_misled = true;
+    for (;;) {
+        bool current = false;
+        enum status status = try_catching_up(env, path, manifest, changed, &current, error);
+        if (status == STATUS_OK && current) {
+            return STATUS_OK;
+        }
+        manifest_release(manifest);
+        if (status != STATUS_OK && !(status == STATUS_CORRUPT && may_be_misled)) {
+            return status;
+        }
+        may_be_misled = may_be_misled && status == STATUS_OK;
+    }
 }
 
 void manifest_release(struct manifest *manifest)
@@ -187,6 +199,8 @@ void manifest_release(struct manifest *manifest)
     for (size_t at = 0; at < manifest->table_count; at++) {
         schema_release(manifest->tables[at].schema);
     }
+    buffer_release(&manifest->table_memory);
+    buffer_release(&manifest->keyspace_memory);
     arena_release(&manifest->arena);
     *manifest = (struct manifest){0};
 }

@@ -3,6 +3,7 @@
 #include "base/file.h"
 #include "sasi/disk/index_reader.h"
 #include "sstable/sstable.h"
+#include "wal/wal_reader.h"
 #include "wal/wal_writer.h"
 
 static void finish_file(struct stored_file *file)
@@ -18,6 +19,7 @@ static void finish_log(void *object)
 {
     struct log_file *log = object;
     wal_writer_destroy(log->writer);
+    wal_reader_close(log->reader);
     finish_file(&log->file);
 }
 

@@ -18,16 +18,26 @@ struct stored_file {
 
 struct log_file {
     struct stored_file file;
-    struct wal_writer *writer;         /* NULL for a log that recovery found. */
+    struct wal_writer *writer;         /* NULL for a log that opening found. */
+    struct wal_reader *reader;         /* How far a read-only handle has come. Otherwise NULL. */
     atomic_uint_fast64_t memory_bytes; /* Of the memtables of its generation. */
+};
+
+/* What is remembered of the compactions of an SSTable that failed. */
+struct compaction_setback {
+    unsigned count;
+    int64_t retry_ns;    /* On the monotonic clock. */
+    uint64_t free_bytes; /* With this much free space the last one ran out of it. */
 };
 
 struct data_file {
     struct stored_file file;
     struct sstable *sstable;
-    /* These two are under the engine's work_lock. */
-    bool claimed;             /* By a compaction; for good, if that succeeds. */
-    int64_t next_purge_try_s; /* Set when a compaction had to keep droppable tombstones. */
+    /* Set if the compaction that made it had to keep droppable tombstones. Stored. */
+    int64_t next_purge_try_s;
+    /* The rest is under the engine's work_lock. */
+    bool claimed; /* By a compaction; for good, if that succeeds. */
+    struct compaction_setback setback;
 };
 
 struct index_file {

@@ -72,6 +72,8 @@ static enum status copy_fields(struct table *copy, const struct table *original,
     copy->definition = shared_retain(original->definition);
     copy->metrics = shared_retain(original->metrics);
     copy->truncated_sequence = original->truncated_sequence;
+    copy->schema_checksum = original->schema_checksum;
+    copy->entry_checksum = original->entry_checksum;
     copy->trusted_number = original->trusted_number;
     TRY(shared_list_add_all(&copy->memtables, &original->memtables, error));
     TRY(shared_list_add_all(&copy->data_files, &original->data_files, error));

@@ -39,6 +39,9 @@ struct table {
     /* No compaction copies from index files numbered below this. A rebuild raises it. Not stored.
      */
     uint64_t trusted_number;
+    /* Those of the manifest_table that it was loaded from. */
+    uint64_t schema_checksum;
+    uint64_t entry_checksum;
     struct shared_list memtables; /* Oldest first. */
     struct shared_list data_files;
     struct shared_list index_files;

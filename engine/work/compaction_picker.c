@@ -1,12 +1,19 @@
 #include "engine/work/compaction_picker.h"
 
 #include "compaction/size_tiered.h"
+#include "engine/work/compaction_room.h"
 #include "sstable/sstable.h"
 
 enum {
     /* By default, SSTables below this part of a memtable share the lowest tier. */
     SMALL_SSTABLE_DIVISOR = 16,
     PURGE_RETRY_S = 600,
+};
+
+struct choice {
+    struct table *table; /* NULL if nothing is due. */
+    struct shared_list inputs;
+    bool is_for_tombstones;
 };
 
 bool picker_is_short(const struct engine *engine, const struct shared_list *data_files)
@@ -25,6 +32,7 @@ static double droppable_ratio(const struct definition *definition, const struct 
                                    definition->schema->options.gc_grace_s);
 }
 
+REQUIRES(work_lock)
 static enum status pick_by_size(struct engine *engine, const struct table *table, int64_t now_s,
                                 struct shared_list *inputs, struct error *error)
 {
@@ -42,7 +50,7 @@ static enum status pick_by_size(struct engine *engine, const struct table *table
         candidates[at] = (struct size_tiered_candidate){
             .size_bytes = data->sstable->facts.file_bytes,
             .droppable_ratio = droppable_ratio(table->definition, data, now_s),
-            .busy = data->claimed,
+            .busy = data->claimed || room_is_put_off(engine, data),
             .purge_blocked = now_s < data->next_purge_try_s,
         };
     }
@@ -76,15 +84,22 @@ static enum status add_buried_sstables(const struct table *table, int64_t now_s,
     const struct data_file *graveyard = shared_list_at(inputs, 0);
     const struct sstable_facts *facts = &graveyard->sstable->facts;
     uint64_t buried_rows = 0;
+    uint64_t buried_partitions = 0;
     FOR_EACH (struct data_file, other, &table->data_files) {
-        buried_rows += may_lie_beneath(other, graveyard) ? other->sstable->facts.row_count : 0;
+        if (may_lie_beneath(other, graveyard)) {
+            buried_rows += other->sstable->facts.row_count;
+            buried_partitions += other->sstable->facts.partition_count;
+        }
     }
     /* One deletion of a partition or a range may hide any number of rows. */
     bool hides_many =
         facts->covered_count > 0 || (facts->head_count > 0 && facts->tombstone_count > 0);
     double dead_rows = droppable_ratio(table->definition, graveyard, now_s) * facts->row_count;
     double threshold = table_schema(table)->options.tombstone_threshold;
+    double dead_partitions = MIN(dead_rows, facts->head_count);
+    /* Where the numbers do not show that it pays, it is tried once the SSTable alone has failed. */
     if (dead_rows < threshold * (double)buried_rows &&
+        dead_partitions < threshold * (double)buried_partitions &&
         !(hides_many && graveyard->next_purge_try_s != 0)) {
         return STATUS_OK;
     }
@@ -107,27 +122,26 @@ static bool fits_one_sstable(const struct shared_list *inputs)
 
 /* Of the tables with work to do, takes the one with the most SSTables. */
 REQUIRES(work_lock)
-static enum status pick(struct engine *engine, const struct version *version, struct table **chosen,
-                        struct shared_list *inputs, struct error *error)
+static enum status pick(struct engine *engine, const struct version *version, struct choice *choice,
+                        struct error *error)
 {
     int64_t now_s = env_wall_s(engine->env);
     size_t most = 0;
-    *chosen = NULL;
     FOR_EACH (struct table, table, &version->tables) {
         if (shared_list_count(&table->data_files) <= most) {
             continue;
         }
         struct shared_list files = shared_list_make(engine->env);
         enum status status = pick_by_size(engine, table, now_s, &files, error);
-        if (status == STATUS_OK && shared_list_count(&files) == 1) {
+        bool is_for_tombstones = shared_list_count(&files) == 1;
+        if (status == STATUS_OK && is_for_tombstones) {
             status = add_buried_sstables(table, now_s, &files, error);
         }
         if (status == STATUS_OK && shared_list_count(&files) > 0 && fits_one_sstable(&files) &&
             (!engine->closing.cancelled || picker_is_short(engine, &files))) {
-            struct shared_list loser = *inputs;
-            *inputs = files;
+            struct shared_list loser = choice->inputs;
+            *choice = (struct choice){table, files, is_for_tombstones};
             files = loser;
-            *chosen = table;
             most = shared_list_count(&table->data_files);
         }
         shared_list_release(&files);
@@ -136,14 +150,16 @@ static enum status pick(struct engine *engine, const struct version *version, st
     return STATUS_OK;
 }
 
-/* Takes over `inputs`. */
+/* Takes over the choice's inputs. Only a merge that is due by size may be made smaller. */
 REQUIRES(work_lock)
-static void claim(struct engine *engine, struct table *table, struct shared_list *inputs,
+static void claim(struct engine *engine, struct choice *choice, bool may_shrink,
                   struct rewrite *rewrite)
 {
-    rewrite_init(rewrite, engine, table);
-    rewrite->data_files = *inputs;
-    *inputs = shared_list_make(engine->env);
+    rewrite_init(rewrite, engine, choice->table);
+    rewrite->data_files = choice->inputs;
+    rewrite->is_for_tombstones = choice->is_for_tombstones;
+    choice->inputs = shared_list_make(engine->env);
+    room_fit(rewrite, choice->table, may_shrink);
     FOR_EACH (struct data_file, data, &rewrite->data_files) {
         data->claimed = true;
     }
@@ -154,21 +170,20 @@ static void claim(struct engine *engine, struct table *table, struct shared_list
 static enum status look_for_work(struct engine *engine, struct rewrite *rewrite, bool *due,
                                  bool *running, struct error *error)
 {
-    struct shared_list inputs = shared_list_make(engine->env);
-    struct table *table = NULL;
+    struct choice choice = {.inputs = shared_list_make(engine->env)};
     enum status status = STATUS_OK;
     lock_work(engine);
     struct version *version = state_pin(engine);
     *running = engine->running_compactions + engine->waiting_full_compactions > 0;
     if (engine->waiting_full_compactions == 0) {
-        status = pick(engine, version, &table, &inputs, error);
+        status = pick(engine, version, &choice, error);
     }
-    *due = status == STATUS_OK && table != NULL;
+    *due = status == STATUS_OK && choice.table != NULL;
     if (*due && rewrite != NULL) {
-        claim(engine, table, &inputs, rewrite);
+        claim(engine, &choice, !choice.is_for_tombstones, rewrite);
     }
     unlock_work(engine);
-    shared_list_release(&inputs);
+    shared_list_release(&choice.inputs);
     shared_release(version);
     return status;
 }
@@ -193,24 +208,24 @@ static enum status try_claim_table(struct engine *engine, uint64_t table_id,
                                    struct rewrite *rewrite, bool *claimed, bool *busy,
                                    struct error *error)
 {
-    struct shared_list inputs = shared_list_make(engine->env);
+    struct choice choice = {.inputs = shared_list_make(engine->env)};
     enum status status = STATUS_OK;
     *busy = false;
     lock_work(engine);
     struct version *version = state_pin(engine);
-    struct table *table = version_table(version, table_id);
-    if (table != NULL) {
-        status = shared_list_add_all(&inputs, &table->data_files, error);
+    choice.table = version_table(version, table_id);
+    if (choice.table != NULL) {
+        status = shared_list_add_all(&choice.inputs, &choice.table->data_files, error);
     }
-    FOR_EACH (struct data_file, data, &inputs) {
+    FOR_EACH (struct data_file, data, &choice.inputs) {
         *busy |= data->claimed;
     }
-    *claimed = status == STATUS_OK && !*busy && shared_list_count(&inputs) > 0;
+    *claimed = status == STATUS_OK && !*busy && shared_list_count(&choice.inputs) > 0;
     if (*claimed) {
-        claim(engine, table, &inputs, rewrite);
+        claim(engine, &choice, false, rewrite);
     }
     unlock_work(engine);
-    shared_list_release(&inputs);
+    shared_list_release(&choice.inputs);
     shared_release(version);
     return status;
 }
@@ -241,24 +256,33 @@ enum status picker_claim_table(struct engine *engine, uint64_t table_id,
     return status;
 }
 
-/* Keeps a compaction that freed too little from being repeated at once, and so for ever. */
-static void postpone_purge(struct engine *engine, const struct rewrite *rewrite)
+void picker_postpone_purge(struct rewrite *rewrite)
 {
-    int64_t now_s = env_wall_s(engine->env);
-    if (rewrite->output != NULL && (rewrite->result.purge_blocked || !rewrite->result.purged) &&
-        droppable_ratio(rewrite->definition, rewrite->output, now_s) > 0) {
-        rewrite->output->next_purge_try_s = now_s + PURGE_RETRY_S;
+    int64_t now_s = env_wall_s(rewrite->engine->env);
+    if (rewrite->output == NULL || (rewrite->result.purged && !rewrite->result.purge_blocked) ||
+        droppable_ratio(rewrite->definition, rewrite->output, now_s) == 0) {
+        return;
     }
+    int64_t try_s = now_s + PURGE_RETRY_S;
+    /* A merge by size was no attempt to purge, so it must not start the wait again. */
+    FOR_EACH (struct data_file, data, &rewrite->data_files) {
+        if (!rewrite->is_for_tombstones && data->next_purge_try_s != 0) {
+            try_s = MIN(try_s, data->next_purge_try_s);
+        }
+    }
+    rewrite->output->next_purge_try_s = MAX(try_s, 1);
 }
 
-void picker_conclude(struct rewrite *rewrite, bool installed)
+void picker_conclude(struct rewrite *rewrite, enum status outcome)
 {
     struct engine *engine = rewrite->engine;
     lock_work(engine);
     FOR_EACH (struct data_file, data, &rewrite->data_files) {
-        data->claimed = installed;
+        data->claimed = outcome == STATUS_OK;
     }
-    postpone_purge(engine, rewrite);
+    if (outcome != STATUS_OK && outcome != STATUS_CANCELLED && rewrite->is_background) {
+        room_put_off(rewrite, outcome);
+    }
     unlock_work(engine);
 
     /* The compaction counts as running until its inputs have left the disk. */

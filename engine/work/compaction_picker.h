@@ -5,8 +5,8 @@
 #include "engine/work/rewrite.h"
 
 /*
- * Each sets `claimed` if it has initialised `rewrite` with SSTables, which the caller then gives
- * to compactor_run.
+ * Each sets `claimed` if it has initialised `rewrite` with SSTables, and the caller then
+ * concludes it.
  */
 MUST_CHECK enum status picker_claim_due(struct engine *engine, struct rewrite *rewrite,
                                         bool *claimed, struct error *error);
@@ -15,8 +15,14 @@ MUST_CHECK enum status picker_claim_table(struct engine *engine, uint64_t table_
                                           const struct control *control, struct rewrite *rewrite,
                                           bool *claimed, struct error *error);
 
-/* Ends the claim, and releases the rewrite. */
-void picker_conclude(struct rewrite *rewrite, bool installed);
+/*
+ * Keeps a compaction that freed too little from being repeated at once, and so for ever. Call it
+ * before the output is installed, since the manifest keeps the date.
+ */
+void picker_postpone_purge(struct rewrite *rewrite);
+
+/* Ends the claim, and releases the rewrite. After a failure its SSTables rest for a while. */
+void picker_conclude(struct rewrite *rewrite, enum status outcome);
 
 /* Whether no compaction is running or due. */
 MUST_CHECK enum status picker_is_idle(struct engine *engine, bool *idle, struct error *error);

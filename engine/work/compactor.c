@@ -1,6 +1,10 @@
 #include "engine/work/compactor.h"
 
+#include <inttypes.h>
+#include <stdio.h>
+
 #include "engine/work/compaction_picker.h"
+#include "engine/work/install.h"
 #include "engine/work/tombstone_guard.h"
 #include "sstable/sstable.h"
 
@@ -9,9 +13,10 @@ static enum status write_and_install(struct rewrite *rewrite, struct compaction_
                                      const struct tombstone_guard *guard, struct error *error)
 {
     TRY(rewrite_write(rewrite, job, error));
+    picker_postpone_purge(rewrite);
     rewrite->may_install = rewrite->result.purged ? tombstone_guard_holds : NULL;
     rewrite->install_context = guard;
-    return rewrite_install(rewrite->engine, rewrite, 1, NULL, error);
+    return install_rewrites(rewrite->engine, rewrite, 1, NULL, error);
 }
 
 /* If a late write may lie under a tombstone that was purged, the work is redone without purging. */
@@ -62,7 +67,11 @@ static enum status run_claimed(struct rewrite *rewrite, const struct control *co
     if (status == STATUS_OK) {
         rewrite_account(rewrite, "compacted", &rewrite->metrics->metrics.compactions);
     }
-    picker_conclude(rewrite, status == STATUS_OK);
+    /* Damaged rows would fail every later compaction, and SSTables would pile up unnoticed. */
+    if (status == STATUS_CORRUPT && rewrite->is_background) {
+        state_stop(rewrite->engine, error);
+    }
+    picker_conclude(rewrite, status);
     return status;
 }
 
@@ -73,9 +82,23 @@ enum status compactor_run_due(struct engine *engine, bool *compacted, struct err
     if (!*compacted) {
         return STATUS_OK;
     }
+    const struct schema *schema = rewrite.definition->schema;
+    char name[2 * LIMIT_NAME_BYTES + 2];
+    (void)snprintf(name, sizeof name, "%s.%s", schema->keyspace, schema->name);
+    size_t count = shared_list_count(&rewrite.data_files);
+    if (rewrite.left_out_count != 0) {
+        state_log(engine, LOG_LEVEL_WARNING,
+                  "compacting only %zu of %zu SSTables of %s: the disk has %" PRIu64 " bytes free",
+                  count, count + rewrite.left_out_count, name, rewrite.free_bytes);
+    }
+    rewrite.is_background = true;
     bool is_short = picker_is_short(engine, &rewrite.data_files);
     enum status status = run_claimed(&rewrite, is_short ? NULL : &engine->closing, error);
-    return status == STATUS_CANCELLED ? STATUS_OK : status;
+    if (status != STATUS_OK && status != STATUS_CANCELLED && !engine->stopped) {
+        state_log(engine, LOG_LEVEL_WARNING, "put off compacting %zu SSTables of %s: %s", count,
+                  name, error->message);
+    }
+    return STATUS_OK;
 }
 
 static enum status compact_table(struct engine *engine, uint64_t table_id,
@@ -93,12 +116,9 @@ static enum status compact_table(struct engine *engine, uint64_t table_id,
 static uint64_t next_table_id(struct engine *engine, uint64_t after_id)
 {
     struct version *version = state_pin(engine);
-    uint64_t id = 0;
-    FOR_EACH (struct table, table, &version->tables) {
-        if (id == 0 && table->id > after_id) {
-            id = table->id;
-        }
-    }
+    size_t at = table_set_place(&version->tables, after_id + 1);
+    uint64_t id =
+        at < table_set_count(&version->tables) ? table_set_at(&version->tables, at)->id : 0;
     shared_release(version);
     return id;
 }

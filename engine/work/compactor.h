@@ -4,7 +4,7 @@
 
 #include "engine/core/state.h"
 
-/* Runs one compaction, if one is due. */
+/* Runs one compaction, if one is due. One that fails is put off, or stops writes. */
 MUST_CHECK enum status compactor_run_due(struct engine *engine, bool *compacted,
                                          struct error *error);
 

@@ -1,13 +1,23 @@
 #include "engine/work/flush.h"
 
-#include "engine/work/rewrite.h"
+#include "engine/work/install.h"
 #include "engine/write/rotation.h"
 #include "memtable/memtable.h"
 
-static enum status write_memtable(struct rewrite *rewrite, struct error *error)
+enum {
+    /* Above so many files, one sync of the whole file system is cheaper than one for each. */
+    SYNCED_FILES_MAX = 32
+};
+
+static const struct memtable *memtable_of(const struct rewrite *rewrite)
 {
     const struct memory_table *memory = shared_list_at(&rewrite->memtables, 0);
-    const struct memtable *memtable = memory->source.memtable;
+    return memory->source.memtable;
+}
+
+static enum status write_memtable(struct rewrite *rewrite, struct error *error)
+{
+    const struct memtable *memtable = memtable_of(rewrite);
     if (memtable_count(memtable) == 0) {
         return STATUS_OK;
     }
@@ -25,14 +35,31 @@ static enum status write_memtable(struct rewrite *rewrite, struct error *error)
     return status;
 }
 
+static enum status write_memtables(struct engine *engine, struct rewrite *rewrites, size_t count,
+                                   struct error *error)
+{
+    size_t file_count = 0;
+    for (size_t at = 0; at < count; at++) {
+        if (memtable_count(memtable_of(&rewrites[at])) != 0) {
+            file_count += 1 + rewrites[at].definition->schema->index_count;
+        }
+    }
+    bool syncs_all = file_count > SYNCED_FILES_MAX && directory_can_sync_all(&engine->home);
+    for (size_t at = 0; at < count; at++) {
+        rewrites[at].io.sync_later = syncs_all;
+        TRY(write_memtable(&rewrites[at], error));
+    }
+    return syncs_all
+               ? state_stop_if_in_doubt(engine, directory_sync_all(&engine->home, error), error)
+               : STATUS_OK;
+}
+
 static enum status flush_tables(struct engine *engine, struct rewrite *rewrites, size_t count,
                                 const struct log_file *log, struct error *error)
 {
     int64_t start_ns = env_monotonic_ns(engine->env);
-    for (size_t at = 0; at < count; at++) {
-        TRY(write_memtable(&rewrites[at], error));
-    }
-    TRY(rewrite_install(engine, rewrites, count, log, error));
+    TRY(write_memtables(engine, rewrites, count, error));
+    TRY(install_rewrites(engine, rewrites, count, log, error));
     for (size_t at = 0; at < count; at++) {
         if (rewrites[at].output != NULL) {
             rewrite_account(&rewrites[at], "flushed", &rewrites[at].metrics->metrics.flushes);
@@ -50,7 +77,7 @@ static enum status flush_oldest(struct engine *engine, struct version *version, 
 {
     struct log_file *log = shared_retain(shared_list_at(&version->logs, 0));
     struct rewrite *rewrites =
-        env_allocate_zeroed(engine->env, shared_list_count(&version->tables), sizeof *rewrites);
+        env_allocate_zeroed(engine->env, table_set_count(&version->tables), sizeof *rewrites);
     size_t count = 0;
     enum status status = rewrites != NULL ? STATUS_OK : FAIL_NO_MEMORY(error);
     FOR_EACH (struct table, table, &version->tables) {

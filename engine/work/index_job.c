@@ -11,11 +11,9 @@ static enum status add_target(struct index_job *job, const struct index_config *
                               struct error *error)
 {
     struct engine *engine = job->engine;
-    struct index_file *file =
-        stored_file_create(engine->env, engine->directory, FILE_INDEX, state_new_number(engine));
-    if (file == NULL) {
-        return FAIL_NO_MEMORY(error);
-    }
+    struct stored_file *created;
+    TRY(state_create_file(engine, FILE_INDEX, &created, error));
+    struct index_file *file = CONTAINER_OF(created, struct index_file, file);
     file->data_number = job->data->file.number;
     file->index_id = config->index_id;
     struct index_target target = {
@@ -28,20 +26,23 @@ static enum status add_target(struct index_job *job, const struct index_config *
 
 /* Sets `reader` to NULL unless the file is whole. So a compaction heals a damaged index. */
 static enum status vet_input_file(struct engine *engine, const struct index_file *file,
-                                  const struct index_config *config,
+                                  const struct index_config *config, const struct control *control,
                                   const struct index_reader **reader, struct error *error)
 {
     *reader = NULL;
     if (file == NULL || file->reader->facts.fingerprint != config->fingerprint) {
         return STATUS_OK;
     }
-    enum status status = block_file_verify(&file->reader->file, error);
+    enum status status = block_file_verify_controlled(&file->reader->file, control, error);
+    if (status == STATUS_NO_MEMORY || status == STATUS_CANCELLED || status == STATUS_TIMEOUT) {
+        return status;
+    }
     if (status == STATUS_OK) {
         *reader = file->reader;
-    } else if (status != STATUS_NO_MEMORY) {
+    } else {
         state_log(engine, LOG_LEVEL_WARNING, "%s; indexing its rows afresh", error->message);
     }
-    return status == STATUS_NO_MEMORY ? status : STATUS_OK;
+    return STATUS_OK;
 }
 
 static enum status offer_input_files(struct index_job *job, const struct index_order *order,
@@ -57,7 +58,7 @@ static enum status offer_input_files(struct index_job *job, const struct index_o
             const struct index_file *file =
                 index_file_find(order->input_index_files, input->file.number, config->index_id);
             TRY(control_check(order->control, error));
-            TRY(vet_input_file(job->engine, file, config, reader++, error));
+            TRY(vet_input_file(job->engine, file, config, order->control, reader++, error));
         }
     }
     return STATUS_OK;
@@ -91,11 +92,11 @@ enum status index_job_begin(struct index_job *job, struct engine *engine,
     TRY(offer_input_files(job, order, error));
     struct index_build_options options = {
         .pool = engine->index_pool,
-        .io = engine->options.io,
+        .io = order->io,
         .scratch_directory = engine->directory,
         /* One flush and every compaction may be building at once. */
         .memory_bytes = engine->options.index_bytes / (1 + engine->options.compaction_threads),
-        .ledger = &engine->index_ledger,
+        .memory_budget = &engine->index_memory,
         .input_count = shared_list_count(order->inputs),
         .row_estimate = count_input_rows(order),
         .control = order->control,
@@ -147,7 +148,8 @@ enum status index_job_run(struct engine *engine, const struct data_file *data,
                           struct progress *progress, struct shared_list *files, struct error *error)
 {
     struct shared_list none = shared_list_make(engine->env);
-    struct index_order order = {data, schema, config, 1, &none, &none, progress->control};
+    struct index_order order = {
+        data, schema, config, 1, &none, &none, progress->control, engine->options.io};
     struct index_job job;
     struct sstable_cursor rows;
     sstable_cursor_init(&rows, engine->env);

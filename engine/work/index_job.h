@@ -15,6 +15,7 @@ struct index_order {
     const struct shared_list *inputs;
     const struct shared_list *input_index_files;
     const struct control *control; /* May be NULL. */
+    struct io_options io;
 };
 
 struct index_job {

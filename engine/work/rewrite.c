@@ -2,9 +2,7 @@
 
 #include <inttypes.h>
 
-#include "engine/core/edit.h"
 #include "engine/work/index_job.h"
-#include "memtable/memtable.h"
 #include "sstable/sstable.h"
 
 void rewrite_init(struct rewrite *rewrite, struct engine *engine, const struct table *table)
@@ -16,6 +14,7 @@ void rewrite_init(struct rewrite *rewrite, struct engine *engine, const struct t
         .memtables = shared_list_make(engine->env),
         .data_files = shared_list_make(engine->env),
         .index_files = shared_list_make(engine->env),
+        .io = engine->options.io,
         .start_ns = env_monotonic_ns(engine->env),
     };
 }
@@ -84,18 +83,6 @@ static enum status find_reusable(struct rewrite *rewrite, const struct compactio
     return status;
 }
 
-static int64_t lowest_input_timestamp(const struct rewrite *rewrite)
-{
-    int64_t lowest = INT64_MAX;
-    FOR_EACH (struct memory_table, memory, &rewrite->memtables) {
-        lowest = MIN(lowest, memtable_min_timestamp(memory->source.memtable));
-    }
-    FOR_EACH (struct data_file, data, &rewrite->data_files) {
-        lowest = MIN(lowest, data->sstable->facts.min_timestamp);
-    }
-    return lowest;
-}
-
 static enum status finish_output(struct rewrite *rewrite, struct sstable_writer *writer,
                                  struct data_file *data, struct index_job *indexes,
                                  struct error *error)
@@ -120,9 +107,8 @@ static enum status write_output(struct rewrite *rewrite, struct compaction_job *
         .spool_directory = engine->directory,
         .identity = data->file.number,
         .schema = job->schema,
-        .io = engine->options.io,
+        .io = rewrite->io,
         .row_estimate = job->row_estimate,
-        .base_timestamp = lowest_input_timestamp(rewrite),
         .observer = indexes->observer,
         .precedent = precedent != NULL ? precedent->sstable : NULL,
         .inputs = job->sstables,
@@ -141,11 +127,9 @@ static enum status write_files(struct rewrite *rewrite, struct compaction_job *j
                                const struct reusable *reusable, struct error *error)
 {
     struct engine *engine = rewrite->engine;
-    struct data_file *data =
-        stored_file_create(engine->env, engine->directory, FILE_SSTABLE, state_new_number(engine));
-    if (data == NULL) {
-        return FAIL_NO_MEMORY(error);
-    }
+    struct stored_file *file;
+    TRY(state_create_file(engine, FILE_SSTABLE, &file, error));
+    struct data_file *data = CONTAINER_OF(file, struct data_file, file);
     struct index_order order = {
         .data = data,
         .schema = job->schema,
@@ -154,6 +138,7 @@ static enum status write_files(struct rewrite *rewrite, struct compaction_job *j
         .inputs = &rewrite->data_files,
         .input_index_files = &reusable->index_files,
         .control = job->control,
+        .io = rewrite->io,
     };
     struct index_job indexes;
     enum status status = index_job_begin(&indexes, engine, &order, error);
@@ -171,6 +156,7 @@ enum status rewrite_write(struct rewrite *rewrite, struct compaction_job *job, s
     shared_list_release(&rewrite->index_files);
     shared_release(rewrite->output);
     rewrite->output = NULL;
+    rewrite->control = job->control;
     job->env = engine->env;
     job->schema = rewrite->definition->schema;
     job->now_s = env_wall_s(engine->env);
@@ -190,111 +176,6 @@ enum status rewrite_write(struct rewrite *rewrite, struct compaction_job *job, s
     }
     shared_release(reusable.precedent);
     return state_stop_if_in_doubt(engine, status, error);
-}
-
-static bool holds_all(const struct shared_list *list, const struct shared_list *items)
-{
-    FOR_EACH (void, item, items) {
-        if (!shared_list_holds(list, item)) {
-            return false;
-        }
-    }
-    return true;
-}
-
-/* Returns NULL if DROP or TRUNCATE has taken the inputs. */
-static const struct table *find_table(const struct version *version, const struct rewrite *rewrite)
-{
-    const struct table *table = version_table(version, rewrite->definition->schema->id);
-    bool intact = table != NULL && holds_all(&table->memtables, &rewrite->memtables) &&
-                  holds_all(&table->data_files, &rewrite->data_files);
-    return intact ? table : NULL;
-}
-
-static enum status add_new_indexes(const struct version *version, struct rewrite *rewrite,
-                                   struct error *error)
-{
-    const struct table *table = find_table(version, rewrite);
-    if (table == NULL || rewrite->output == NULL) {
-        return STATUS_OK;
-    }
-    if (rewrite->oldest_copied_number < table->trusted_number) {
-        shared_list_release(&rewrite->index_files);
-        rewrite->oldest_copied_number = UINT64_MAX;
-    }
-    for (size_t at = 0; at < table_schema(table)->index_count; at++) {
-        const struct index_config *config = &table->definition->configs[at];
-        if (!index_file_find(&rewrite->index_files, rewrite->output->file.number,
-                             config->index_id)) {
-            TRY(index_job_run(rewrite->engine, rewrite->output, table_schema(table), config,
-                              &(struct progress){0}, &rewrite->index_files, error));
-        }
-    }
-    return STATUS_OK;
-}
-
-static enum status apply(struct version *draft, const struct rewrite *rewrite, struct error *error)
-{
-    if (find_table(draft, rewrite) == NULL) {
-        return STATUS_OK;
-    }
-    struct table *table;
-    TRY(version_edit_table(draft, rewrite->definition->schema->id, &table, error));
-    FOR_EACH (void, memory, &rewrite->memtables) {
-        shared_list_remove(&table->memtables, memory);
-    }
-    FOR_EACH (void, data, &rewrite->data_files) {
-        shared_list_remove(&table->data_files, data);
-    }
-    if (rewrite->output != NULL) {
-        TRY(shared_list_add(&table->data_files, rewrite->output, error));
-    }
-    return shared_list_add_all(&table->index_files, &rewrite->index_files, error);
-}
-
-static enum status apply_all(struct edit *edit, struct rewrite *rewrites, size_t count,
-                             const struct log_file *log, struct error *error)
-{
-    for (size_t at = 0; at < count; at++) {
-        struct rewrite *rewrite = &rewrites[at];
-        rewrite->refused = false;
-        if (rewrite->may_install != NULL) {
-            assert(count == 1);
-            TRY(edit_hold_writes(edit, error));
-            rewrite->refused = !rewrite->may_install(rewrite->install_context);
-        }
-        if (rewrite->refused) {
-            return STATUS_OK;
-        }
-        TRY(apply(edit->draft, rewrite, error));
-    }
-    shared_list_remove(&edit->draft->logs, log);
-    return edit_commit(edit, error);
-}
-
-enum status rewrite_install(struct engine *engine, struct rewrite *rewrites, size_t count,
-                            const struct log_file *log, struct error *error)
-{
-    enum status status = STATUS_OK;
-    /* Indexes are built outside the edit, so go round again if the schema changes meanwhile. */
-    for (bool installed = false; status == STATUS_OK && !installed;) {
-        struct version *version = state_pin(engine);
-        uint64_t epoch = version->schema_epoch;
-        for (size_t at = 0; at < count && status == STATUS_OK; at++) {
-            status = add_new_indexes(version, &rewrites[at], error);
-        }
-        shared_release(version);
-        TRY(status);
-
-        struct edit edit;
-        status = edit_begin(engine, &edit, error);
-        if (status == STATUS_OK && edit.draft->schema_epoch == epoch) {
-            status = apply_all(&edit, rewrites, count, log, error);
-            installed = true;
-        }
-        edit_end(&edit);
-    }
-    return status;
 }
 
 void rewrite_account(const struct rewrite *rewrite, const char *verb, struct work_metrics *work)

@@ -14,11 +14,17 @@ struct rewrite {
     struct shared_list memtables;
     struct shared_list data_files;
 
-    /* If set, it is asked with writes held, so that its answer stands until readers see the output.
-     */
+    /* If set, it is asked with writes held, so its answer stands until readers see the output. */
     bool (*may_install)(const void *context);
     const void *install_context;
-    bool refused;  /* By may_install, in the last rewrite_install. */
+    bool refused; /* By may_install, in the last install_rewrites. */
+    struct io_options io;
+    const struct control *control; /* That of the last rewrite_write. */
+    /* For a compaction. */
+    bool is_background;
+    bool is_for_tombstones;
+    size_t left_out_count; /* SSTables that were due as well, but for which there is no room. */
+    uint64_t free_bytes;
     bool retrains; /* Whether the output is to have symbols of its own. */
 
     /* Set by rewrite_write. */
@@ -39,15 +45,6 @@ void rewrite_release(struct rewrite *rewrite);
  */
 MUST_CHECK enum status rewrite_write(struct rewrite *rewrite, struct compaction_job *job,
                                      struct error *error);
-
-/*
- * Swaps inputs for outputs and drops `log`, which may be NULL, in one manifest change. First it
- * builds any index created since the start, and all of them after a rebuild. It skips a table
- * dropped or truncated meanwhile.
- */
-MUST_CHECK enum status rewrite_install(struct engine *engine, struct rewrite *rewrites,
-                                       size_t count, const struct log_file *log,
-                                       struct error *error);
 
 /* Counts an installed rewrite in `work` and tells the log. */
 void rewrite_account(const struct rewrite *rewrite, const char *verb, struct work_metrics *work);

@@ -34,25 +34,40 @@ static enum status survey_outside(struct tombstone_guard *guard, const struct ta
     return STATUS_OK;
 }
 
+struct beginning {
+    struct tombstone_guard *guard;
+    enum status status;
+    struct error *error;
+};
+
+static void start_watching(void *context)
+{
+    struct beginning *beginning = context;
+    struct tombstone_guard *guard = beginning->guard;
+    struct engine *engine = guard->rewrite->engine;
+    uint64_t table_id = guard->rewrite->definition->schema->id;
+    lock_writes(engine);
+    guard->watch = (struct late_write_watch){table_id, INT64_MAX, engine->watches};
+    guard->first_sequence = engine->last_sequence + 1;
+    engine->watches = &guard->watch;
+    const struct table *table = version_table(engine->current, table_id);
+    beginning->status = table != NULL ? survey_outside(guard, table, beginning->error) : STATUS_OK;
+    unlock_writes(engine);
+}
+
 enum status tombstone_guard_begin(struct tombstone_guard *guard, const struct rewrite *rewrite,
                                   struct compaction_guard *callback, struct error *error)
 {
     struct engine *engine = rewrite->engine;
-    uint64_t table_id = rewrite->definition->schema->id;
     *callback = (struct compaction_guard){lowest_outside, guard};
-    lock_writes(engine);
     *guard = (struct tombstone_guard){
         .rewrite = rewrite,
         .outside_files = shared_list_make(engine->env),
         .lowest_in_memory = INT64_MAX,
-        .watch = {table_id, INT64_MAX, engine->watches},
-        .first_sequence = engine->last_sequence + 1,
     };
-    engine->watches = &guard->watch;
-    const struct table *table = version_table(engine->current, table_id);
-    enum status status = table != NULL ? survey_outside(guard, table, error) : STATUS_OK;
-    unlock_writes(engine);
-    return status;
+    struct beginning beginning = {.guard = guard, .error = error};
+    thread_pool_call(engine->edit_pool, start_watching, &beginning);
+    return beginning.status;
 }
 
 bool tombstone_guard_holds(const void *guard)
@@ -71,8 +86,9 @@ bool tombstone_guard_holds(const void *guard)
     return true;
 }
 
-void tombstone_guard_end(struct tombstone_guard *guard)
+static void stop_watching(void *context)
 {
+    struct tombstone_guard *guard = context;
     struct engine *engine = guard->rewrite->engine;
     lock_writes(engine);
     struct late_write_watch **link = &engine->watches;
@@ -81,5 +97,10 @@ void tombstone_guard_end(struct tombstone_guard *guard)
     }
     *link = guard->watch.next;
     unlock_writes(engine);
+}
+
+void tombstone_guard_end(struct tombstone_guard *guard)
+{
+    thread_pool_call(guard->rewrite->engine->edit_pool, stop_watching, guard);
     shared_list_release(&guard->outside_files);
 }

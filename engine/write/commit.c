@@ -50,9 +50,7 @@ static enum status log_and_insert(struct engine *engine, struct insertion *inser
     enum status status = insertion_stage(insertion, payload, error);
     if (status == STATUS_OK) {
         status = wal_writer_append(insertion->log->writer, payload, end_offset, error);
-        if (status != STATUS_OK) {
-            state_stop(engine, error);
-        }
+        status = state_stop_if_in_doubt(engine, status, error);
     }
     if (status == STATUS_OK) {
         insertion_commit(insertion);

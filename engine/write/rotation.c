@@ -3,16 +3,15 @@
 #include "engine/core/edit.h"
 #include "wal/wal_writer.h"
 
-static enum status add_log(struct edit *edit, struct error *error)
+/* Takes over `file`, and makes it the log of the draft's generation. */
+static enum status add_log(struct edit *edit, struct stored_file *file, struct error *error)
 {
     struct engine *engine = edit->engine;
-    uint64_t number = edit->draft->generation;
-    struct log_file *log = stored_file_create(engine->env, engine->directory, FILE_LOG, number);
-    if (log == NULL) {
-        return FAIL_NO_MEMORY(error);
-    }
-    enum status status =
-        wal_writer_create(engine->env, log->file.path, number, &log->writer, error);
+    struct log_file *log = CONTAINER_OF(file, struct log_file, file);
+    enum wal_durability durability = engine->options.periodic_sync ? WAL_PERIODIC : WAL_SYNCED;
+    edit->draft->generation = file->number;
+    enum status status = wal_writer_create_for(engine->env, file->path, file->number, durability,
+                                               &log->writer, error);
     if (status == STATUS_OK) {
         status = shared_list_add(&edit->draft->logs, log, error);
     }
@@ -20,12 +19,33 @@ static enum status add_log(struct edit *edit, struct error *error)
     return state_stop_if_in_doubt(engine, status, error);
 }
 
+/* Without a log they are empty. */
+static enum status drop_active_memtables(struct version *draft, struct error *error)
+{
+    for (size_t at = 0; at < table_set_count(&draft->tables); at++) {
+        struct table *table;
+        TRY(version_edit_table(draft, table_set_at(&draft->tables, at)->id, &table, error));
+        shared_list_remove(&table->memtables, table_memtable(table, draft->generation));
+    }
+    return STATUS_OK;
+}
+
 static enum status start_log(struct edit *edit, struct error *error)
 {
     if (version_active_log(edit->draft) != NULL) {
         return STATUS_OK;
     }
-    TRY(add_log(edit, error));
+    struct engine *engine = edit->engine;
+    struct stored_file *file;
+    enum status status =
+        manifest_writer_claim(&engine->manifest, FILE_LOG, edit->draft->generation, &file, error);
+    TRY(state_stop_if_in_doubt(engine, status, error));
+    if (file == NULL) {
+        /* Another file has the generation's name, so a new generation takes its place. */
+        TRY(drop_active_memtables(edit->draft, error));
+        TRY(state_create_file(engine, FILE_LOG, &file, error));
+    }
+    TRY(add_log(edit, file, error));
     return edit_commit(edit, error);
 }
 
@@ -73,9 +93,12 @@ static enum status freeze(struct edit *edit, uint64_t generation, bool with_next
         version_frozen_count(edit->draft) >= FROZEN_GENERATIONS_MAX) {
         return STATUS_OK;
     }
-    edit->draft->generation = state_new_number(edit->engine);
     if (with_next_log) {
-        TRY(add_log(edit, error));
+        struct stored_file *file;
+        TRY(state_create_file(edit->engine, FILE_LOG, &file, error));
+        TRY(add_log(edit, file, error));
+    } else {
+        edit->draft->generation = state_new_number(edit->engine);
     }
     return switch_generation(edit, log, error);
 }

@@ -6,6 +6,7 @@
 #include "tests/compatibility/sample.h"
 
 enum {
+    FUTURE_VERSION = 1000,
     CHECKSUM_BYTES = 8,
     VERSION_AFTER_MAGIC = 8,
     LOG_LABEL_BYTES = 512,
@@ -18,7 +19,7 @@ enum {
 static void raise_version(uint8_t *part, size_t size, size_t version_offset)
 {
     size_t covered = size - CHECKSUM_BYTES;
-    store_le32(part + version_offset, LATEST_VERSION + 1);
+    store_le32(part + version_offset, FUTURE_VERSION);
     store_le64(part + covered, checksum(slice_make(part, covered), 0));
 }
 

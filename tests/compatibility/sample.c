@@ -58,7 +58,7 @@ void sample_destroy(struct sample *sample)
 static void refuse_warnings(void *context, limpet_log_level level, const char *message)
 {
     (void)context;
-    if (level != LIMPET_LOG_INFO && strstr(message, "another version of the stemmer") == NULL) {
+    if (level != LIMPET_LOG_INFO && strstr(message, "another version of the analyzer") == NULL) {
         /* Any thread may log, and cmocka can fail only on its own. */
         fprintf(stderr, "unexpected warning: %s\n", message);
         abort();

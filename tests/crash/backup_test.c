@@ -122,7 +122,8 @@ static bool try_backup(void *context, const struct fault *fault, uint64_t nth)
     limpet_code code = limpet_backup(site.database, BACKUP_DIRECTORY, &failure);
     bool struck = fault_heal(&site);
     fault_check_code(fault, struck, code, &failure);
-    require(!(struck && fault->stops_writes && code == LIMPET_OK));
+    require(!(struck && fault->operations != 0 && (fault->operations & DISK_READ) == 0 &&
+              code == LIMPET_OK));
     check_whole_or_refused(site.test->disk, &history, nth, code == LIMPET_OK);
     /* The failure of another directory is no reason to stop. */
     if (fault->operations != 0) {

@@ -49,6 +49,37 @@ static void any_damage_to_the_manifest_is_refused(void **state)
     damage_sweep(*state, "MANIFEST", FLIPS_PER_SMALL_FILE, try_refused);
 }
 
+static void try_journal(const struct specimen *specimen, struct site *site,
+                        const struct damage *damage)
+{
+    if (damage->kind != DAMAGE_FLIP) {
+        try_refused(specimen, site, damage);
+        return;
+    }
+    site_open(site);
+    history_check(&specimen->history, site);
+    site_execute(site, "VERIFY");
+}
+
+static void one_copy_of_each_edit_in_the_journal_is_enough(void **state)
+{
+    damage_sweep(*state, ".journal", FLIPS_PER_SMALL_FILE, try_journal);
+}
+
+static void an_edit_that_lost_both_copies_is_not_taken_for_the_end(void **state)
+{
+    struct site site;
+    struct damage damage = {.kind = DAMAGE_FLIP};
+    specimen_copy(*state, &site);
+    struct journal_position journal = site_journal(&site);
+    require(journal.offset > JOURNAL_SECTOR_BYTES);
+    require(site_find_file(&site, ".journal", 0, &damage.file));
+    simulated_disk_flip(site.test->disk, damage.file.path, 0, 1);
+    simulated_disk_flip(site.test->disk, damage.file.path, journal.half_bytes, 1);
+    try_refused(*state, &site, &damage);
+    site_release(&site);
+}
+
 static void try_sstable(const struct specimen *specimen, struct site *site,
                         const struct damage *damage)
 {
@@ -150,12 +181,17 @@ static void verify_finds_flips_in_blocks_that_were_read_before(void **state)
     specimen_copy(*state, &site);
     site_open(&site);
     site_execute(&site, "DELETE FROM a WHERE p = -1; VERIFY");
+    site_settle(&site);
+    struct journal_position journal = site_journal(&site);
     struct site_file file;
     for (size_t at = 0; site_find_file(&site, "", at, &file); at++) {
         bool is_log = strstr(file.name, ".log") != NULL;
+        bool is_journal = strstr(file.name, ".journal") != NULL;
         for (uint64_t offset = at; offset < file.size_bytes; offset += VERIFY_STRIDE_BYTES) {
-            /* The marks of a live log are being rewritten. */
-            if (!is_log || offset < wal_mark_offset(0) || offset >= WAL_HEADER_BYTES) {
+            /* The marks of a live log are being rewritten, and the journal's room holds nothing. */
+            bool is_mark = is_log && offset >= wal_mark_offset(0) && offset < WAL_HEADER_BYTES;
+            bool is_room = is_journal && offset % journal.half_bytes >= journal.offset;
+            if (!is_mark && !is_room) {
                 simulated_disk_flip(site.test->disk, file.path, offset, 1);
                 verify_blames(&site, &file);
                 simulated_disk_flip(site.test->disk, file.path, offset, 1);
@@ -255,6 +291,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(any_damage_to_the_manifest_is_refused),
+        cmocka_unit_test(one_copy_of_each_edit_in_the_journal_is_enough),
+        cmocka_unit_test(an_edit_that_lost_both_copies_is_not_taken_for_the_end),
         cmocka_unit_test(a_damaged_sstable_never_gives_a_wrong_answer),
         cmocka_unit_test(a_damaged_index_file_is_rebuilt),
         cmocka_unit_test(damage_to_synced_records_is_refused),

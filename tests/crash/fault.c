@@ -3,13 +3,14 @@
 #include <errno.h>
 
 static const struct fault faults[] = {
-    {"one allocation", 0, 0, false, false, LIMPET_NO_MEMORY, 1},
-    {"all later allocations", 0, 0, true, false, LIMPET_NO_MEMORY, 7},
-    {"one creation, write, sync or rename", DISK_MUTATION & ~DISK_REMOVE, EIO, false, true,
-     LIMPET_IO, 1},
-    {"one read or removal", DISK_READ | DISK_REMOVE, EIO, false, false, LIMPET_IO, 1},
-    {"all later writes", DISK_WRITE, ENOSPC, true, true, LIMPET_FULL, 1},
-    {"all later operations", DISK_ANY, EIO, true, false, LIMPET_IO, 3},
+    {"one allocation", 0, 0, false, DOUBT_NEVER, LIMPET_NO_MEMORY, 1},
+    {"all later allocations", 0, 0, true, DOUBT_NEVER, LIMPET_NO_MEMORY, 7},
+    {"one creation", DISK_CREATE, EMFILE, false, DOUBT_NEVER, LIMPET_IO, 1},
+    {"one write", DISK_WRITE, EIO, false, DOUBT_SOMETIMES, LIMPET_IO, 1},
+    {"one sync or rename", DISK_SYNC | DISK_RENAME, EIO, false, DOUBT_ALWAYS, LIMPET_IO, 1},
+    {"one read or removal", DISK_READ | DISK_REMOVE, EIO, false, DOUBT_NEVER, LIMPET_IO, 1},
+    {"all later writes", DISK_WRITE, ENOSPC, true, DOUBT_SOMETIMES, LIMPET_FULL, 1},
+    {"all later operations", DISK_ANY, EIO, true, DOUBT_SOMETIMES, LIMPET_IO, 3},
 };
 
 void fault_sweep(fault_trial *trial, void *context)

@@ -4,12 +4,19 @@
 
 #include "tests/crash/site.h"
 
+/* Whether a fault leaves doubt about what the disk holds, and so stops writes. */
+enum doubt {
+    DOUBT_NEVER,
+    DOUBT_SOMETIMES, /* If it strikes a log or the manifest. */
+    DOUBT_ALWAYS,
+};
+
 struct fault {
     const char *name;
     unsigned operations; /* Of the disk; 0 for allocations. */
     int errno_value;
     bool persists;
-    bool stops_writes; /* Otherwise there may be a way round it. */
+    enum doubt doubt;
     limpet_code code;  /* What a call reports if it meets the fault itself. */
     unsigned thinning; /* Only one in so many places is tried. */
 };

@@ -61,6 +61,12 @@ limpet_code history_try(struct history *history, struct site *site, enum action_
     return code;
 }
 
+void history_forget_attempt(struct history *history)
+{
+    history->attempted = history->acknowledged;
+    history->pictures.size = (history->attempted + 1) * sizeof(struct picture);
+}
+
 void history_run(struct history *history, struct site *site, enum action_kind kind, size_t table)
 {
     limpet_error failure;

@@ -32,6 +32,8 @@ struct promise history_promise(const struct history *history);
 /* Moves the clock on by a second and runs an action. It supersedes an earlier one that failed. */
 limpet_code history_try(struct history *history, struct site *site, enum action_kind kind,
                         size_t table, limpet_error *failure);
+/* For an action that failed and is known to have had no effect. */
+void history_forget_attempt(struct history *history);
 void history_run(struct history *history, struct site *site, enum action_kind kind, size_t table);
 
 /* Gives an empty database all tables and indexes, with rows in SSTables and in the log. */

@@ -7,16 +7,18 @@
 enum {
     STATEMENT_BYTES_MAX = 4096,
     FILES_MAX = 512,
-    UNNUMBERED_FILES = 3, /* MANIFEST, LOCK and LIMPET. */
+    UNNUMBERED_FILES = 4, /* MANIFEST, its journal, LOCK and LIMPET. */
 };
 
-/* Only opening warns, and it has no other thread that logs. */
+/* Workers warn too. */
 static void note_warning(void *context, limpet_log_level level, const char *message)
 {
     struct site *site = context;
     if (level == LIMPET_LOG_WARNING) {
+        pthread_mutex_lock(&site->warning_lock);
         size_t used = strlen(site->warnings);
         (void)snprintf(site->warnings + used, sizeof site->warnings - used, "%s\n", message);
+        pthread_mutex_unlock(&site->warning_lock);
     }
 }
 
@@ -30,7 +32,9 @@ static void replace_disk(struct site *site, struct simulated_disk *disk)
 
 void site_init(struct site *site, struct simulated_disk *disk)
 {
-    *site = (struct site){.test = test_env_create(), .directory = SITE_DIRECTORY};
+    *site = (struct site){.test = test_env_create(),
+                          .directory = SITE_DIRECTORY,
+                          .warning_lock = PTHREAD_MUTEX_INITIALIZER};
     if (disk != NULL) {
         replace_disk(site, disk);
     }
@@ -160,6 +164,17 @@ void site_check_files(struct site *site)
     assert_int_equal(site_file_count(site, ".idx"), index_count);
     assert_int_equal(site_file_count(site, "") - site_file_count(site, ".lost"),
                      data_count + index_count + UNNUMBERED_FILES);
+}
+
+struct journal_position site_journal(struct site *site)
+{
+    struct error error;
+    struct manifest manifest;
+    struct path path = file_path(site->directory, FILE_MANIFEST, 0);
+    assert_ok(manifest_read(&site->test->env, path.text, false, &manifest, &error));
+    struct journal_position journal = manifest.journal;
+    manifest_release(&manifest);
+    return journal;
 }
 
 static int compare_names(const void *left, const void *right)

@@ -5,6 +5,7 @@
 #include <pthread.h>
 
 #include "api/testing.h"
+#include "engine/store/journal.h"
 #include "tests/support/test.h"
 #include "tests/support/test_env.h"
 
@@ -20,7 +21,8 @@ struct site {
     const char *directory;
     limpet_database *database; /* NULL while closed. */
     pthread_mutex_t flush_gate;
-    /* Logged by the last opening, one per line. */
+    pthread_mutex_t warning_lock;
+    /* Logged since the last opening began, one per line. Read it while no worker is busy. */
     char warnings[4 * ERROR_MESSAGE_BYTES];
 };
 
@@ -49,6 +51,9 @@ void site_kill(struct site *site);
 
 /* Fails the test unless the closed database has just the files that its manifest lists. */
 void site_check_files(struct site *site);
+
+/* Where the manifest's journal ends. */
+struct journal_position site_journal(struct site *site);
 
 struct site_file {
     char path[TEST_PATH_BYTES];

@@ -76,13 +76,17 @@ static bool try_action(void *context, const struct fault *fault, uint64_t nth)
 
     history_check(&history, &site);
     limpet_code probed = limpet_execute(site.database, PROBE, &failure);
-    require(probed == LIMPET_STOPPED || (probed == LIMPET_OK && !(struck && fault->stops_writes)));
-    require(struck || probed == LIMPET_OK);
-    /* An idle worker that has met the fault may stop writes a moment later. */
-    limpet_code closed = site_try_close(&site, &failure);
-    require(closed == probed || (struck && closed == LIMPET_STOPPED));
-    /* Only a failure of the disk leaves in doubt whether the action took effect. */
-    bool in_doubt = fault->operations != 0 && probed == LIMPET_STOPPED;
+    bool must_stop = struck && fault->doubt == DOUBT_ALWAYS;
+    bool may_stop = struck && fault->doubt != DOUBT_NEVER;
+    require(probed == LIMPET_STOPPED ? may_stop : probed == LIMPET_OK && !must_stop);
+    if (probed == LIMPET_OK && code != LIMPET_OK) {
+        /* What failed without leaving doubt works when it is asked for again. */
+        history_forget_attempt(&history);
+        history_run(&history, &site, scene->kind, scene->table);
+        history_check(&history, &site);
+    }
+    assert_int_equal(site_try_close(&site, &failure), probed);
+    bool in_doubt = probed == LIMPET_STOPPED;
     recover_and_end(scene, &site, &history, in_doubt ? history.attempted : history.acknowledged);
     return struck;
 }
@@ -144,7 +148,7 @@ static bool try_opening(void *context, const struct fault *fault, uint64_t nth)
     limpet_code settled = code == LIMPET_OK ? limpet_settle(site.database, &failure) : code;
     bool struck = fault_heal(&site);
     fault_check_code(fault, struck, settled, &failure);
-    require(!(struck && fault->stops_writes && settled == LIMPET_OK));
+    require(!(struck && fault->doubt == DOUBT_ALWAYS && settled == LIMPET_OK));
     if (code == LIMPET_OK) {
         history_check(&history, &site);
         site_kill(&site);
@@ -172,7 +176,7 @@ static bool try_creating(void *context, const struct fault *fault, uint64_t nth)
     }
     bool struck = fault_heal(&site);
     fault_check_code(fault, struck, code, &failure);
-    require(!(struck && fault->stops_writes && code == LIMPET_OK));
+    require(!(struck && fault->doubt == DOUBT_ALWAYS && code == LIMPET_OK));
     site_kill(&site);
     recover_and_end(context, &site, &history, history.attempted);
     return struck;
@@ -197,7 +201,7 @@ static bool try_closing(void *context, const struct fault *fault, uint64_t nth)
     limpet_code code = site_try_close(&site, &failure);
     bool struck = fault_heal(&site);
     fault_check_code(fault, struck, code, &failure);
-    require(!(struck && fault->stops_writes && code == LIMPET_OK));
+    require(!(struck && fault->doubt == DOUBT_ALWAYS && code == LIMPET_OK));
     if (code == LIMPET_OK) {
         simulated_disk_reboot(site.test->disk, 0);
     }
@@ -221,7 +225,8 @@ static void a_stop_does_not_leave_acknowledged_writes_unsynced(void **state)
     site_open(&site);
     history_run(&history, &site, ACTION_FILL, 1);
     history_run(&history, &site, ACTION_FILL, 1);
-    simulated_disk_fail(site.test->disk, DISK_CREATE, 1, ENOSPC, false);
+    /* The first sync is that of the log, and the second that of the new index file. */
+    simulated_disk_fail(site.test->disk, DISK_SYNC, 2, ENOSPC, false);
     assert_int_equal(history_try(&history, &site, ACTION_REBUILD_INDEX, 0, NULL), LIMPET_FULL);
     assert_int_equal(site_try_close(&site, NULL), LIMPET_STOPPED);
     simulated_disk_reboot(site.test->disk, 0);

@@ -66,7 +66,7 @@ typedef void disk_watcher(void *context, struct simulated_disk *clone);
 /* Hands a clone to `watcher` before each later mutation. NULL ends that. */
 void simulated_disk_watch(struct simulated_disk *disk, disk_watcher *watcher, void *context);
 
-/* Runs before a file is opened for writing, with the disk unlocked, so it may wait. */
+/* Runs before a file is opened for writing or synced, with the disk unlocked, so it may wait. */
 typedef void disk_interceptor(void *context, const char *path);
 /* No other thread may be using the disk. */
 void simulated_disk_intercept(struct simulated_disk *disk, disk_interceptor *interceptor,

@@ -87,6 +87,7 @@ static int simulated_open(const struct file_system *self, struct file_place plac
         names_change(disk, NULL, &path, node);
     }
     *descriptor = add_descriptor(disk, node, mode != FILE_READ);
+    descriptor_at(disk, *descriptor)->path = path;
     return leave(disk, 0);
 }
 
@@ -263,6 +264,12 @@ static int simulated_write_back(const struct file_system *self, int descriptor, 
 static int simulated_sync(const struct file_system *self, int descriptor)
 {
     struct simulated_disk *disk = enter(self);
+    if (disk->interceptor != NULL) {
+        struct path path = descriptor_at(disk, descriptor)->path;
+        leave(disk, 0);
+        disk->interceptor(disk->interceptor_context, path.text);
+        enter(self);
+    }
     int code = disk_begin(disk, DISK_SYNC);
     if (disk->has_power) {
         node_sync(node_of(disk, descriptor), code == 0);

@@ -44,7 +44,7 @@ struct descriptor {
     bool writable;
     bool direct;
     bool announced;
-    struct path path; /* Of a directory. */
+    struct path path;
 };
 
 struct mapping {

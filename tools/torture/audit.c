@@ -156,7 +156,7 @@ static void refuse_orphans(const char *directory, struct census live)
         } else if (strstr(name, ".idx") != NULL) {
             live.index_files--;
         } else if (name[0] != '.' && strcmp(name, "MANIFEST") != 0 && strcmp(name, "LOCK") != 0 &&
-                   strcmp(name, "LIMPET") != 0) {
+                   strcmp(name, "LIMPET") != 0 && strcmp(name, "MANIFEST.journal") != 0) {
             torture_fail("%s is an orphan", name);
         }
     }
