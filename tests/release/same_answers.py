@@ -28,10 +28,10 @@ class Shell:
         self.command = [programs / "bin/limpet", "--format", "json", "--durability", "periodic"]
         self.environment = os.environ | {"LD_LIBRARY_PATH": str(libraries / "lib")}
 
-    def run(self, directory, statements):
+    def run(self, directory, statements, *flags):
         """The answer of each statement that has one."""
-        done = subprocess.run([*self.command, directory], input=script(statements), text=True,
-                              env=self.environment, capture_output=True)
+        done = subprocess.run([*self.command, *flags, directory], input=script(statements),
+                              text=True, env=self.environment, capture_output=True)
         if done.returncode != 0:
             sys.exit(f"{self.name} failed: {done.stderr}")
         return [json.loads(line) for line in done.stdout.splitlines()]
@@ -63,24 +63,26 @@ def contents(directory):
 
 
 def check_refusal(release, directory):
-    """Whether release 1.0 refuses the directory as newer, in which case it must harm nothing."""
     library = ctypes.CDLL(str(release / "lib/liblimpet.so.1"))
     before = contents(directory)
-    database = ctypes.c_void_p()
-    code = library.limpet_open(bytes(directory), None, ctypes.byref(database), None)
-    if code == 0:
-        library.limpet_close(database, None)
-        return False
+    code = library.limpet_open(bytes(directory), None, ctypes.byref(ctypes.c_void_p()), None)
     if code != LIMPET_NEWER_FORMAT:
         sys.exit(f"Release 1.0 gave code {code} for an upgraded directory, not LIMPET_NEWER_FORMAT")
     if contents(directory) != before:
         sys.exit("Release 1.0 changed a directory that it refused")
-    return True
+
+
+def check_read_only(shell, directory, questions, expected):
+    before = contents(directory)
+    answers = shell.run(directory, questions, "--option", "read_only=true")
+    compare(f"{shell.name}, read-only", questions, expected, answers)
+    if contents(directory) != before:
+        sys.exit("Opening read-only changed the directory")
 
 
 def main():
     release, today, scratch = map(Path, sys.argv[1:])
-    seed = int(os.environ.get("LIMPET_SEED") or random.getrandbits(32))
+    seed = int(os.environ.get("LIMPET_SEED", 1))
     print(f"LIMPET_SEED={seed}", flush=True)
     history = History(random.Random(seed))
     old = Shell("Release 1.0", release, release)
@@ -97,15 +99,13 @@ def main():
     for shell in (Shell("Today's shell", today, today),
                   Shell("The shell of 1.0 on today's library", release, today)):
         directory = shutil.copytree(scratch / "crashed", scratch / shell.name)
+        check_read_only(shell, directory, questions, expected["opened"])
         for stage, steps in stages.items():
             answers = shell.run(directory, steps + questions)
             compare(f"{shell.name}, {stage}", questions, expected[stage], answers)
             shell.run(directory, ["VERIFY"])
-            if check_refusal(release, directory):
-                print("  Release 1.0 refuses the result as newer, and changes nothing")
-            else:
-                compare("  Release 1.0 on the result", questions, expected[stage],
-                        old.run(directory, questions))
+            check_refusal(release, directory)
+    print("Release 1.0 refuses each upgraded directory as newer, and changes nothing in it")
 
 
 if __name__ == "__main__":

@@ -26,6 +26,7 @@ SASI_OPTIONS = {
 }
 FIVE = ["country", "status", "year", "artist", "created_at"]
 TEXTS = ["title", "notes"]
+LOADS: dict[str, list[str]] = {"five": FIVE, "none": []}
 
 
 def start(bench: Bench, engine: str) -> Session:
@@ -100,7 +101,7 @@ def measure(bench: Bench) -> None:
         for session in sessions:
             load(bench, session, FIVE)  # Java compiles its writers and its index builders.
         for _ in range(bench.load_turns):
-            for name, columns in {"five": FIVE, "none": []}.items():
+            for name, columns in LOADS.items():
                 for session in sessions:
                     bench.add(f"load/{name}", session.engine, "s", load(bench, session, columns),
                               f"Load with {'five indexes' if columns else 'no index'}")
