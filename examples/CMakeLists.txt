@@ -22,6 +22,12 @@ limpet_example(batches batches.c
   "sensor 2: 500 high readings"
   "sensor 3: 500 high readings")
 limpet_example(pages pages.c "page: 7 6 5" "page: 4 3 2" "page: 1" "now: 7 6")
+limpet_example(files files.c
+  "left out line 3: Low Tide"
+  "2 rows"
+  [[{"title":"The Lighthouse Ledger","year":1987}]]
+  [[{"title":"Night Ferry","year":2004}]])
+target_link_libraries(example_files PRIVATE limpet::transfer)
 
 # The program in the README is its one block of C.
 if(LIMPET_TESTS)
