@@ -2,15 +2,10 @@
  * CSV, and the spellings of its numbers and dates. An input's first byte picks the dialect. A
  * record must be the same wherever the reader's buffer ends, and after being written and read back.
  */
+#include "api/transfer/csv_writer.h"
+#include "api/transfer/spelling.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/support/test.h"
-
-/* The tools and the library each have their own. */
-#undef COUNT_OF
-#undef PRINTF_LIKE
-
-#include "tools/shell/copy/csv_writer.h"
-#include "tools/shell/copy/spelling.h"
 
 enum {
     WITH_SEMICOLONS = 1 << 0,
@@ -18,6 +13,7 @@ enum {
     WITH_NULL_TEXT = 1 << 2,
     WITH_SPACES = 1 << 3,
     CUT_SHIFT = 4,
+    AS_CQLSH = 1 << 7,
 };
 
 const unsigned fuzz_mutation_count = 50000;
@@ -37,12 +33,20 @@ void fuzz_seeds(seed_visitor *visit)
     }
 }
 
-static struct csv_reader reader_of(struct csv_dialect dialect, const char *text, size_t size)
+static struct cursor cursor_of(const char *text, size_t size)
 {
-    return (struct csv_reader){dialect, text, text + size, true, 1};
+    return (struct cursor){text, text + size, true, 1};
 }
 
-static void require_same(const struct csv_record *a, const struct csv_record *b)
+/* A copy of exactly this size, so that a sanitizer sees any read past its end. */
+static char *duplicate(const char *text, size_t size)
+{
+    char *copy = malloc(size > 0 ? size : 1);
+    require(copy != NULL);
+    return memcpy(copy, text, size);
+}
+
+static void require_same(const struct record *a, const struct record *b)
 {
     require(a->count == b->count && (a->fault == NULL) == (b->fault == NULL));
     for (size_t at = 0; a->fault == NULL && at < a->count; at++) {
@@ -53,57 +57,51 @@ static void require_same(const struct csv_record *a, const struct csv_record *b)
     }
 }
 
-static void check_cut(struct csv_reader reader, size_t size, const struct csv_record *whole,
-                      struct csv_record *spare)
+static void check_cut(struct csv_dialect dialect, struct cursor reader, size_t size,
+                      const struct record *whole, struct record *spare)
 {
     size = MIN(size, (size_t)(reader.end - reader.at));
-    char *copy = tool_allocate(size, 1);
-    memcpy(copy, reader.at, size);
+    char *copy = duplicate(reader.at, size);
     reader.at = copy;
     reader.end = copy + size;
     reader.is_last = false;
-    if (csv_read(&reader, spare) == CSV_RECORD) {
+    if (csv_read(&dialect, &reader, spare) == READ_RECORD) {
         require_same(whole, spare);
         require(whole->line == spare->line);
     }
     free(copy);
 }
 
-static void check_round_trip(struct csv_dialect dialect, const struct csv_record *record,
-                             struct csv_record *spare)
+static void check_round_trip(struct csv_dialect dialect, const struct record *record,
+                             struct record *spare)
 {
     /* The first field keeps a record of nulls from passing for a blank line. */
-    struct text line = {0};
-    text_append_byte(&line, 'x');
+    struct string line = {0};
+    string_append_byte(&line, 'x');
     for (size_t at = 0; at < record->count; at++) {
-        text_append_byte(&line, dialect.delimiter);
-        csv_append(&line, &dialect, record->fields[at].text, record->fields[at].size, false);
+        string_append_byte(&line, dialect.delimiter);
+        struct field field = {record->fields[at].text, record->fields[at].size, FORM_BARE};
+        require(csv_append(&line, &dialect, field));
     }
-    struct csv_reader reader = reader_of(dialect, line.data, line.size);
-    require(csv_read(&reader, spare) == CSV_RECORD);
-    struct csv_record rest = {spare->fields + 1, spare->count - 1, .fault = spare->fault};
+    struct cursor reader = cursor_of(line.data, line.size);
+    require(csv_read(&dialect, &reader, spare) == READ_RECORD);
+    struct record rest = {spare->fields + 1, spare->count - 1, .fault = spare->fault};
     require_same(record, &rest);
-    text_release(&line);
+    string_release(&line);
 }
 
-static void respell(struct csv_field field, bool doubts_points)
+static void check_spellings(struct field field, bool doubts_points)
 {
-    field = csv_field_trim(field);
-    char *copy = tool_allocate(field.size, 1);
-    field.text = memcpy(copy, field.text, field.size);
-    const struct request request = {0};
+    field = field_trim(field);
+    char *copy = duplicate(field.text, field.size);
+    field.text = copy;
+    const struct options options = options_default();
     for (limpet_type type = LIMPET_TYPE_BOOLEAN; field.size > 0 && type <= LIMPET_TYPE_TIME;
          type++) {
-        struct spelling spelling = {&request, type, .doubts_points = doubts_points};
-        struct csv_field value = field;
-        if (type == LIMPET_TYPE_BOOLEAN) {
-            (void)respell_boolean(&spelling, &value);
-        } else if (type <= LIMPET_TYPE_DOUBLE) {
-            (void)respell_number(&spelling, &value);
-        } else {
-            (void)respell_calendar(&spelling, &value);
-        }
-        text_release(&spelling.rewritten);
+        struct spelling spelling = {&options, type, .doubts_points = doubts_points};
+        struct field value = field;
+        (void)respell(&spelling, &value);
+        string_release(&spelling.rewritten);
     }
     free(copy);
 }
@@ -122,28 +120,29 @@ bool fuzz_run(struct slice input)
         .null_text = null_text,
         .null_size = strlen(null_text),
         .skips_spaces = (flags & WITH_SPACES) != 0,
+        .is_cqlsh = (flags & AS_CQLSH) != 0 && (flags & WITH_ESCAPE) != 0,
     };
-    struct csv_reader reader = reader_of(dialect, (const char *)input.data + 1, input.size - 1);
-    struct csv_record record = {0};
-    struct csv_record spare = {0};
+    struct cursor reader = cursor_of((const char *)input.data + 1, input.size - 1);
+    struct record record = {0};
+    struct record spare = {0};
     bool accepted = true;
-    enum csv_result result;
-    for (struct csv_reader before = reader; (result = csv_read(&reader, &record)) == CSV_RECORD;
-         before = reader) {
+    enum read_result result;
+    for (struct cursor before = reader;
+         (result = csv_read(&dialect, &reader, &record)) == READ_RECORD; before = reader) {
         require(reader.at > before.at);
         size_t size = (size_t)(reader.at - before.at);
-        check_cut(before, size + 1 - MIN(size, flags >> CUT_SHIFT), &record, &spare);
+        check_cut(dialect, before, size + 1 - MIN(size, flags >> CUT_SHIFT), &record, &spare);
         accepted &= record.fault == NULL;
         if (record.fault == NULL) {
             check_round_trip(dialect, &record, &spare);
         }
         for (size_t at = 0; at < record.count; at++) {
             if (record.fields[at].text != NULL) {
-                respell(record.fields[at], flags & WITH_SEMICOLONS);
+                check_spellings(record.fields[at], flags & WITH_SEMICOLONS);
             }
         }
     }
-    csv_record_release(&record);
-    csv_record_release(&spare);
-    return accepted && result == CSV_END;
+    record_release(&record);
+    record_release(&spare);
+    return accepted && result == READ_END;
 }

@@ -2,8 +2,18 @@ if(NOT TARGET limpet_shell)
   return()
 endif()
 
+# The readers, writers and spellings of the import library, for tests that call them on memory.
+set(parts csv_reader csv_writer json_reader json_split names options record spelling
+          spelling_calendar spelling_count spelling_number string_buffer support)
+list(TRANSFORM parts REPLACE ".+" "${PROJECT_SOURCE_DIR}/api/transfer/\\0.c")
+add_library(transfer_parts STATIC ${parts})
+target_include_directories(transfer_parts PUBLIC ${PROJECT_SOURCE_DIR}
+                                                 ${PROJECT_SOURCE_DIR}/api/include)
+target_link_libraries(transfer_parts PUBLIC limpet::yajl limpet::utf8proc)
+target_link_libraries(fuzz_csv_objects PUBLIC transfer_parts)
+
 add_library(shell_fixtures STATIC fixture.c)
-target_link_libraries(shell_fixtures PUBLIC limpet_shell_parts limpet_test_support)
+target_link_libraries(shell_fixtures PUBLIC limpet_shell_parts limpet_test_support transfer_parts)
 target_compile_definitions(shell_fixtures PUBLIC
   SHELL_PROGRAM="$<TARGET_FILE:limpet_shell>"
   INSPECT_PROGRAM="$<TARGET_FILE:limpet_inspect>")
@@ -14,3 +24,4 @@ foreach(program ${programs})
   limpet_test(shell_${subject} SOURCES ${program} DEPENDS shell_fixtures)
   add_dependencies(shell_${subject} limpet_shell limpet_inspect)
 endforeach()
+limpet_threaded(shell_library_test)

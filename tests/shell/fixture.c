@@ -1,17 +1,20 @@
 #include "tests/shell/fixture.h"
 
 #include <fcntl.h>
+#include <iconv.h>
 #include <spawn.h>
 #include <stdio.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "tools/shell/copy/copy.h"
+#include "tools/shell/commands.h"
 
 int fixture_setup(void **state)
 {
     struct fixture *fixture = tool_allocate(1, sizeof *fixture);
     *state = fixture;
+    /* Imports print the statements that they choose, and not among the results of the tests. */
+    fixture->shell.style.format = FORMAT_CSV;
     test_directory_create(fixture->directory);
     return chdir(fixture->directory);
 }
@@ -95,16 +98,64 @@ void execute(struct fixture *fixture, const char *cql)
     check(fixture, limpet_execute(fixture->shell.database, cql, &fixture->error));
 }
 
+static const char *run_command(struct fixture *fixture, const char *start, const char *format,
+                               va_list arguments) PRINTF_LIKE(3, 0);
+
+static const char *run_command(struct fixture *fixture, const char *start, const char *format,
+                               va_list arguments)
+{
+    char text[BUFSIZ];
+    size_t start_size = (size_t)snprintf(text, sizeof text, "%s ", start);
+    (void)vsnprintf(text + start_size, sizeof text - start_size, format, arguments);
+    struct scanner scanner = scanner_make(text, strlen(text));
+    const struct command *command = command_find(&scanner);
+    require(command != NULL);
+    execute(fixture, "");
+    limpet_code code = command->run(&fixture->shell, &scanner, &fixture->error);
+    return code == LIMPET_OK ? "" : fixture->error.message;
+}
+
 const char *copy(struct fixture *fixture, const char *format, ...)
 {
-    char command[BUFSIZ];
     va_list arguments;
     va_start(arguments, format);
-    (void)vsnprintf(command, sizeof command, format, arguments);
+    const char *message = run_command(fixture, "COPY", format, arguments);
     va_end(arguments);
-    struct scanner scanner = scanner_make(command, strlen(command));
-    limpet_code code = copy_run(&fixture->shell, &scanner, &fixture->error);
-    return code == LIMPET_OK ? "" : fixture->error.message;
+    return message;
+}
+
+const char *create_table(struct fixture *fixture, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    const char *message = run_command(fixture, "CREATE TABLE", format, arguments);
+    va_end(arguments);
+    return message;
+}
+
+void assert_round_trip(struct fixture *fixture, const char *out_options, const char *in_options)
+{
+    struct text before = {0};
+    text_append_string(&before, select_rows(fixture, "SELECT * FROM t"));
+    assert_string_equal(copy(fixture, "t TO 'out' %s", out_options), "");
+    execute(fixture, "TRUNCATE t");
+    assert_string_equal(copy(fixture, "t FROM 'out' %s", in_options), "");
+    assert_string_equal(select_rows(fixture, "SELECT * FROM t"), text_string(&before));
+    text_release(&before);
+}
+
+void write_encoded(const char *path, const char *encoding, const char *text)
+{
+    char encoded[BUFSIZ];
+    char *from = (char *)text;
+    char *to = encoded;
+    size_t size = strlen(text);
+    size_t room = sizeof encoded;
+    iconv_t converter = iconv_open(encoding, "UTF-8");
+    require(converter != (iconv_t)-1);
+    assert_int_equal(iconv(converter, &from, &size, &to, &room), 0);
+    iconv_close(converter);
+    write_file(path, encoded, sizeof encoded - room);
 }
 
 const char *select_rows(struct fixture *fixture, const char *cql)

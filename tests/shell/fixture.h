@@ -33,6 +33,7 @@ void require_contains(const char *text, const char *part, const char *file, int 
 
 void write_file(const char *path, const char *bytes, size_t size);
 void write_text(const char *path, const char *text);
+void write_encoded(const char *path, const char *encoding, const char *text);
 const char *read_file(const char *path, struct text *contents);
 
 /* Leaves what the program printed in `out` and `err`. */
@@ -42,6 +43,12 @@ void execute(struct fixture *fixture, const char *cql);
 
 /* Runs what follows the word COPY in this process. Returns "", or the message of its failure. */
 const char *copy(struct fixture *fixture, const char *format, ...) PRINTF_LIKE(2, 3);
+
+/* Likewise for what follows CREATE TABLE. */
+const char *create_table(struct fixture *fixture, const char *format, ...) PRINTF_LIKE(2, 3);
+
+/* Exports the table t to the file "out", empties it, imports that, and compares the rows. */
+void assert_round_trip(struct fixture *fixture, const char *out_options, const char *in_options);
 
 /* The rows, a line each, with | between the values and ~ for null. They are kept in `out`. */
 const char *select_rows(struct fixture *fixture, const char *cql);

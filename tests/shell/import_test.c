@@ -1,6 +1,5 @@
 /* COPY FROM: the shapes and encodings of files, bad rows, and options. */
 #include "tests/shell/fixture.h"
-#include "tools/shell/copy/encoding.h"
 
 #define TABLE "CREATE TABLE t (id int PRIMARY KEY, full_name text, price double)"
 #define SELECT "SELECT * FROM t ORDER BY id"
@@ -18,7 +17,10 @@ static void reads_files_as_people_save_them(void **state)
 {
     static const char *const files[] = {
         CLEAN,
-        UTF8_BYTE_ORDER_MARK CLEAN,
+        "\xef\xbb\xbf" CLEAN,
+        "\xef\xbb\xbf" CLEAN "\xef\xbb\xbf" CLEAN,
+        "id,full_name,price\n1,Zoë,1.5\n\xef\xbb\xbf"
+        "2,\"a, b\",\n",
         "id,full_name,price\r\n1,Zo\xeb,1.5\r\n2,\"a, b\",\r\n",
         "id,full_name,price\r1,Zoë,1.5\r2,\"a, b\",",
         "id;full_name;price\n1;Zoë;1,5\n2;a, b;\n",
@@ -40,26 +42,13 @@ static void reads_files_as_people_save_them(void **state)
     }
 }
 
-static void write_encoded(const char *encoding, struct text *text)
-{
-    iconv_t converter;
-    struct text encoded = {0};
-    require(encoding_open(encoding, true, &converter, &(limpet_error){0}) == LIMPET_OK);
-    char *at = text->data;
-    assert_int_equal(encoding_convert(converter, &at, &text->size, &encoded), 0);
-    write_file("in", encoded.data, encoded.size);
-    encoding_close(converter);
-    text_release(&encoded);
-}
-
 static void decodes(void **state)
 {
     static const char *const encodings[] = {"UTF-16LE", "UTF-16BE", "UTF-16", "UTF-32"};
     struct fixture *fixture = *state;
     execute(fixture, TABLE);
     for (size_t at = 0; at < COUNT_OF(encodings); at++) {
-        text_append_string(&fixture->err, CLEAN);
-        write_encoded(encodings[at], &fixture->err);
+        write_encoded("in", encodings[at], CLEAN);
         expect_clean_rows(fixture, "t FROM 'in'");
     }
     write_text("in", "1,\xcc\xee\xf1\xea\xe2\xe0,\n");
@@ -88,6 +77,83 @@ static void maps_fields_to_columns(void **state)
     assert_contains(copy(*state, "t FROM 'in'"), "twice");
 }
 
+static void keeps_the_last_character(void **state)
+{
+    execute(*state, "CREATE TABLE t (k int PRIMARY KEY, v text)");
+    write_text("in", "1,Hanoi");
+    assert_string_equal(copy(*state, "t FROM 'in' WITH ENCODING = 'cp1258'"), "");
+    write_text("in", "2,\xf9\xec\xe5\xed\xe0");
+    assert_string_equal(copy(*state, "t FROM 'in' WITH ENCODING = 'cp1255'"), "");
+    assert_string_equal(select_rows(*state, "SELECT v FROM t ORDER BY k"), "Hanoi\nשלוםא\n");
+}
+
+static void asks_for_a_doubtful_delimiter(void **state)
+{
+    execute(*state, "CREATE TABLE t (k text PRIMARY KEY, v double);"
+                    "CREATE TABLE words (k text PRIMARY KEY, v text);"
+                    "CREATE TABLE numbered (k int PRIMARY KEY, v text)");
+    write_text("in", "Oslo;12,5\n");
+    assert_contains(copy(*state, "t FROM 'in'"), "DELIMITER = ',' or DELIMITER = ';'");
+    write_text("in", "Smith, Ann\tOslo\n");
+    assert_contains(copy(*state, "words FROM 'in'"), "DELIMITER = '\\t'");
+    assert_string_equal(select_rows(*state, "SELECT * FROM words"), "");
+    /* Another row, or a type, can settle it. */
+    write_text("in", "Oslo;12,5\nRome;20\n");
+    assert_string_equal(copy(*state, "t FROM 'in'"), "");
+    assert_string_equal(select_rows(*state, "SELECT * FROM t ORDER BY k"),
+                        "Oslo|12.5\nRome|20.0\n");
+    write_text("in", "1,a;b\n");
+    assert_string_equal(copy(*state, "numbered FROM 'in'"), "");
+    write_text("in", "2;a,b\n");
+    assert_string_equal(copy(*state, "numbered FROM 'in'"), "");
+    assert_string_equal(select_rows(*state, "SELECT v FROM numbered ORDER BY k"), "a;b\na,b\n");
+}
+
+static void takes_a_sparse_first_line_as_the_header(void **state)
+{
+    static const char *const headers[] = {"id,,", "x,,", ",,z", "Report\n\na,b,c", "Report\na,b,c"};
+    struct fixture *fixture = *state;
+    execute(fixture, TABLE);
+    for (size_t at = 0; at < COUNT_OF(headers); at++) {
+        fixture->err.size = 0;
+        text_printf(&fixture->err, "%s\n1,Zoë,1.5\n2,\"a, b\",\n", headers[at]);
+        write_text("in", fixture->err.data);
+        expect_clean_rows(fixture, "t (id, full_name, price) FROM 'in' WITH HEADER = true");
+    }
+    execute(fixture, "CREATE TABLE words (id text PRIMARY KEY, a text, b text)");
+    write_text("in", "id,,\nx,y,z\nu,v,w\n");
+    assert_string_equal(copy(fixture, "words (id, a, b) FROM 'in' WITH HEADER = true"), "");
+    assert_string_equal(select_rows(fixture, "SELECT id FROM words ORDER BY id"), "u\nx\n");
+}
+
+/* Each file is refused with a message that names the option, and loads with it. */
+static void names_the_option_that_helps(void **state)
+{
+    static const char *const cases[][2] = {
+        {",id,full_name,price\n0,1,Zoë,1.5\n1,2,\"a, b\",\n", "SKIPCOLS = '1'"},
+        {"id,full_name,price\n1,Zoë,1.5,x\n2,\"a, b\",,y\n", "SKIPCOLS = '4'"},
+        {"id,full_name,price\n1,Zoë,1.5\n2,\"a, b\"\n", "SHORTROWS = true"},
+        {"id,full_name,price\n1,Zoë,1.5\n2,\"a, b\",NA\n", "NULL = 'NA'"},
+        {"id,full_name,price\n1,Zoë,1.5\n2,\"a, b\",\"NULL\"\n", "NULL = 'NULL'"},
+        {"id,full_name,price\n1,Zoë,1.5\n2,\"a, b\",\\N\n", "NULL = '\\N'"},
+    };
+    struct fixture *fixture = *state;
+    execute(fixture, TABLE);
+    for (size_t at = 0; at < COUNT_OF(cases); at++) {
+        write_text("in", cases[at][0]);
+        assert_contains(copy(fixture, "t FROM 'in'"), cases[at][1]);
+        fixture->err.size = 0;
+        text_printf(&fixture->err, "t FROM 'in' WITH %s", cases[at][1]);
+        expect_clean_rows(fixture, fixture->err.data);
+    }
+    write_text("in", "id\tfull_name\tprice\n1\t\"Rolling\" Home\t2\n");
+    assert_contains(copy(fixture, "t FROM 'in'"), "QUOTE = ''");
+    assert_string_equal(copy(fixture, "t FROM 'in' WITH QUOTE = ''"), "");
+    assert_string_equal(select_rows(fixture, SELECT), "1|\"Rolling\" Home|2.0\n");
+    write_text("in", "a \"title\nof,two,lines\n#ID,Full Name?,Price ($)\n1,Zoë,1.5\n2,\"a, b\",\n");
+    expect_clean_rows(fixture, "t FROM 'in' WITH SKIPLINES = 2");
+}
+
 static void lets_the_later_row_win(void **state)
 {
     execute(*state, TABLE);
@@ -110,7 +176,7 @@ static void stops_exactly_at_a_bad_row(void **state)
     write_file("in", fixture->err.data, fixture->err.size);
     const char *message = copy(fixture, "t FROM 'in'");
     assert_contains(message, "in, line 10999, column price: 'x'");
-    assert_contains(message, "5499 rows imported");
+    assert_contains(message, "5499 rows written");
     assert_string_equal(select_rows(fixture, "SELECT count(*), max(id) FROM t"), "5499|5499\n");
     assert_contains(select_rows(fixture, "SELECT * FROM t WHERE id = 5000"), " é\r\n");
 }
@@ -140,7 +206,10 @@ static void refuses_bad_commands(void **state)
         {"t (id, nme) FROM 'in'", "nme"},
         {"t INTO 'in'", "expected FROM or TO"},
         {"t FROM 'in' WITH HEADERS = true", "the choices are HEADER, DELIMITER"},
-        {"t TO 'in' WITH TTL = 1", "unknown option of COPY TO"},
+        {"t TO 'in' WITH TTL = 1", "TTL is an option only of an import"},
+        {"t FROM 'in' WITH KEY = 'id'", "that creates its table"},
+        {"t TO 'in' WITH FORMAT = 'json' AND DELIMITER = ';'", "not JSON"},
+        {"t FROM 'in' WITH FORMAT = 'xml'", "'jsonl'"},
         {"t FROM 'in' WITH HEADER = 2", "true or false"},
         {"t FROM 'in' WITH DELIMITER = ';;'", "one ASCII character"},
         {"t FROM 'in' WITH DELIMITER = '\"'", "must differ"},
@@ -161,6 +230,10 @@ int main(void)
         SHELL_TEST(reads_files_as_people_save_them),
         SHELL_TEST(decodes),
         SHELL_TEST(maps_fields_to_columns),
+        SHELL_TEST(keeps_the_last_character),
+        SHELL_TEST(asks_for_a_doubtful_delimiter),
+        SHELL_TEST(takes_a_sparse_first_line_as_the_header),
+        SHELL_TEST(names_the_option_that_helps),
         SHELL_TEST(lets_the_later_row_win),
         SHELL_TEST(stops_exactly_at_a_bad_row),
         SHELL_TEST(sets_bad_rows_aside),

@@ -1,5 +1,6 @@
 /* The built programs, as a script sees them. */
 #include <glob.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "tests/shell/fixture.h"
@@ -45,6 +46,18 @@ static void warns_of_a_header_that_passes_for_a_row(void **state)
     assert_contains(fixture->err.data, "in, line 1 is taken as a row");
     assert_int_equal(run_shell(fixture, "-e", "COPY t FROM 'in' WITH HEADER = false", "db"), 0);
     assert_null(strstr(fixture->err.data, "warning"));
+}
+
+static void warns_of_spaces_after_delimiters(void **state)
+{
+    struct fixture *fixture = *state;
+    write_text("in", "1, a\n2, b\n");
+    fixture->input =
+        "CREATE TABLE t (k int PRIMARY KEY, v text); COPY t FROM 'in';"
+        "COPY t FROM 'in' WITH SKIPSPACES = true AND MAXROWS = 1; SELECT v FROM t ORDER BY k";
+    assert_int_equal(run_shell(fixture, "--format", "csv", "db"), 0);
+    assert_contains(fixture->err.data, "SKIPSPACES = true drops it");
+    assert_string_equal(fixture->out.data, "v\na\n\" b\"\n");
 }
 
 static void prints_three_formats(void **state)
@@ -100,9 +113,104 @@ static void copies_through_pipes(void **state)
                              "COPY t FROM STDIN; COPY t TO STDOUT WITH HEADER = true";
     assert_int_equal(run_shell(fixture, "-e", statements, "db"), 0);
     assert_string_equal(fixture->out.data, "k,v\n1,a\n");
-    assert_contains(fixture->err.data, "1 row imported");
+    assert_contains(fixture->err.data, "1 row read");
     fixture->input = "COPY t FROM STDIN;";
     assert_int_equal(run_shell(fixture, "db"), 1);
+}
+
+static void counts_rows_read_and_not_rows_stored(void **state)
+{
+    struct fixture *fixture = *state;
+    fixture->input = "1,a\n2,b\n1,c\n";
+    assert_int_equal(run_shell(fixture, "-e",
+                               "CREATE TABLE t (k int PRIMARY KEY, v text); COPY t FROM STDIN",
+                               "db"),
+                     0);
+    assert_contains(fixture->err.data, "3 rows read in ");
+    assert_contains(fixture->err.data, "replaces any earlier one with its key");
+}
+
+static void tells_when_it_creates_a_database(void **state)
+{
+    struct fixture *fixture = *state;
+    assert_int_equal(run_shell(fixture, "db"), 0);
+    assert_string_equal(fixture->err.data, "note: created a new database in db\n");
+    assert_int_equal(run_shell(fixture, "db"), 0);
+    assert_string_equal(fixture->err.data, "");
+    require(mkdir("home", S_IRWXU) == 0);
+    write_text("home/notes.txt", "mine");
+    assert_int_equal(run_shell(fixture, "home"), 0);
+    assert_contains(fixture->err.data, "warning: home was not empty");
+}
+
+static void goes_from_a_file_to_a_search_in_one_command(void **state)
+{
+    struct fixture *fixture = *state;
+    fixture->input = "Album Title,Year\nNight Ferry,1990\nLow Tide,1985\n";
+    assert_int_equal(run_shell(fixture, "-e",
+                               "CREATE TABLE albums FROM STDIN WITH indexes = 'Album Title';"
+                               "SELECT year FROM albums WHERE album_title LIKE '%ight%'",
+                               "db"),
+                     0);
+    assert_string_equal(
+        fixture->out.data,
+        "CREATE TABLE albums (\n    row bigint,\n    album_title text,\n"
+        "    year bigint,\n    PRIMARY KEY (row)\n);\n"
+        "CREATE INDEX ON albums (album_title) WITH OPTIONS = {'mode': 'CONTAINS'};\n"
+        " year\n------\n 1990\n\n(1 row)\n");
+}
+
+static void is_quiet_when_its_reader_leaves(void **state)
+{
+    static const char *const statements[] = {"SELECT * FROM t", "FORMAT json; SELECT * FROM t",
+                                             "COPY t TO STDOUT"};
+    struct fixture *fixture = *state;
+    for (int row = 0; row < 3000; row++) {
+        text_printf(&fixture->out, "%d,%0100d\n", row, row);
+    }
+    write_text("in", fixture->out.data);
+    assert_int_equal(run_shell(fixture, "-e",
+                               "CREATE TABLE t (k int PRIMARY KEY, v text); COPY t FROM 'in'",
+                               "db"),
+                     0);
+    for (size_t at = 0; at < COUNT_OF(statements); at++) {
+        const char *command[] = {
+            "/bin/sh",     "-c",           "\"$0\" -e \"$1; TRUNCATE t\" db | head -c 1",
+            SHELL_PROGRAM, statements[at], NULL};
+        assert_int_equal(run_program(fixture, command), 0);
+        assert_int_equal(fixture->out.size, 1);
+        assert_string_equal(fixture->err.data, "");
+    }
+    execute(fixture, "");
+    assert_string_equal(select_rows(fixture, "SELECT count(*) FROM t"), "3000\n");
+}
+
+static void escapes_controls_in_a_description(void **state)
+{
+    struct fixture *fixture = *state;
+    fixture->input = "CREATE TABLE t (\"a\x1b[2J\" int PRIMARY KEY); DESCRIBE SCHEMA; EXPLAIN "
+                     "SELECT * FROM t WHERE \"a\x1b[2J\" = 1";
+    assert_int_equal(run_shell(fixture, "db"), 0);
+    assert_contains(fixture->out.data, "\n    \"a\\x1b[2J\" int,\n");
+    assert_null(strchr(fixture->out.data, '\x1b'));
+}
+
+static void aligns_a_long_value_and_expands_rows(void **state)
+{
+    struct fixture *fixture = *state;
+    struct text text = {0};
+    text_printf(&text,
+                "CREATE TABLE t (k int, r int, v text, PRIMARY KEY (k, r));"
+                "INSERT INTO t (k, r, v) VALUES (1, 1, '%0300d'); INSERT INTO t (k, r, v) VALUES "
+                "(1, 2, 'b');"
+                "SELECT v, r FROM t; EXPAND on; SELECT r, v AS value FROM t WHERE k = 1 AND r = 2",
+                0);
+    assert_int_equal(run_shell(fixture, "-e", text.data, "db"), 0);
+    text.size = 0;
+    text_printf(&text, " %0300d | 1\n %-300s | 2\n", 0, "b");
+    assert_contains(fixture->out.data, text.data);
+    assert_contains(fixture->out.data, "@ Row 1\n-------+---\n r     | 2\n value | b\n\n(1 row)\n");
+    text_release(&text);
 }
 
 static void describes_and_backs_up(void **state)
@@ -144,10 +252,21 @@ static void inspects_each_kind_of_file(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        SHELL_TEST(checks_its_usage),           SHELL_TEST(warns_of_a_header_that_passes_for_a_row),
-        SHELL_TEST(prints_three_formats),       SHELL_TEST(stops_at_an_error_and_points_at_it),
-        SHELL_TEST(reports_a_locked_directory), SHELL_TEST(copies_through_pipes),
-        SHELL_TEST(describes_and_backs_up),     SHELL_TEST(inspects_each_kind_of_file),
+        SHELL_TEST(checks_its_usage),
+        SHELL_TEST(warns_of_a_header_that_passes_for_a_row),
+        SHELL_TEST(prints_three_formats),
+        SHELL_TEST(stops_at_an_error_and_points_at_it),
+        SHELL_TEST(reports_a_locked_directory),
+        SHELL_TEST(copies_through_pipes),
+        SHELL_TEST(describes_and_backs_up),
+        SHELL_TEST(inspects_each_kind_of_file),
+        SHELL_TEST(counts_rows_read_and_not_rows_stored),
+        SHELL_TEST(tells_when_it_creates_a_database),
+        SHELL_TEST(goes_from_a_file_to_a_search_in_one_command),
+        SHELL_TEST(is_quiet_when_its_reader_leaves),
+        SHELL_TEST(escapes_controls_in_a_description),
+        SHELL_TEST(aligns_a_long_value_and_expands_rows),
+        SHELL_TEST(warns_of_spaces_after_delimiters),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

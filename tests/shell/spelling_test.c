@@ -13,6 +13,7 @@ static const struct example {
     {"n", "1.000", "", "!DECIMALSEP"},
     {"n", "1.000", "AND THOUSANDSSEP = '.'", "1000"},
     {"n", "1.5", "", "!not a valid"},
+    {"n", "12,34", "", "!'12,34' is not a valid"},
     {"n", "1.23E+11", "", "!not a valid"},
     {"n", "1,2,3", "", "!not a valid"},
     {"x", "1.234", "", "1.234"},
@@ -39,7 +40,17 @@ static const struct example {
     {"d", "2024-01-02 10:00", "", "!not a valid date"},
     {"s", "1/31/2024 12:05 AM|2024-01-31 13:00:00,5+01:00|1706659200000", "",
      "2024-01-31T00:05:00.000Z|2024-01-31T12:00:00.500Z|2024-01-31T00:00:00.000Z"},
-    {"s", "1706659200", "", "!'%s' for seconds"},
+    {"s", "1706659200", "", "!TIMESTAMPUNIT = 's' for seconds"},
+    {"s", "2024", "", "!TIMESTAMPUNIT"},
+    {"s", "1706702400000000", "", "!TIMESTAMPUNIT"},
+    {"s", "202401311200", "", "!TIMESTAMPUNIT"},
+    {"s", "45322.5", "", "!TIMESTAMPUNIT"},
+    {"s", "2024|-5", "AND TIMESTAMPUNIT = 'ms'",
+     "1970-01-01T00:00:02.024Z|1969-12-31T23:59:59.995Z"},
+    {"s", "1706702400123456|7", "AND TIMESTAMPUNIT = 'us'",
+     "2024-01-31T12:00:00.123Z|1970-01-01T00:00:00.000Z"},
+    {"s", "1706702400.5", "AND TIMESTAMPUNIT = 's'", "2024-01-31T12:00:00.500Z"},
+    {"s", "+010000-02-30T00:00:00.000Z", "", "!line 1, column s"},
     {"s", "1706659200", "AND DATETIMEFORMAT = '%s'", "2024-01-31T00:00:00.000Z"},
     {"s", "01/02/2024 10:00", "AND DATETIMEFORMAT = '%d/%m/%Y'", "2024-02-01T10:00:00.000Z"},
     {"s", "240131 10.25 -0130", "AND DATETIMEFORMAT = '%y%m%d %H.%f %z'",
@@ -94,11 +105,30 @@ static void doubts_points_between_semicolons(void **state)
     assert_string_equal(select_rows(*state, "SELECT x FROM t WHERE k = 1"), "1.234\n");
 }
 
+static void reads_two_digit_years_in_dates_and_timestamps(void **state)
+{
+    static const char *const cases[][2] = {
+        {"1,31/01/24,31/01/24 13:05\n", "DATETIMEFORMAT = '%d/%m/%y'"},
+        {"1,31/01/24,31/01/24 13h05\n", "DATETIMEFORMAT = '%d/%m/%y %Hh%M'"},
+        {"1,1/31/24,1/31/24 1:05 PM\n", "DATETIMEFORMAT = '%m/%d/%y'"},
+        {"1,240131,31.01.24 13:05\n", "DATEFORMAT = '%y%m%d' AND DATETIMEFORMAT = '%d.%m.%y'"},
+    };
+    execute(*state, "CREATE TABLE t (k int PRIMARY KEY, d date, s timestamp)");
+    for (size_t at = 0; at < COUNT_OF(cases); at++) {
+        write_text("in", cases[at][0]);
+        assert_string_equal(copy(*state, "t (k, d, s) FROM 'in' WITH %s", cases[at][1]), "");
+        assert_string_equal(select_rows(*state, "SELECT d, s FROM t"),
+                            "2024-01-31|2024-01-31T13:05:00.000Z\n");
+        execute(*state, "DELETE FROM t WHERE k = 1");
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         SHELL_TEST(reads_or_refuses_each_spelling),
         SHELL_TEST(doubts_points_between_semicolons),
+        SHELL_TEST(reads_two_digit_years_in_dates_and_timestamps),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

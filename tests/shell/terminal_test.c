@@ -54,20 +54,26 @@ static void answer(struct terminal *terminal, const char *prompt, const char *ke
     type(terminal, keys);
 }
 
-static struct terminal start(struct fixture *fixture)
+static struct terminal launch(struct fixture *fixture, const char *flag, unsigned short width)
 {
     struct terminal terminal = {.unread = &fixture->out};
     setenv("LIMPET_HISTORY", "history", 1);
     setenv("HOME", fixture->directory, 1);
     setenv("TERM", "xterm", 1);
-    terminal.child = forkpty(&terminal.descriptor, NULL, NULL, &(struct winsize){24, 200, 0, 0});
+    terminal.child = forkpty(&terminal.descriptor, NULL, NULL, &(struct winsize){24, width, 0, 0});
     require(terminal.child >= 0);
     if (terminal.child == 0) {
-        execl(SHELL_PROGRAM, "limpet", "--format", "json", "db", NULL);
+        execl(SHELL_PROGRAM, "limpet", "--format", "json", "db", flag, NULL);
         _exit(EXIT_FAILURE);
     }
+    return terminal;
+}
+
+static struct terminal start(struct fixture *fixture)
+{
+    struct terminal terminal = launch(fixture, NULL, 200);
     answer(&terminal, "limpet> ", "CREATE TABLE albums (k int\n");
-    answer(&terminal, "...> ", "PRIMARY KEY);\n");
+    answer(&terminal, "...> ", "PRIMARY KEY, v text);\n");
     return terminal;
 }
 
@@ -108,11 +114,60 @@ static void interrupts_a_copy(void **state)
     finish(&terminal);
 }
 
+static void keeps_pasted_tabs(void **state)
+{
+    struct terminal terminal = start(*state);
+    answer(&terminal, "limpet> ", "INSERT INTO albums (k, v) VALUES (1, 'alb\t\tx\n");
+    answer(&terminal, "...> ", "sel\t');\n");
+    answer(&terminal, "limpet> ", "\033[200~SELECT v AS alb\tFROM albums;\033[201~\n");
+    expect(&terminal, "[{\"alb\":\"alb\\u0009\\u0009x\\nsel\\u0009\"}]");
+    answer(&terminal, "limpet> ", "SELECT disti\tk FROM alb\t;\n");
+    expect(&terminal, "[{\"k\":1}]");
+    finish(&terminal);
+}
+
+static void answers_the_commands_of_other_shells(void **state)
+{
+    struct terminal terminal = start(*state);
+    answer(&terminal, "limpet> ", ".tables\n");
+    expect(&terminal, "try DESCRIBE TABLES;");
+    answer(&terminal, "limpet> ", "\\dt\n");
+    expect(&terminal, "try DESCRIBE TABLES;");
+    answer(&terminal, "limpet> ", ".quit\n");
+    expect(&terminal, "try EXIT");
+    finish(&terminal);
+}
+
+/* The test itself is the writer. */
+static void follows_a_writer_and_fits_the_terminal(void **state)
+{
+    struct fixture *fixture = *state;
+    execute(fixture, "");
+    struct terminal terminal = launch(fixture, "--read-only", 40);
+    answer(&terminal, "limpet> ", "FORMAT table\n");
+    expect(&terminal, "\n");
+    execute(fixture, "CREATE TABLE t (k int PRIMARY KEY, v text);"
+                     "INSERT INTO t (k, v) VALUES (1, '日本語 and then many more words than fit')");
+    answer(&terminal, "limpet> ", "SELECT v, k FROM t;\n");
+    expect(&terminal, " 日本語 and then many more words … | 1\r\n");
+    expect(&terminal, "EXPAND ON");
+    answer(&terminal, "limpet> ", "SELECT v, v AS w, k FROM t;\n");
+    expect(&terminal, "@ Row 1\r\n");
+    expect(&terminal, " k | 1\r\n");
+    answer(&terminal, "limpet> ", "TRUNCATE t;\n");
+    expect(&terminal, "error: ");
+    finish(&terminal);
+    assert_string_equal(select_rows(fixture, "SELECT k FROM t"), "1\n");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         SHELL_TEST(edits_completes_and_remembers),
         SHELL_TEST(interrupts_a_copy),
+        SHELL_TEST(keeps_pasted_tabs),
+        SHELL_TEST(answers_the_commands_of_other_shells),
+        SHELL_TEST(follows_a_writer_and_fits_the_terminal),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

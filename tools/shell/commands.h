@@ -5,12 +5,16 @@
 #include "tools/shell/scanner.h"
 #include "tools/shell/shell.h"
 
-/* The scanner stands after the command's name. */
-typedef limpet_code command_runner(struct shell *shell, struct scanner *scanner,
-                                   limpet_error *error);
+struct command {
+    const char *name;
+    /* The scanner stands after the name. */
+    limpet_code (*run)(struct shell *shell, struct scanner *scanner, limpet_error *error);
+    bool reads_database;
+    bool spans_lines; /* At the prompt it ends with a semicolon, not with its line. */
+};
 
 /* Consumes the name of a command, or returns NULL. */
-command_runner *command_find(struct scanner *scanner);
+const struct command *command_find(struct scanner *scanner);
 
 /* Whether the text is a command that, at the prompt, needs no semicolon. */
 bool command_is_one_line(const char *text, size_t size);

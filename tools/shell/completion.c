@@ -5,13 +5,16 @@
 #include <strings.h>
 
 static const char keywords[] =
-    "add allow alter analyze and apply asc ascii avg backup batch begin bigint blob boolean by "
-    "clustering compact compaction compression copy count create custom date delete delimiter "
-    "desc describe double drop exists exit explain false filtering float flush format from group "
-    "header help index inet insert int into key keyspace keyspaces like limit max min not null "
-    "options order primary rebuild schema select set smallint static statistics sum table tables "
-    "text time timestamp timeuuid timing tinyint token true truncate ttl update use using uuid "
-    "values verify where with writetime ";
+    "add allow alter analyze and apply as asc ascii avg backup batch begin between bigint blob "
+    "bm25 boolean by cast clustering compact compaction compression contains copy count counter "
+    "create custom date decimal delete delimiter desc describe distinct double drop duration "
+    "encoding entries errfile exists exit expand explain false filtering float floor flush format "
+    "from frozen full group having header help highlight if in index indexes inet insert int into "
+    "is json key keys keyspace keyspaces like limit list map match max min not null of options "
+    "or order partition per primary rebuild rename schema select set smallint source static "
+    "statistics stdin stdout sum table tables text time timestamp timeuuid timing tinyint token "
+    "true truncate ttl tuple type types unset update use using uuid values varint verify where "
+    "with writetime ";
 
 /* The columns of DESCRIBE. */
 enum {
@@ -82,8 +85,9 @@ static void offer_columns(struct search *search, limpet_database *database, cons
 static void offer_schema(struct search *search, limpet_database *database)
 {
     limpet_statement *describe;
-    if (limpet_prepare(database, "DESCRIBE SCHEMA", LIMPET_TERMINATED, &describe, NULL) !=
-        LIMPET_OK) {
+    if (limpet_refresh(database, NULL) != LIMPET_OK ||
+        limpet_prepare(database, "DESCRIBE SCHEMA", LIMPET_TERMINATED, &describe, NULL) !=
+            LIMPET_OK) {
         return;
     }
     while (limpet_step(describe, NULL) == LIMPET_ROW) {

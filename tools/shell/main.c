@@ -2,11 +2,13 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <getopt.h>
+#include <signal.h>
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
 #include <unistd.h>
 
+#include "tools/shell/display.h"
 #include "tools/shell/interrupt.h"
 #include "tools/shell/prompt.h"
 #include "tools/shell/script.h"
@@ -20,6 +22,7 @@ static const char usage[] =
     "  -e, --execute STATEMENTS   run these statements\n"
     "  -f, --file FILE            run the statements in FILE\n"
     "      --format FORMAT        table (default), csv or json\n"
+    "      --read-only            change nothing, and follow a writer in another process\n"
     "      --timing               print the time of each statement to standard error\n"
     "      --durability MODE      sync (default) or periodic\n"
     "      --memory SIZE          the memory budget, such as 64M; 384M by default\n"
@@ -35,6 +38,7 @@ static const char usage[] =
 enum {
     FLAG_FORMAT = 256,
     FLAG_TIMING,
+    FLAG_READ_ONLY,
     FLAG_DATABASE_OPTION, /* Named like the option that it sets. */
     FLAG_VERSION,
     GO_ON = -1, /* In place of an exit status. */
@@ -45,6 +49,7 @@ static const struct option flags[] = {
     {"file", required_argument, NULL, 'f'},
     {"format", required_argument, NULL, FLAG_FORMAT},
     {"timing", no_argument, NULL, FLAG_TIMING},
+    {"read-only", no_argument, NULL, FLAG_READ_ONLY},
     {"durability", required_argument, NULL, FLAG_DATABASE_OPTION},
     {"memory", required_argument, NULL, FLAG_DATABASE_OPTION},
     {"io", required_argument, NULL, FLAG_DATABASE_OPTION},
@@ -86,7 +91,7 @@ static int set_format(struct invocation *invocation, const char *name)
 {
     for (enum format format = FORMAT_TABLE; format < FORMAT_COUNT; format++) {
         if (strcasecmp(name, format_names[format]) == 0) {
-            invocation->shell.format = format;
+            invocation->shell.style.format = format;
             return GO_ON;
         }
     }
@@ -113,6 +118,8 @@ static int apply_flag(struct invocation *invocation, int flag, const char *name,
         return set_option(invocation, value, equals + 1);
     case FLAG_DATABASE_OPTION:
         return set_option(invocation, name, value != NULL ? value : "true");
+    case FLAG_READ_ONLY:
+        return set_option(invocation, "read_only", "true");
     case FLAG_FORMAT:
         return set_format(invocation, value);
     case FLAG_TIMING:
@@ -157,15 +164,70 @@ static void print_log(void *context, limpet_log_level level, const char *message
     }
 }
 
+struct opening {
+    bool has_created;
+    unsigned long long foreign_files;
+};
+
+static void read_statistic(void *context, const char *scope, const char *object, const char *name,
+                           const char *value)
+{
+    (void)object;
+    struct opening *opening = context;
+    if (strcmp(scope, "database") == 0 && strcmp(name, "created") == 0) {
+        opening->has_created = strcmp(value, "true") == 0;
+    } else if (strcmp(scope, "database") == 0 && strcmp(name, "foreign_files") == 0) {
+        opening->foreign_files = strtoull(value, NULL, 10);
+    }
+}
+
+/* Spares an ordinary opening the statistics, which take time in a large database. */
+static bool has_manifest(const char *directory)
+{
+    struct text path = {0};
+    text_printf(&path, "%s/MANIFEST", directory);
+    bool exists = access(text_string(&path), F_OK) == 0;
+    text_release(&path);
+    return exists;
+}
+
+/* A mistyped directory would otherwise look like a database that has lost its tables. */
+static void announce_creation(const struct invocation *invocation)
+{
+    struct opening opening = {0};
+    if (limpet_statistics(invocation->shell.database, read_statistic, &opening, NULL) !=
+            LIMPET_OK ||
+        !opening.has_created) {
+        return;
+    }
+    struct text message = {0};
+    text_printf(&message, "created a new database in %s", invocation->directory);
+    display_message("note", text_string(&message));
+    if (opening.foreign_files > 0) {
+        message.size = 0;
+        text_printf(&message,
+                    "%s was not empty. Its %llu other file%s left alone, but a database is better "
+                    "off in a folder of its own",
+                    invocation->directory, opening.foreign_files,
+                    opening.foreign_files == 1 ? " is" : "s are");
+        display_message("warning", text_string(&message));
+    }
+    text_release(&message);
+}
+
 static bool run_on_database(struct invocation *invocation, int input)
 {
     struct shell *shell = &invocation->shell;
     limpet_error error;
     limpet_options_set_log(invocation->options, print_log, invocation);
+    bool may_create = !has_manifest(invocation->directory);
     if (limpet_open(invocation->directory, invocation->options, &shell->database, &error) !=
         LIMPET_OK) {
-        fprintf(stderr, "error: %s\n", error.message);
+        display_message("error", error.message);
         return false;
+    }
+    if (may_create) {
+        announce_creation(invocation);
     }
     interrupt_install();
     shell->reads_standard_input = invocation->statements == NULL && invocation->file == NULL;
@@ -179,7 +241,7 @@ static bool run_on_database(struct invocation *invocation, int input)
         succeeded = script_run_file(shell, input, invocation->file);
     }
     if (limpet_close(shell->database, &error) != LIMPET_OK) {
-        fprintf(stderr, "error: %s\n", error.message);
+        display_message("error", error.message);
         return false;
     }
     return succeeded;
@@ -213,5 +275,9 @@ int main(int count, char **arguments)
         status = run(&invocation) ? EXIT_SUCCESS : EXIT_FAILURE;
     }
     limpet_options_destroy(invocation.options);
+    /* Now that the database is closed, end as other programs do when `head` has seen enough. */
+    if (invocation.shell.has_lost_reader && signal(SIGPIPE, SIG_DFL) != SIG_ERR) {
+        raise(SIGPIPE);
+    }
     return status;
 }

@@ -13,13 +13,25 @@ enum format {
 
 extern const char *const format_names[FORMAT_COUNT];
 
-struct field {
-    const char *text; /* NULL for null. */
-    size_t size;
-    limpet_type type;
+struct style {
+    enum format format;
+    bool is_expanded; /* A table has a line for each column of each row. */
 };
 
-bool field_is_number(const struct field *field);
+/*
+ * Runs a statement and prints its rows, if it has columns. In place of a table, `is_prose` prints
+ * the last column as it is.
+ */
+limpet_code output_statement(limpet_statement *statement, struct style style, bool is_prose,
+                             limpet_error *error);
+
+/* The rest is for rows that come from no statement. */
+
+struct shown_value {
+    const char *text; /* NULL for null, which only a table can show. */
+    size_t size;
+    bool is_number;
+};
 
 struct output {
     enum format format;
@@ -31,16 +43,9 @@ struct output {
 };
 
 /* Borrows the names until output_end. */
-struct output output_begin(enum format format, const char *const *names, size_t column_count);
-void output_row(struct output *output, const struct field *fields);
+struct output output_begin(struct style style, const char *const *names, size_t column_count);
+void output_row(struct output *output, const struct shown_value *fields);
 /* Unless the rows are `complete`, leaves out what would make them look so. */
 void output_end(struct output *output, bool complete);
-
-/*
- * Runs a statement and prints its rows, if it has columns. In place of a table, `is_prose` prints
- * the last column as it is.
- */
-limpet_code output_statement(limpet_statement *statement, enum format format, bool is_prose,
-                             limpet_error *error);
 
 #endif

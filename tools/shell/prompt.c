@@ -5,15 +5,23 @@
 #include <locale.h>
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "tools/shell/commands.h"
 #include "tools/shell/completion.h"
 #include "tools/shell/interrupt.h"
 #include "tools/shell/script.h"
+#include "tools/shell/typography.h"
 
 enum {
     HISTORY_ENTRIES = 1000
 };
+
+/* While this mode is on, a terminal sends the other two sequences around what is pasted. */
+#define MARK_PASTES "\033[?2004h"
+#define MARK_NO_PASTES "\033[?2004l"
+#define PASTE_START "\033[200~"
+#define PASTE_END "\033[201~"
 
 struct prompt {
     struct shell *shell;
@@ -22,6 +30,7 @@ struct prompt {
     struct text history_path; /* Empty if the history is not saved. */
     struct text pending;      /* The statement so far. */
     struct text typed;        /* The lines since the last first prompt, for the history. */
+    bool is_pasting;
 };
 
 static struct prompt *prompt_of(EditLine *editor)
@@ -36,16 +45,43 @@ static const char *prompt_text(EditLine *editor)
     return prompt_of(editor)->pending.size == 0 ? "limpet> " : "   ...> ";
 }
 
+static unsigned char start_paste(EditLine *editor, int key)
+{
+    (void)key;
+    prompt_of(editor)->is_pasting = true;
+    return CC_NORM;
+}
+
+static unsigned char end_paste(EditLine *editor, int key)
+{
+    (void)key;
+    prompt_of(editor)->is_pasting = false;
+    return CC_NORM;
+}
+
+static bool is_tab_text(const struct prompt *prompt, const LineInfo *line)
+{
+    struct text before = {0};
+    text_append(&before, prompt->pending.data, prompt->pending.size);
+    text_append(&before, line->buffer, (size_t)(line->cursor - line->buffer));
+    bool is_inside = typography_ends_inside(before.data, before.size);
+    text_release(&before);
+    return is_inside || prompt->is_pasting;
+}
+
 static unsigned char complete(EditLine *editor, int key)
 {
     (void)key;
     const LineInfo *line = el_line(editor);
+    if (is_tab_text(prompt_of(editor), line)) {
+        return el_insertstr(editor, "\t") == 0 ? CC_REFRESH : CC_ERROR;
+    }
     const char *start = line->cursor;
     while (start > line->buffer && (isalnum((unsigned char)start[-1]) || start[-1] == '_')) {
         start--;
     }
     if (start == line->cursor) {
-        /* So that a pasted tab stays a blank. */
+        /* A terminal that does not mark pastes may be sending indented lines. */
         return el_insertstr(editor, " ") == 0 ? CC_REFRESH : CC_ERROR;
     }
     struct completion found =
@@ -108,6 +144,10 @@ static void configure(struct prompt *prompt)
     el_set(editor, EL_HIST, history, prompt->history);
     /* The narrow form of this call leaks copies of its strings. */
     el_wset(editor, EL_ADDFN, L"complete", L"Complete a word", complete);
+    el_wset(editor, EL_ADDFN, L"start-paste", L"Take tabs as text", start_paste);
+    el_wset(editor, EL_ADDFN, L"end-paste", L"Let Tab complete again", end_paste);
+    el_set(editor, EL_BIND, PASTE_START, "start-paste", NULL);
+    el_set(editor, EL_BIND, PASTE_END, "end-paste", NULL);
     el_set(editor, EL_BIND, "^I", "complete", NULL);
     el_set(editor, EL_BIND, "^R", "em-inc-search-prev", NULL);
     el_set(editor, EL_BIND, "^W", "ed-delete-prev-word", NULL);
@@ -128,20 +168,31 @@ static void accept_line(struct prompt *prompt, const char *line)
     }
 }
 
+static const char *read_line(struct prompt *prompt)
+{
+    const char *terminal = getenv("TERM");
+    bool marks_pastes = terminal != NULL && strcmp(terminal, "dumb") != 0 && isatty(STDERR_FILENO);
+    int size;
+    fputs(marks_pastes ? MARK_PASTES : "", stderr);
+    const char *line = el_gets(prompt->editor, &size);
+    fputs(marks_pastes ? MARK_NO_PASTES : "", stderr);
+    return line;
+}
+
 static void converse(struct prompt *prompt)
 {
     fprintf(stderr, "Limpet %s. Type HELP for the statements, EXIT to leave.\n", limpet_version());
     while (!prompt->shell->exiting) {
-        int size;
         interrupt_clear();
         clearerr(stdout);
-        const char *line = el_gets(prompt->editor, &size);
+        const char *line = read_line(prompt);
         if (line != NULL) {
             accept_line(prompt, line);
             continue;
         }
         fputc('\n', stderr);
         prompt->shell->exiting = !interrupt_pending();
+        prompt->is_pasting = false;
         prompt->pending.size = 0;
         remember(prompt);
     }

@@ -1,8 +1,10 @@
 #include "tools/shell/scanner.h"
 
+#include <pwd.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "tools/shell/shell.h"
 
@@ -87,6 +89,39 @@ static bool read_quoted(struct scanner *scanner, char quote, struct text *value)
 bool scanner_string(struct scanner *scanner, struct text *value)
 {
     return read_quoted(scanner, '\'', value);
+}
+
+void expand_home(struct text *path)
+{
+    const char *text = text_string(path);
+    if (text[0] != '~') {
+        return;
+    }
+    size_t prefix_size = strcspn(text, "/");
+    struct text expanded = {0};
+    text_append(&expanded, text + 1, prefix_size - 1);
+    const char *home = prefix_size == 1 ? getenv("HOME") : NULL;
+    if (home == NULL) {
+        const struct passwd *user =
+            prefix_size == 1 ? getpwuid(getuid()) : getpwnam(text_string(&expanded));
+        home = user != NULL ? user->pw_dir : NULL;
+    }
+    if (home != NULL) {
+        expanded.size = 0;
+        text_printf(&expanded, "%s%s", home, text + prefix_size);
+        path->size = 0;
+        text_append(path, expanded.data, expanded.size);
+    }
+    text_release(&expanded);
+}
+
+bool scanner_path(struct scanner *scanner, struct text *path)
+{
+    bool is_found = scanner_string(scanner, path);
+    if (is_found) {
+        expand_home(path);
+    }
+    return is_found;
 }
 
 bool scanner_name(struct scanner *scanner, struct text *name)

@@ -21,6 +21,12 @@ bool scanner_accept(struct scanner *scanner, const char *word);
 /* A 'string', whose contents replace those of `value`. */
 bool scanner_string(struct scanner *scanner, struct text *value);
 
+/* A string that names a file, with ~ expanded. */
+bool scanner_path(struct scanner *scanner, struct text *path);
+
+/* Replaces a leading ~/ or ~user/ with that home directory, as a shell does, if there is one. */
+void expand_home(struct text *path);
+
 /* A bare word or number, folded to lower case, or the contents of a "quoted name". */
 bool scanner_name(struct scanner *scanner, struct text *name);
 

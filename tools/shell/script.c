@@ -3,17 +3,16 @@
 #include <errno.h>
 #include <stdio.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "tools/shell/interrupt.h"
+#include "tools/shell/script_file.h"
+#include "tools/shell/typography.h"
 
 enum {
     READ_BYTES_MIN = 64 << 10,
     /* Above the library's limit, which then refuses the statement by name. */
     PENDING_BYTES_MAX = 65 << 20,
 };
-
-static const char byte_order_mark[] = "\xef\xbb\xbf";
 
 static bool check_not_interrupted(void)
 {
@@ -25,13 +24,10 @@ static bool check_not_interrupted(void)
 
 bool script_run_pending(struct shell *shell, struct text *pending, struct place *place, bool at_end)
 {
+    typography_tidy(pending, at_end);
     const char *text = text_string(pending);
     size_t done = 0;
     bool succeeded = true;
-    if (place->line == 1 && place->column == 1 &&
-        strncmp(text, byte_order_mark, strlen(byte_order_mark)) == 0) {
-        done = strlen(byte_order_mark);
-    }
     while (succeeded && !shell->exiting && done < pending->size) {
         size_t rest = pending->size - done;
         size_t size = limpet_statement_size(text + done, rest);
@@ -60,22 +56,23 @@ bool script_run_file(struct shell *shell, int descriptor, const char *file)
 {
     struct text pending = {0};
     struct place place = {file, 1, 1};
+    struct script_file script = {.descriptor = descriptor};
     bool succeeded = true;
-    for (ssize_t size = 1; succeeded && size != 0 && !shell->exiting;) {
+    while (succeeded && !script.is_drained && !shell->exiting) {
         /* Reads grow with an unfinished statement, so that it is not scanned over and over. */
-        size_t room = READ_BYTES_MIN + pending.size;
-        size = read(descriptor, text_reserve(&pending, room), room);
-        if (size >= 0) {
-            pending.size += (size_t)size;
-            succeeded = script_run_pending(shell, &pending, &place, size == 0);
-        } else if (errno == EINTR) {
+        int cause = script_file_read(&script, READ_BYTES_MIN + pending.size, &pending);
+        if (cause == 0) {
+            succeeded = script_run_pending(shell, &pending, &place, script.is_drained);
+        } else if (cause == EINTR) {
             succeeded = check_not_interrupted();
         } else {
             fprintf(stderr, "error: cannot read %s: %s\n", file != NULL ? file : "standard input",
-                    strerror(errno));
+                    cause == EILSEQ ? "it starts as UTF-16 or UTF-32, but does not go on so"
+                                    : strerror(cause));
             succeeded = false;
         }
     }
+    script_file_release(&script);
     text_release(&pending);
     return succeeded;
 }

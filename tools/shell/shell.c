@@ -1,13 +1,16 @@
 #include "tools/shell/shell.h"
 
 #include <errno.h>
+#include <poll.h>
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "tools/shell/commands.h"
 #include "tools/shell/display.h"
 #include "tools/shell/interrupt.h"
 #include "tools/shell/progress.h"
+#include "tools/shell/typography.h"
 
 enum {
     /* The characters of a long line that are shown on each side of an error. */
@@ -66,7 +69,7 @@ static void print_error(const struct shell *shell, const limpet_error *error, co
     if (error->line != 0) {
         unsigned column = error->column + (error->line == 1 ? place.column - 1 : 0);
         fprintf(stderr, "line %u, column %u: ", place.line + error->line - 1, column);
-    } else if (!shell->interactive) {
+    } else if (!shell->interactive || place.file != NULL) {
         struct scanner scanner = scanner_make(text, size);
         scanner_skip_blanks(&scanner);
         place_advance(&place, text, (size_t)(scanner.at - text));
@@ -100,11 +103,40 @@ static limpet_code run_statement(struct shell *shell, const char *text, size_t s
     struct progress progress = progress_begin("working");
     limpet_set_progress(statement, show_progress, &progress);
     interrupt_watch(statement);
-    code = output_statement(statement, shell->format, is_prose, error);
+    code = output_statement(statement, shell->style, is_prose, error);
     interrupt_watch(NULL);
     progress_end(&progress);
     limpet_finalize(statement);
     return code;
+}
+
+/* The operator : means = on a column whose index has no words, and only the plan shows that. */
+static void print_plan_notes(const struct shell *shell, const char *text, size_t size)
+{
+    struct scanner scanner = scanner_make(text, size);
+    if (!scanner_accept(&scanner, "select") || !typography_has_symbol(text, size, ':')) {
+        return;
+    }
+    struct text cql = {0};
+    text_append_string(&cql, "EXPLAIN ");
+    text_append(&cql, text, size);
+    limpet_statement *explain;
+    limpet_code code = limpet_prepare(shell->database, cql.data, cql.size, &explain, NULL);
+    while (code == LIMPET_OK && limpet_step(explain, NULL) == LIMPET_ROW) {
+        const char *line = limpet_column_text(explain, limpet_column_count(explain) - 1, NULL);
+        line = line != NULL ? line + strspn(line, " ") : "";
+        if (strncmp(line, "note: ", strlen("note: ")) == 0) {
+            display_message("note", line + strlen("note: "));
+        }
+    }
+    limpet_finalize(explain);
+    text_release(&cql);
+}
+
+static bool is_output_unread(void)
+{
+    struct pollfd output = {STDOUT_FILENO, POLLOUT, 0};
+    return poll(&output, 1, 0) == 1 && (output.revents & (POLLERR | POLLHUP)) != 0;
 }
 
 bool shell_run(struct shell *shell, const char *text, size_t size, struct place place)
@@ -114,19 +146,34 @@ bool shell_run(struct shell *shell, const char *text, size_t size, struct place 
         return true;
     }
     limpet_error error;
+    scanner = scanner_make(text, size);
+    const struct command *command = command_find(&scanner);
+    /* A read-only shell follows the writer. For any other this does nothing. */
+    limpet_code code = command == NULL || command->reads_database
+                           ? limpet_refresh(shell->database, &error)
+                           : LIMPET_OK;
     bool timed = shell->timing;
     double start_s = tool_now_s();
-    scanner = scanner_make(text, size);
-    command_runner *command = command_find(&scanner);
-    limpet_code code = command != NULL ? command(shell, &scanner, &error)
-                                       : run_statement(shell, text, size, &error);
+    if (code == LIMPET_OK) {
+        code = command != NULL ? command->run(shell, &scanner, &error)
+                               : run_statement(shell, text, size, &error);
+    }
     if ((fflush(stdout) != 0 || ferror(stdout)) && code == LIMPET_OK) {
         code = tool_fail(&error, LIMPET_IO, "cannot write the results: %s", strerror(errno));
     }
+    if (shell->has_lost_reader || (code == LIMPET_IO && is_output_unread())) {
+        shell->has_lost_reader = true;
+        shell->exiting = true;
+        return false;
+    }
     if (code != LIMPET_OK) {
+        typography_explain(text, size, &error);
         print_error(shell, &error, text, size, place);
-    } else if (timed && shell->timing) {
+        return false;
+    }
+    if (timed && shell->timing) {
         fprintf(stderr, "Time: %.3f ms\n", (tool_now_s() - start_s) * 1e3);
     }
-    return code == LIMPET_OK;
+    print_plan_notes(shell, text, size);
+    return true;
 }

@@ -6,11 +6,13 @@
 
 struct shell {
     limpet_database *database;
-    enum format format;
+    struct style style;
     bool timing;
     bool interactive;
     bool reads_standard_input;
+    unsigned source_depth; /* How many SOURCE commands are running. */
     bool exiting;
+    bool has_lost_reader; /* Standard output is a pipe that has been closed. */
 };
 
 /* A place in the input, counting lines and characters from 1. */
