@@ -226,6 +226,7 @@ struct lexeme lexer_next(struct lexer *lexer)
 bool lexeme_is(const struct lexeme *lexeme, const char *spelling)
 {
     return (lexeme->kind == LEXEME_WORD || lexeme->kind == LEXEME_SYMBOL) &&
+           ascii_lower(lexeme->text.data[0]) == ascii_lower((uint8_t)spelling[0]) &&
            ascii_equal_ignoring_case(lexeme->text, spelling);
 }
 

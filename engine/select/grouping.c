@@ -241,12 +241,13 @@ static enum status read_group(struct open_group *group, struct error *error)
     if (distinct->needed) {
         distinct_values_start(distinct, &results->request.workspace);
     }
-    TRY(identify_group(results, &results->group_identity, error));
-    bool locates = results->grouping == GROUPING_ADJACENT;
+    /* The position after a group tells it from the next, unless only its last row can show that. */
+    bool by_floor = ends_in_floor(results);
+    struct buffer *identity = by_floor ? &results->group_identity : &results->group_position;
+    TRY(identify_group(results, identity, error));
     for (bool in_group = true; results->row != NULL && in_group;) {
-        if (locates) {
+        if (by_floor) {
             TRY(locate_group(results, error));
-            locates = ends_in_floor(results);
         }
         TRY(projection_evaluate(&results->projection, results->row, results->values, error));
         if (distinct->needed) {
@@ -255,8 +256,7 @@ static enum status read_group(struct open_group *group, struct error *error)
         TRY(add_to_open_group(group, SLICE_EMPTY, results->values, error));
         TRY(results_read_row(results, &results->row, error));
         TRY(identify_group(results, &results->scratch, error));
-        in_group =
-            slice_equal(buffer_slice(&results->scratch), buffer_slice(&results->group_identity));
+        in_group = slice_equal(buffer_slice(&results->scratch), buffer_slice(identity));
     }
     if (results->reader.counters.rows_counted != 0) {
         set_counted_inputs(results, SLICE_EMPTY);
