@@ -147,7 +147,8 @@ enum status compile_type(struct resolver *resolver, const struct ast_type *writt
                          const struct type **type)
 {
     const char *keyspace = resolver->schema != NULL ? resolver->schema->keyspace : "";
-    struct type_scope scope = {keyspace, SLICE_EMPTY, resolver->arena};
+    struct type_scope scope = {keyspace, view_keyspace_types(resolver->view, keyspace),
+                               resolver->arena};
     return lookup_type(&scope, written, type, resolver->fault);
 }
 
