@@ -331,6 +331,25 @@ static enum status list_partitions(struct restrictions *restrictions, const stru
     return STATUS_OK;
 }
 
+/* The commonest query of all, `WHERE key = ?`, needs no list, and its key is its operand. */
+static bool names_one_partition(const struct schema *schema, const struct predicate *predicate)
+{
+    return predicate->kind == PREDICATE_EQUAL && is_plain_condition_on(predicate, 0) &&
+           schema->partition_count == 1 && !type_is_real(predicate->type) &&
+           predicate->operands[0].data != NULL && predicate->operands[0].size <= LIMIT_KEY_BYTES;
+}
+
+static void name_partition(struct restrictions *restrictions, const struct schema *schema,
+                           struct slice partition)
+{
+    int64_t token = key_token(schema, partition);
+    restrictions->lone_partition = (struct key){token, partition, SLICE_EMPTY};
+    restrictions->partitions = &restrictions->lone_partition;
+    restrictions->partition_count = 1;
+    restrictions->first_token = token;
+    restrictions->last_token = token;
+}
+
 static enum status derive_partitions(struct restrictions *restrictions, const struct schema *schema,
                                      const struct predicate *predicate, struct error *error)
 {
@@ -509,7 +528,7 @@ static const struct predicate *find_tuple(const struct predicate *predicate, siz
     }
 }
 
-/* The one range lies around a row. */
+/* The one range lies around a row, and its bounds differ from the row in their last byte alone. */
 static enum status name_row(struct restrictions *restrictions, const struct schema *schema,
                             const struct combinations *rows, struct error *error)
 {
@@ -518,8 +537,21 @@ static enum status name_row(struct restrictions *restrictions, const struct sche
     combinations_get(rows, 0, chosen);
     buffer_clear(bytes);
     TRY(key_append_clustering(schema, chosen, rows->column_count, CLUSTERING_ROW, bytes, error));
-    restrictions->row = buffer_slice(bytes);
-    return buffer_check(bytes, error);
+    size_t size = bytes->size;
+    uint8_t *start = bytes->failed ? NULL : buffer_extend(bytes, 2 * size);
+    if (start == NULL) {
+        return FAIL_NO_MEMORY(error);
+    }
+    uint8_t *end = start + size;
+    memcpy(start, bytes->data, size);
+    memcpy(end, bytes->data, size);
+    start[size - 1] = CLUSTERING_BEFORE;
+    end[size - 1] = CLUSTERING_AFTER;
+    restrictions->row = slice_make(bytes->data, size);
+    restrictions->row_range = (struct clustering_range){{start, size}, {end, size}};
+    restrictions->ranges = &restrictions->row_range;
+    restrictions->range_count = 1;
+    return STATUS_OK;
 }
 
 /* Takes in as many leading clustering columns as the predicate pins. */
@@ -552,7 +584,7 @@ static enum status derive_ranges(struct restrictions *restrictions, const struct
         tuples[0] = find_tuple(predicate, position, TUPLE_STARTS);
         tuples[1] = find_tuple(predicate, position, TUPLE_ENDS);
     } else if (prefixes.count == 1) {
-        TRY(name_row(restrictions, schema, &prefixes, error));
+        return name_row(restrictions, schema, &prefixes, error);
     }
     if (prefixes.column_count == 0 && interval.low.value.data == NULL &&
         interval.high.value.data == NULL && tuples[0] == NULL && tuples[1] == NULL) {
@@ -587,6 +619,10 @@ enum status restrictions_derive(struct restrictions *restrictions, const struct 
     restrictions->range_count = 0;
     restrictions->row = SLICE_NULL;
     if (predicate == NULL) {
+        return STATUS_OK;
+    }
+    if (names_one_partition(schema, predicate)) {
+        name_partition(restrictions, schema, predicate->operands[0]);
         return STATUS_OK;
     }
     derive_tokens(restrictions, predicate);

@@ -28,6 +28,8 @@ struct restrictions {
     struct slice row;
 
     /* Kept, so that later runs do not allocate. */
+    struct key lone_partition;
+    struct clustering_range row_range;
     struct buffer values;
     struct buffer partition_bytes;
     struct buffer partition_list;

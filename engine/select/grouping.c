@@ -153,9 +153,12 @@ static enum status append_group_value(struct results *results, struct selector g
                                       struct error *error)
 {
     const struct schema *schema = results->spec->schema;
-    size_t position = ordered_column(group);
-    struct slice value;
-    TRY(selector_evaluate(group, row, &results->projection.evaluation, &value, error));
+    size_t position = group.position;
+    struct slice value = row->values[position];
+    if (UNLIKELY(group.expression != NULL)) {
+        position = ordered_column(group);
+        TRY(selector_evaluate(group, row, &results->projection.evaluation, &value, error));
+    }
     sort_key_append_value(selector_input_type(schema, group), value,
                           position != NO_COLUMN && schema->columns[position].descending, key);
     return buffer_check(key, error);

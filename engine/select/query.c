@@ -268,8 +268,10 @@ static enum status begin_run(struct query *query, const struct view *view,
 {
     TRY(bind_predicate(query, sources, error));
     query->results.projection.evaluation.control = run->control;
-    TRY(text_calls_start(&query->text_calls, sources, view->sequence, run->control,
-                         &query->results.projection.evaluation, error));
+    if (UNLIKELY(query->text_calls.size != 0)) {
+        TRY(text_calls_start(&query->text_calls, sources, view->sequence, run->control,
+                             &query->results.projection.evaluation, error));
+    }
     size_t budget_bytes = engine_options(query->engine)->query_bytes;
     query->results.request = (struct results_request){
         .read.search.sources = sources,

@@ -81,12 +81,15 @@ MUST_CHECK static inline enum status projection_evaluate(struct projection *proj
     if (UNLIKELY(projection->computes)) {
         evaluation_reset(&projection->evaluation);
     }
-    for (size_t i = 0; i < projection->count; i++) {
-        const struct selector *selector = &projection->selectors[i];
-        if (LIKELY(selector_has_column(*selector))) {
-            values[i] = row->values[selector->position];
+    const struct slice *columns = row->values;
+    const struct selector *end = projection->selectors + projection->count;
+    for (const struct selector *at = projection->selectors; at < end; at++, values++) {
+        if (LIKELY(at->kind == SELECTOR_COLUMN) || selector_has_column(*at)) {
+            *values = columns[at->position];
+        } else if (at->kind == SELECTOR_COUNT_ROWS) {
+            *values = SLICE_EMPTY;
         } else {
-            TRY(selector_evaluate(*selector, row, &projection->evaluation, &values[i], error));
+            TRY(selector_evaluate(*at, row, &projection->evaluation, values, error));
         }
     }
     return STATUS_OK;
