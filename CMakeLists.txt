@@ -37,7 +37,7 @@ foreach(module base model wal memtable sstable compaction sasi engine api)
   add_subdirectory(${module})
 endforeach()
 
-if((LIMPET_TRANSFER OR LIMPET_TOOLS) AND EXISTS ${PROJECT_SOURCE_DIR}/api/transfer/CMakeLists.txt)
+if(LIMPET_TRANSFER OR LIMPET_TOOLS)
   add_subdirectory(api/transfer)
 endif()
 if(LIMPET_TOOLS)

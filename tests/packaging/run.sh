@@ -67,13 +67,13 @@ check_library() {
         echo 'void (*functions[])(void) = {'
         sed 's/.*/(void (*)(void))&,/' "exports/$1"
         echo '}; int main(void) { return functions[0] == 0; }'
-    } >functions.c
+    } >"$1.c"
     read -ra flags < <(pkg-config --cflags --libs "$1")
-    quietly "${CC:-cc}" -std=c99 -Wall -Wextra -Wpedantic -Werror functions.c -o functions "${flags[@]}"
+    quietly "${CC:-cc}" -std=c99 -Wall -Wextra -Wpedantic -Werror "$1.c" -o functions "${flags[@]}"
     LD_LIBRARY_PATH=$libraries quietly ./functions
-    quietly "${CXX:-c++}" -Wall -Wextra -Wpedantic -Werror -x c++ functions.c -o functions "${flags[@]}"
+    quietly "${CXX:-c++}" -Wall -Wextra -Wpedantic -Werror -x c++ "$1.c" -o functions "${flags[@]}"
     read -ra flags < <(pkg-config --cflags --libs --static "$1")
-    quietly "${CC:-cc}" -static functions.c -o functions "${flags[@]}"
+    quietly "${CC:-cc}" -static "$1.c" -o functions "${flags[@]}"
     quietly ./functions
 }
 
@@ -126,7 +126,7 @@ quietly cpack --config "$build/CPackConfig.cmake" -B "$scratch/package"
 dpkg-deb --extract package/limpet_*.deb unpacked
 check_tree "$scratch/unpacked/usr"
 depends=$(dpkg-deb --field package/limpet_*.deb Depends)
-for library in libc6 libedit libstemmer libunistring liburing libutf8proc libzstd; do
+for library in libc6 libedit libstemmer libunistring liburing libutf8proc libzstd libyajl zlib; do
     [[ $depends == *$library* ]] || fail "the package depends on $depends, without $library"
 done
 

@@ -26,6 +26,7 @@ allow compaction base model wal memtable sstable
 allow sasi base model wal memtable sstable
 allow engine base model wal memtable sstable compaction sasi
 allow api base model wal memtable sstable compaction sasi engine
+allow api/transfer
 allow tools
 allow bench tools
 allow examples

@@ -25,7 +25,7 @@ list_settings(after)
 if(NOT before STREQUAL after)
   message(FATAL_ERROR "Limpet changed the project's settings from\n${before}\nto\n${after}")
 endif()
-if(TARGET limpet_shell OR DEFINED LIMPET_edit_LIBRARY)
+if(TARGET limpet_shell OR DEFINED LIMPET_edit_LIBRARY OR DEFINED LIMPET_yajl_LIBRARY)
   message(FATAL_ERROR "Limpet brought its tools along")
 endif()
 
