@@ -163,7 +163,12 @@ limpet_code limpet_snapshot_create(limpet_database *database, limpet_snapshot **
         return outcome_no_memory(error);
     }
     (*snapshot)->database = database;
-    view_acquire(database->engine, &(*snapshot)->view);
+    struct error cause;
+    if (view_acquire_snapshot(database->engine, &(*snapshot)->view, &cause) != STATUS_OK) {
+        database_close_handle(database, *snapshot);
+        *snapshot = NULL;
+        return outcome_no_memory(error);
+    }
     return LIMPET_OK;
 }
 

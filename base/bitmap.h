@@ -37,6 +37,11 @@ static inline void bitmap_add(uint8_t *bitmap, uint32_t row)
     bitmap[row / 8] |= (uint8_t)(1U << (row % 8));
 }
 
+static inline void bitmap_remove(uint8_t *bitmap, uint32_t row)
+{
+    bitmap[row / 8] &= (uint8_t) ~(1U << (row % 8));
+}
+
 /* NULL is the empty bitmap. */
 static inline bool bitmap_has(const uint8_t *bitmap, uint32_t row)
 {

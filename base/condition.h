@@ -28,6 +28,11 @@ static inline void condition_release(struct condition *condition)
     pthread_cond_destroy(&condition->variable);
 }
 
+static inline void condition_signal(struct condition *condition)
+{
+    pthread_cond_signal(&condition->variable);
+}
+
 static inline void condition_broadcast(struct condition *condition)
 {
     pthread_cond_broadcast(&condition->variable);

@@ -13,6 +13,7 @@ struct view {
     unsigned stripe;
     int64_t sequence;
     int64_t now_s;
+    struct shared *snapshot_maps; /* NULL unless it is a snapshot's. */
 };
 
 /* A table as it stands in one version. It lives as long as a view pins that version. */
@@ -23,6 +24,9 @@ struct table_view {
 
 /* Neither waits for a writer nor allocates. */
 void view_acquire(struct engine *engine, struct view *view);
+/* The same for a snapshot, which also holds what searches know about its moment. */
+MUST_CHECK enum status view_acquire_snapshot(struct engine *engine, struct view *view,
+                                             struct error *error);
 /* Pins the same version once more. */
 struct view view_copy(const struct view *view);
 /* Accepts a view that pins nothing. */

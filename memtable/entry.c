@@ -40,7 +40,7 @@ static const struct entry *base_of(const struct entry *entry)
 static void fill(struct entry *entry, struct memtable_node *node, enum entry_kind kind,
                  int64_t sequence, int64_t timestamp, struct slice body)
 {
-    *entry = (struct entry){NULL, node, sequence, timestamp, (uint32_t)body.size, kind};
+    *entry = (struct entry){{NULL}, node, sequence, timestamp, (uint32_t)body.size, kind};
     if (body.size != 0) {
         memcpy(entry + 1, body.data, body.size);
     }
@@ -65,8 +65,9 @@ static enum status reconcile(const struct entry *newest, struct memtable_scratch
     TRY(row_decode(&scratch->merged, base->timestamp, entry_body(base), error));
     for (const struct entry *entry = newest; entry != base; entry = entry->older) {
         TRY(row_decode(&scratch->other, entry->timestamp, entry_body(entry), error));
-        TRY(row_merge(&scratch->merged, &scratch->other, error));
+        TRY(row_gather(&scratch->merged, &scratch->other, error));
     }
+    TRY(row_settle(&scratch->merged, error));
     record->timestamp = row_newest_timestamp(&scratch->merged);
     buffer_clear(&scratch->body);
     row_encode(&scratch->merged, record->timestamp, &scratch->body);

@@ -1,7 +1,7 @@
 /*
  * The writes to one key: a chain of entries, newest first. Every few writes a fold joins the
  * chain, which is all that came before it reconciled. A reader stops at the first fold, so a hot
- * key stays cheap; the entries below remain for snapshots and for the log.
+ * key stays cheap; the entries below remain for snapshots and for searches.
  */
 #ifndef LIMPET_MEMTABLE_ENTRY_H
 #define LIMPET_MEMTABLE_ENTRY_H
@@ -11,13 +11,16 @@
 enum entry_kind {
     ENTRY_HEAD,
     ENTRY_ROW,
-    ENTRY_RANGE, /* Only in the log. Its node is the first bound. */
+    ENTRY_RANGE, /* In no chain. Its node is the first bound. */
     ENTRY_FOLD,  /* Only in chains. */
 };
 
 /* Immutable once linked. The body follows it. */
 struct entry {
-    const struct entry *older;
+    union {
+        const struct entry *older;
+        const struct memtable_node *range_end; /* Of an ENTRY_RANGE: its second bound. */
+    };
     struct memtable_node *node;
     int64_t sequence;
     int64_t timestamp;

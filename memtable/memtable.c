@@ -4,37 +4,37 @@
 #include "memtable/memtable_internal.h"
 #include "memtable/ranges.h"
 
-struct log_place {
+struct list_place {
     unsigned segment;
     size_t index;
 };
 
-static struct log_place log_place_of(size_t number)
+static struct list_place list_place_of(size_t number)
 {
-    uint64_t shifted = (uint64_t)number + (1U << LOG_FIRST_SEGMENT_BITS);
+    uint64_t shifted = (uint64_t)number + (1U << LIST_FIRST_SEGMENT_BITS);
     unsigned top_bit = 63 - (unsigned)__builtin_clzll(shifted);
-    return (struct log_place){top_bit - LOG_FIRST_SEGMENT_BITS,
-                              (size_t)(shifted - ((uint64_t)1 << top_bit))};
+    return (struct list_place){top_bit - LIST_FIRST_SEGMENT_BITS,
+                               (size_t)(shifted - ((uint64_t)1 << top_bit))};
 }
 
-static const struct entry *log_entry(const struct memtable *memtable, size_t number)
+static const struct entry *entry_numbered(const struct memtable *memtable, size_t number)
 {
-    struct log_place place = log_place_of(number);
-    return pool_resolve(&memtable->partitions.pool, memtable->log[place.segment][place.index]);
+    struct list_place place = list_place_of(number);
+    return pool_resolve(&memtable->partitions.pool, memtable->entries[place.segment][place.index]);
 }
 
-/* Copies a mutation to the end of the log. Returns NULL when memory runs out. */
-static struct entry *log_append(struct memtable *memtable, struct memtable_node *node,
-                                enum entry_kind kind, const struct mutation *mutation)
+/* Copies a mutation to the end of the list of entries. Returns NULL when memory runs out. */
+static struct entry *append_entry(struct memtable *memtable, struct memtable_node *node,
+                                  enum entry_kind kind, const struct mutation *mutation)
 {
     struct pool *pool = &memtable->partitions.pool;
-    struct log_place place = log_place_of(memtable->staged_count);
+    struct list_place place = list_place_of(memtable->staged_count);
     /* Handles run out long before segments do. */
-    assert(place.segment < LOG_SEGMENTS);
-    uint32_t **segment = &memtable->log[place.segment];
+    assert(place.segment < LIST_SEGMENTS);
+    uint32_t **segment = &memtable->entries[place.segment];
     uint32_t handle;
     if (UNLIKELY(*segment == NULL)) {
-        size_t size_bytes = sizeof handle << (LOG_FIRST_SEGMENT_BITS + place.segment);
+        size_t size_bytes = sizeof handle << (LIST_FIRST_SEGMENT_BITS + place.segment);
         *segment = pool_allocate(pool, size_bytes, &handle);
         if (*segment == NULL) {
             return NULL;
@@ -151,7 +151,7 @@ static struct memtable_node *ensure_row(struct pool *pool, struct memtable_node 
     return row;
 }
 
-/* The entry is logged before any link is marked, so that a rollback finds the partition. */
+/* The entry is listed before any link is marked, so that a rollback finds the partition. */
 static bool stage_range(struct memtable *memtable, struct memtable_node *partition,
                         const struct mutation *mutation, struct deletion deletion)
 {
@@ -161,9 +161,13 @@ static bool stage_range(struct memtable *memtable, struct memtable_node *partiti
     }
     struct memtable_node *start = ranges_bound(pool, partition, mutation->key.clustering);
     struct memtable_node *end = ranges_bound(pool, partition, mutation->range_end);
-    return start != NULL && end != NULL &&
-           log_append(memtable, start, ENTRY_RANGE, mutation) != NULL &&
-           ranges_mark(pool, start, end, deletion, memtable->staged_sequence);
+    struct entry *entry =
+        start != NULL && end != NULL ? append_entry(memtable, start, ENTRY_RANGE, mutation) : NULL;
+    if (entry == NULL) {
+        return false;
+    }
+    entry->range_end = end;
+    return ranges_mark(pool, start, end, deletion, memtable->staged_sequence);
 }
 
 enum status memtable_stage(struct memtable *memtable, const struct mutation *mutation,
@@ -187,7 +191,7 @@ enum status memtable_stage(struct memtable *memtable, const struct mutation *mut
     if (kind == ENTRY_ROW) {
         node = ensure_row(pool, node, key->clustering);
     }
-    struct entry *entry = node != NULL ? log_append(memtable, node, kind, mutation) : NULL;
+    struct entry *entry = node != NULL ? append_entry(memtable, node, kind, mutation) : NULL;
     if (entry == NULL) {
         return FAIL_NO_MEMORY(error);
     }
@@ -200,7 +204,7 @@ void memtable_commit(struct memtable *memtable)
                           memory_order_relaxed);
     atomic_store_explicit(&memtable->max_timestamp, memtable->staged_max_timestamp,
                           memory_order_relaxed);
-    /* The count goes last: whoever reads an entry in the log can then look up its key. */
+    /* The count goes last: whoever reads an entry by its number can then look up its key. */
     atomic_store_explicit(&memtable->committed_sequence, memtable->staged_sequence,
                           memory_order_release);
     atomic_store_explicit(&memtable->count, memtable->staged_count, memory_order_release);
@@ -211,7 +215,7 @@ void memtable_rollback(struct memtable *memtable)
     size_t end = memtable->staged_count;
     reset_staged(memtable);
     while (end > memtable->staged_count) {
-        const struct entry *entry = log_entry(memtable, --end);
+        const struct entry *entry = entry_numbered(memtable, --end);
         if (entry->kind == ENTRY_RANGE) {
             ranges_unmark(entry->node->partition, memtable->staged_sequence);
         } else {
@@ -253,7 +257,7 @@ bool memtable_may_contain(const struct memtable *memtable, int64_t token)
 
 struct memtable_entry memtable_entry_at(const struct memtable *memtable, size_t number)
 {
-    const struct entry *entry = log_entry(memtable, number);
+    const struct entry *entry = entry_numbered(memtable, number);
     bool is_head = entry->kind == ENTRY_HEAD;
     struct node_key partition = node_key_of(is_head ? entry->node : entry->node->partition);
     return (struct memtable_entry){
@@ -262,6 +266,23 @@ struct memtable_entry memtable_entry_at(const struct memtable *memtable, size_t 
         .timestamp = entry->timestamp,
         .body = entry_body(entry),
         .sequence = entry->sequence,
-        .is_range = entry->kind == ENTRY_RANGE,
+        .range_end = entry->kind == ENTRY_RANGE ? node_key_of(entry->range_end).bytes : SLICE_EMPTY,
     };
+}
+
+uint32_t memtable_count_up_to(const struct memtable *memtable, int64_t sequence)
+{
+    size_t low = 0;
+    size_t high = memtable_count(memtable);
+    /* Readers are mostly up to date, or a few entries behind. */
+    for (size_t step = 1; low < high; step *= 2) {
+        size_t probe = high - MIN(step, (high - low + 1) / 2);
+        if (entry_numbered(memtable, probe)->sequence <= sequence) {
+            low = probe + 1;
+        } else {
+            high = probe;
+        }
+        step = MIN(step, high);
+    }
+    return (uint32_t)low;
 }

@@ -34,7 +34,7 @@ void memtable_rollback(struct memtable *memtable);
 /* For any thread: */
 
 size_t memtable_memory_bytes(const struct memtable *memtable);
-/* The number of committed mutations, which is the length of the log. */
+/* The number of committed mutations, each of which is an entry. */
 size_t memtable_count(const struct memtable *memtable);
 /* The number of distinct partitions: never too low, and exact unless there was a rollback. */
 size_t memtable_partition_count(const struct memtable *memtable);
@@ -44,17 +44,19 @@ int64_t memtable_max_timestamp(const struct memtable *memtable);
 /* False only if no partition has this token. Nearly always exact, and one cache miss. */
 bool memtable_may_contain(const struct memtable *memtable, int64_t token);
 
-/* A mutation in the log. It borrows from the memtable. */
+/* A mutation as it was written. It borrows from the memtable. */
 struct memtable_entry {
     struct key key;
     int64_t timestamp;
     struct slice body;
-    int64_t sequence; /* Never falls along the log. */
-    bool is_range;    /* A range deletion, whose key is its first bound. */
+    int64_t sequence;       /* Never falls from one entry to the next. */
+    struct slice range_end; /* As in a mutation: empty unless this is a range deletion. */
 };
 
 /* Mutations are numbered from 0 in commit order. `number` is below a count that was read. */
 struct memtable_entry memtable_entry_at(const struct memtable *memtable, size_t number);
+/* The number of entries that a reader at `sequence` sees. */
+uint32_t memtable_count_up_to(const struct memtable *memtable, int64_t sequence);
 
 enum {
     MEMTABLE_BUCKET_SLOTS = 8,

@@ -5,9 +5,10 @@
 #include "memtable/partition_map.h"
 
 enum {
-    /* Each segment of the log is twice as long as the one before, so none ever moves. */
-    LOG_FIRST_SEGMENT_BITS = 5,
-    LOG_SEGMENTS = 32 - LOG_FIRST_SEGMENT_BITS,
+    /* Each segment of the list of entries is twice as long as the one before, so none ever moves.
+     */
+    LIST_FIRST_SEGMENT_BITS = 5,
+    LIST_SEGMENTS = 32 - LIST_FIRST_SEGMENT_BITS,
 };
 
 /*
@@ -16,7 +17,7 @@ enum {
  */
 struct memtable {
     struct partition_map partitions;
-    uint32_t *log[LOG_SEGMENTS]; /* Handles of entries. Readers may use those below `count`. */
+    uint32_t *entries[LIST_SEGMENTS]; /* Handles of entries. Readers may use those below `count`. */
 
     /* Stored by the writer at a commit. */
     _Atomic(int64_t) committed_sequence;

@@ -206,7 +206,8 @@ static enum status settle(struct merge_cursor *merge, struct error *error)
             TRY(key_copy(&record->key, &merge->key_storage, &record->key, error));
             record->body = SLICE_EMPTY;
             TRY(advance_holders(merge, error));
-            needed = !deletion_equal(record->covering, covering_in(merge, &record->key));
+            needed = merge->shows_dropped ||
+                     !deletion_equal(record->covering, covering_in(merge, &record->key));
         }
         if (needed) {
             merge->cursor.valid = true;

@@ -24,6 +24,8 @@ struct merge_cursor {
     struct cursor cursor;
     /* NULL after init. If set, it can stop a move that drops a long run of deleted rows. */
     const struct control *control;
+    /* False after init. If set, what would be dropped is shown, with an empty body. */
+    bool shows_dropped;
     /* That of the record's partition, also after a seek into the middle of it. */
     struct deletion partition_deletion;
     /* How many inputs have a record at the current key. 0 at a bound. */

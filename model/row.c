@@ -241,6 +241,19 @@ static int64_t earliest_expiry_s(const struct cell *cell)
     return earliest;
 }
 
+int64_t row_oldest_timestamp(const struct row *row)
+{
+    int64_t oldest =
+        row->deletion.timestamp != TIMESTAMP_NONE ? row->deletion.timestamp : INT64_MAX;
+    if (row->marker.timestamp != TIMESTAMP_NONE) {
+        oldest = MIN(oldest, row->marker.timestamp);
+    }
+    for (size_t i = 0; i < row->cell_count; i++) {
+        oldest = MIN(oldest, cell_oldest_timestamp(&row->cells[i]));
+    }
+    return oldest;
+}
+
 int64_t row_earliest_expiry_s(const struct row *row)
 {
     int64_t earliest = earliest_expiry_s(&row->marker);

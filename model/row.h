@@ -52,6 +52,9 @@ MUST_CHECK enum status row_apply_deletion(struct row *row, struct deletion outer
 /* The highest timestamp in the row: the one to encode it against. */
 int64_t row_newest_timestamp(const struct row *row);
 
+/* The lowest; INT64_MAX in an empty row. */
+int64_t row_oldest_timestamp(const struct row *row);
+
 /* The first time at which the marker, a cell or an element is expired; INT64_MAX if none will. */
 int64_t row_earliest_expiry_s(const struct row *row);
 

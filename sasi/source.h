@@ -1,4 +1,4 @@
-/* What a search sees of a table: its indexes, and the memtables and SSTables that carry them. */
+/* What a search sees of a table: its indexes, and the memtables and SSTables that hold its rows. */
 #ifndef LIMPET_SASI_SOURCE_H
 #define LIMPET_SASI_SOURCE_H
 
@@ -6,14 +6,13 @@
 
 struct index_config;
 struct index_reader;
-struct memory_indexes;
 struct memtable;
-struct search_cache;
+struct shared;
 struct sstable;
 
 struct memtable_source {
     struct memtable *memtable;
-    struct memory_indexes *indexes;
+    struct shared *owner; /* A reference to it keeps the memtable alive. May be NULL. */
 };
 
 struct sstable_source {
@@ -30,7 +29,14 @@ struct sources {
     size_t memtable_count;
     struct sstable_source *sstables; /* By falling highest timestamp. */
     size_t sstable_count;
-    struct search_cache *cache; /* What searches have learnt about these very sources. */
 };
+
+/* A set of a schema's indexes, by their places in it. The last bit stands for all further ones. */
+typedef uint64_t index_set;
+
+static inline index_set index_set_of(size_t index)
+{
+    return (index_set)1 << MIN(index, 8 * sizeof(index_set) - 1);
+}
 
 #endif

@@ -3,9 +3,9 @@
 #include <stdio.h>
 
 #include "engine/core/state.h"
+#include "engine/upkeep/catch_up.h"
 #include "memtable/memtable.h"
 #include "sasi/disk/index_reader.h"
-#include "sasi/memory/memory_indexes.h"
 #include "sstable/sstable.h"
 
 struct reporter {
@@ -23,6 +23,8 @@ struct sizes {
     uint64_t memtable_mutations;
     uint64_t memtable_bytes;
     uint64_t memory_index_bytes;
+    uint64_t sealed_runs;
+    uint64_t visibility_bytes;
 };
 
 static void word(const struct reporter *reporter, const char *name, const char *value)
@@ -37,7 +39,7 @@ static void number(const struct reporter *reporter, const char *name, uint64_t v
     word(reporter, name, text);
 }
 
-static void add_sizes(struct sizes *sizes, const struct table *table)
+static void add_sizes(struct sizes *sizes, struct table *table)
 {
     FOR_EACH (struct data_file, data, &table->data_files) {
         sizes->sstables++;
@@ -50,8 +52,15 @@ static void add_sizes(struct sizes *sizes, const struct table *table)
     FOR_EACH (struct memory_table, memory, &table->memtables) {
         sizes->memtable_mutations += memtable_count(memory->source.memtable);
         sizes->memtable_bytes += memtable_memory_bytes(memory->source.memtable);
-        sizes->memory_index_bytes += memory_indexes_bytes(memory->source.indexes);
     }
+    struct visibility *map = catch_up_current_map(table);
+    for (size_t at = 0; map != NULL && at < map->run_count; at++) {
+        const struct sealed_run *sealed = map->runs[at].run.sealed;
+        sizes->sealed_runs += sealed != NULL;
+        sizes->memory_index_bytes += sealed != NULL ? sealed_run_memory_bytes(sealed) : 0;
+    }
+    sizes->visibility_bytes += map != NULL ? visibility_memory_bytes(map) : 0;
+    shared_release(map);
 }
 
 static void report_sizes(const struct reporter *reporter, const struct sizes *sizes)
@@ -63,6 +72,8 @@ static void report_sizes(const struct reporter *reporter, const struct sizes *si
     number(reporter, "memtable_mutations", sizes->memtable_mutations);
     number(reporter, "memtable_bytes", sizes->memtable_bytes);
     number(reporter, "memory_index_bytes", sizes->memory_index_bytes);
+    number(reporter, "sealed_runs", sizes->sealed_runs);
+    number(reporter, "visibility_bytes", sizes->visibility_bytes);
 }
 
 static void report_metrics(const struct reporter *reporter, const struct metrics *metrics)
@@ -115,7 +126,7 @@ static void report_database(struct reporter *reporter, struct engine *engine,
     report_metrics(reporter, &metrics);
 }
 
-static void report_index(struct reporter *reporter, const struct table *table,
+static void report_index(struct reporter *reporter, struct table *table,
                          const struct index_definition *index)
 {
     uint64_t files = 0;
@@ -140,7 +151,7 @@ static void report_index(struct reporter *reporter, const struct table *table,
     number(reporter, "postings", postings);
 }
 
-static void report_sstable(struct reporter *reporter, const struct table *table,
+static void report_sstable(struct reporter *reporter, struct table *table,
                            const struct data_file *data)
 {
     const struct sstable_facts *facts = &data->sstable->facts;
@@ -161,7 +172,7 @@ static void report_sstable(struct reporter *reporter, const struct table *table,
     number(reporter, "index_bytes", index_bytes);
 }
 
-static void report_table(struct reporter *reporter, const struct table *table)
+static void report_table(struct reporter *reporter, struct table *table)
 {
     const struct schema *schema = table_schema(table);
     struct sizes sizes = {0};

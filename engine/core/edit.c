@@ -33,7 +33,7 @@ enum status edit_hold_writes(struct edit *edit, struct error *error)
 enum status edit_store(struct edit *edit, struct error *error)
 {
     struct engine *engine = edit->engine;
-    TRY(version_add_memtables(edit->draft, engine->options.memtable_bytes, error));
+    TRY(version_add_memtables(edit->draft, error));
     TRY(version_seal(edit->draft, error));
     enum status status = manifest_writer_store(&engine->manifest, edit->draft,
                                                engine->last_sequence, edit->frees_space, error);

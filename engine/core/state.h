@@ -82,6 +82,7 @@ struct engine {
      */
     struct thread_pool *edit_pool;
     struct worker *workers;
+    struct keeper *keeper;
 
     /* Held through each schema change. */
     pthread_mutex_t schema_lock;
@@ -121,8 +122,11 @@ struct engine {
     atomic_uint_fast64_t compaction_backlog; /* The SSTables of a table that is being compacted. */
     atomic_bool flushing; /* Until the flushed memtables and their log are gone. */
     atomic_bool stopped;
-    atomic_bool quitting;   /* Tells the workers to return. */
-    struct control closing; /* Cancels long compactions. */
+    atomic_bool quitting;            /* Tells the workers to return. */
+    struct control closing;          /* Cancels long compactions. */
+    struct control searches_closing; /* Cancels the making of visibility maps. */
+    atomic_size_t visibility_bytes;  /* In the marks and links of all tables. */
+    atomic_bool keeper_awaits_write;
 };
 
 ACQUIRES(schema_lock) NO_LOCK_ANALYSIS static inline void lock_schema(struct engine *engine)

@@ -4,6 +4,7 @@
 
 void view_acquire(struct engine *engine, struct view *view)
 {
+    view->snapshot_maps = NULL;
     view->stripe = stripe_of_this_core();
     pthread_mutex_t *lock = &engine->version_locks[view->stripe].mutex;
     /* Read together, so that the version holds every write up to the sequence number. */
@@ -20,6 +21,7 @@ struct view view_copy(const struct view *view)
 {
     if (view->version != NULL) {
         version_add_view(view->version, view->stripe);
+        shared_retain(view->snapshot_maps);
     }
     return *view;
 }
@@ -27,6 +29,7 @@ struct view view_copy(const struct view *view)
 void view_release(struct view *view)
 {
     if (view->version != NULL) {
+        shared_release(view->snapshot_maps);
         version_drop_view(view->version, view->stripe);
     }
     view->version = NULL;

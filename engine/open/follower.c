@@ -108,8 +108,7 @@ static enum status fit_memtables(const struct loader *loader, struct table *tabl
     }
     for (size_t at = 0; at < count; at++) {
         if (table_memtable(table, generations[at]) == NULL) {
-            TRY(table_add_memtable(table, generations[at], loader->engine->options.memtable_bytes,
-                                   error));
+            TRY(table_add_memtable(table, generations[at], error));
         }
     }
     return STATUS_OK;

@@ -3,6 +3,7 @@
 
 #include "engine/open/follower.h"
 #include "engine/open/recovery.h"
+#include "engine/upkeep/keeper.h"
 #include "engine/work/backfill.h"
 #include "engine/work/flush.h"
 #include "engine/work/workers.h"
@@ -22,6 +23,7 @@ struct opening {
 static void destroy(struct engine *engine)
 {
     workers_stop(engine);
+    keeper_destroy(engine);
     thread_pool_destroy(engine->edit_pool);
     thread_pool_destroy(engine->search_pool);
     thread_pool_destroy(engine->index_pool);
@@ -115,7 +117,7 @@ static enum status build_version(struct opening *opening, const struct manifest 
     opening->needs_checkpoint = manifest->format_version == 1 || manifest->checkpoint_damaged ||
                                 manifest->journal_lost ||
                                 shared_list_count(&opening->leftovers) > 0;
-    TRY(version_add_memtables(version, engine->options.memtable_bytes, error));
+    TRY(version_add_memtables(version, error));
     return version_seal(version, error);
 }
 
@@ -251,6 +253,7 @@ static enum status start(struct engine *engine, const char *directory, struct er
     engine->env = &engine->home.env;
     engine->directory = engine->home.path;
     manifest_writer_init(&engine->manifest, &engine->home);
+    TRY(keeper_create(engine, error));
     struct survey survey;
     TRY(survey_directory(&engine->home, may_create, &survey, error));
     engine->foreign_file_count = survey.foreign_count;
@@ -296,6 +299,7 @@ static enum status finish_writing(struct engine *engine, struct error *error)
 enum status engine_close(struct engine *engine, struct error *error)
 {
     engine->closing.cancelled = true;
+    engine->searches_closing.cancelled = true;
     enum status status = engine->options.read_only ? STATUS_OK : finish_writing(engine, error);
     destroy(engine);
     return status;

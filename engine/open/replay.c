@@ -92,7 +92,7 @@ static enum status add_generation(struct engine *engine, struct version *draft, 
     shared_release(log);
     TRY(status);
     draft->generation = number;
-    return version_add_memtables(draft, engine->options.memtable_bytes, error);
+    return version_add_memtables(draft, error);
 }
 
 /* Logs are synced in order, so what follows an unsealed log is part of its torn tail. */

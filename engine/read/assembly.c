@@ -174,10 +174,13 @@ enum status assembly_build_row(struct assembly *assembly, const struct key *key,
 {
     bool live;
     TRY(read_cells(assembly, stored, &live, error));
-    *step = live ? STEP_ROW : STEP_NOTHING;
-    if (!live) {
-        return STATUS_OK;
-    }
+    *step = live ? STEP_ROW : STEP_DEAD;
+    return live ? assembly_complete_row(assembly, key, stored->path, error) : STATUS_OK;
+}
+
+enum status assembly_complete_row(struct assembly *assembly, const struct key *key,
+                                  const char *path, struct error *error)
+{
     const struct schema *schema = assembly->schema;
     if (assembly->has_statics) {
         for (size_t i = schema_key_count(schema); i < schema->column_count; i++) {
@@ -186,7 +189,7 @@ enum status assembly_build_row(struct assembly *assembly, const struct key *key,
             }
         }
     }
-    return assembly_read_key(assembly, key, stored->path, error);
+    return assembly_read_key(assembly, key, path, error);
 }
 
 enum status assembly_build_static_row(struct assembly *assembly, const struct key *head,

@@ -18,8 +18,9 @@ struct stored_row {
 
 /* What one move of a scan, a point read or a search comes to. */
 enum step {
-    STEP_ROW, /* The assembly holds a live row. */
-    STEP_NOTHING,
+    STEP_ROW,     /* The assembly holds a live row. */
+    STEP_DEAD,    /* It met a row that is deleted or has expired. */
+    STEP_NOTHING, /* It met something else, such as a head or a bound. */
     STEP_END,
 };
 
@@ -55,10 +56,13 @@ MUST_CHECK enum status assembly_set_head(struct assembly *assembly, struct store
 MUST_CHECK enum status assembly_read_key(struct assembly *assembly, const struct key *key,
                                          const char *path, struct error *error);
 
-/* Yields STEP_ROW or STEP_NOTHING. The row borrows from `key` and from what `stored` borrows. */
+/* Yields STEP_ROW or STEP_DEAD. The row borrows from `key` and from what `stored` borrows. */
 MUST_CHECK enum status assembly_build_row(struct assembly *assembly, const struct key *key,
                                           struct stored_row *stored, enum step *step,
                                           struct error *error);
+/* The same for a row whose values outside the key are set already, static ones aside. */
+MUST_CHECK enum status assembly_complete_row(struct assembly *assembly, const struct key *key,
+                                             const char *path, struct error *error);
 /* Builds the row that a partition with nothing but static cells shows. */
 MUST_CHECK enum status assembly_build_static_row(struct assembly *assembly, const struct key *head,
                                                  const char *path, struct error *error);

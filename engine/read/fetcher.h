@@ -4,18 +4,21 @@
 
 #include "engine/read/assembly.h"
 #include "engine/read/source_cursors.h"
-#include "sasi/query/search.h"
+#include "sasi/search/search.h"
 
 struct fetcher {
     struct source_cursors cursors;
     size_t sstables_probed; /* Since the last start; those that a filter rules out do not count. */
+    const struct key *last_key; /* Of the candidate that was read last. */
 
     /* The rest is private. */
     struct assembly *assembly;
     const bool *wanted;
     struct row merged;
     struct row other;
-    struct record logged; /* Made of an entry in a memtable's log. */
+    bool wants_statics;
+    struct record sealed; /* The last one read from a sealed run. */
+    struct key key;
     struct buffer key_storage;
     /* With clustering columns, the partition whose head is in the assembly. */
     bool has_head;
@@ -33,17 +36,20 @@ void fetcher_release(struct fetcher *fetcher);
 MUST_CHECK enum status fetcher_start(struct fetcher *fetcher, const struct sources *sources,
                                      int64_t sequence, struct error *error);
 
-/* Yields STEP_ROW or STEP_NOTHING. The row borrows `key`, which is a row's. */
+/* Yields STEP_ROW or STEP_DEAD. The row borrows `key`, which is a row's. */
 MUST_CHECK enum status fetcher_read_key(struct fetcher *fetcher, const struct key *key,
                                         enum step *step, struct error *error);
 
-/*
- * Likewise for one candidate of a batch, while it starts loading later ones. If the candidate is a
- * head with live static cells, `head` is set to its key, and otherwise to NULL.
- */
+struct fetched {
+    enum step step;
+    bool matches;           /* Whether the row is known to match. */
+    const struct key *head; /* If the candidate is a head with live static cells; else NULL. */
+};
+
+/* Reads one candidate of a batch, while it starts loading later ones. */
 MUST_CHECK enum status fetcher_read_candidate(struct fetcher *fetcher,
                                               const struct candidate_batch *batch, size_t at,
-                                              enum step *step, const struct key **head,
+                                              const struct tail *tail, struct fetched *fetched,
                                               struct error *error);
 
 #endif

@@ -2,8 +2,6 @@
 
 #include <stdlib.h>
 
-#include "sasi/analysis/analyzer.h"
-
 enum {
     LONG_LIST_VALUES = 16
 };
@@ -18,28 +16,13 @@ struct list_matcher {
 
 void matchers_init(struct matchers *matchers, const struct env *env)
 {
-    *matchers = (struct matchers){.arena = arena_make(env)};
+    *matchers = (struct matchers){arena_make(env), analyzer_set_make(env)};
 }
 
 void matchers_release(struct matchers *matchers)
 {
-    for (size_t i = 0; i < matchers->analyzer_count; i++) {
-        analyzer_destroy(matchers->analyzers[i]);
-    }
-    env_release(matchers->arena.env, matchers->analyzers);
+    analyzer_set_release(&matchers->analyzers);
     arena_release(&matchers->arena);
-}
-
-const struct index_definition *condition_index(const struct schema *schema,
-                                               const struct predicate *condition)
-{
-    if (condition->position == PREDICATE_TOKEN || schema->index_count == 0) {
-        return NULL;
-    }
-    condition = condition->kind == PREDICATE_NOT ? condition->children : condition;
-    const struct index_definition *index = schema_index_for(
-        schema, schema->columns[condition->position].id, index_part_for(condition));
-    return index != NULL && index->ready ? index : NULL;
 }
 
 static enum status bind_analyzers(struct matchers *matchers, const struct sources *sources,
@@ -57,21 +40,10 @@ static enum status bind_analyzers(struct matchers *matchers, const struct source
     if (index == NULL || sources->configs[index - schema->indexes].analyzer == ANALYZER_NONE) {
         return STATUS_OK;
     }
-    const struct env *env = matchers->arena.env;
-    if (matchers->analyzers == NULL) {
-        matchers->analyzers =
-            env_allocate_zeroed(env, schema->index_count, sizeof(struct analyzer *));
-        if (matchers->analyzers == NULL) {
-            return FAIL_NO_MEMORY(error);
-        }
-        matchers->analyzer_count = schema->index_count;
-    }
-    size_t at = (size_t)(index - schema->indexes);
-    if (matchers->analyzers[at] == NULL) {
-        TRY(analyzer_create(env, &sources->configs[at], &matchers->analyzers[at], error));
-    }
-    return analyzer_matcher(matchers->analyzers[at], predicate, &matchers->arena,
-                            &predicate->matcher, error);
+    struct analyzer *analyzer;
+    TRY(analyzer_set_get(&matchers->analyzers, sources, (size_t)(index - schema->indexes),
+                         &analyzer, error));
+    return analyzer_matcher(analyzer, predicate, &matchers->arena, &predicate->matcher, error);
 }
 
 enum status matchers_bind_analyzers(struct matchers *matchers, const struct sources *sources,

@@ -5,12 +5,14 @@ enum {
     SKIPS_BEFORE_SEEK = 8
 };
 
-void scanner_init(struct scanner *scanner, const struct env *env, struct assembly *assembly)
+void scanner_init(struct scanner *scanner, const struct env *env, struct assembly *assembly,
+                  const bool *wanted)
 {
     *scanner = (struct scanner){.assembly = assembly, .head_storage = buffer_make(env)};
     scanner->target_storage = buffer_make(env);
-    source_cursors_init(&scanner->cursors, env);
+    source_cursors_init(&scanner->cursors, env, wanted);
     merge_cursor_init(&scanner->merge, env);
+    scanner->merge.shows_dropped = true;
 }
 
 void scanner_release(struct scanner *scanner)
@@ -22,9 +24,8 @@ void scanner_release(struct scanner *scanner)
 }
 
 enum status scanner_attach(struct scanner *scanner, const struct sources *sources, int64_t sequence,
-                           const struct control *control, struct error *error)
+                           struct error *error)
 {
-    scanner->merge.control = control;
     return source_cursors_attach(&scanner->cursors, sources, sequence, error);
 }
 
@@ -156,6 +157,7 @@ static enum status step_with_clustering(struct scanner *scanner, bool in_span, e
     if (!same_partition && scanner->owes_static_row) {
         scanner->owes_static_row = false;
         scanner->record_used = false;
+        scanner->position = &scanner->head;
         *step = STEP_ROW;
         return assembly_build_static_row(scanner->assembly, &scanner->head, scanner->head_path,
                                          error);
@@ -175,6 +177,7 @@ static enum status step_with_clustering(struct scanner *scanner, bool in_span, e
     if (key->clustering.size != 0 && !key_is_bound(key)) {
         struct stored_row stored = current_stored_row(scanner);
         TRY(assembly_build_row(scanner->assembly, key, &stored, step, error));
+        scanner->position = scanner->owes_static_row ? &scanner->head : key;
         scanner->owes_static_row &= *step != STEP_ROW;
     }
     return STATUS_OK;
@@ -188,6 +191,7 @@ enum status scanner_step(struct scanner *scanner, enum step *step, struct error 
     }
     bool in_span = cursor->valid && span_ends_after(&scanner->span, &cursor->record.key);
     scanner->record_used = in_span;
+    scanner->position = &cursor->record.key;
     if (scanner->assembly->schema->clustering_count != 0) {
         return step_with_clustering(scanner, in_span, step, error);
     }

@@ -5,11 +5,13 @@
 #include "engine/read/assembly.h"
 #include "engine/read/restrictions.h"
 #include "engine/read/source_cursors.h"
-#include "engine/read/span.h"
 #include "model/merge.h"
+#include "model/span.h"
 
 struct scanner {
     size_t sstables_merged; /* Since the last start. */
+    /* After a step onto a row: from where another reader would yield that row and all the rest. */
+    const struct key *position;
 
     /* The rest is private. */
     struct assembly *assembly;
@@ -32,13 +34,13 @@ struct scanner {
     bool owes_static_row; /* It has static cells and, so far, no live row. */
 };
 
-void scanner_init(struct scanner *scanner, const struct env *env, struct assembly *assembly);
+void scanner_init(struct scanner *scanner, const struct env *env, struct assembly *assembly,
+                  const bool *wanted);
 void scanner_release(struct scanner *scanner);
 
 /* Comes before the starts of a run. */
 MUST_CHECK enum status scanner_attach(struct scanner *scanner, const struct sources *sources,
-                                      int64_t sequence, const struct control *control,
-                                      struct error *error);
+                                      int64_t sequence, struct error *error);
 
 /* If there are ranges, only their rows are read in each partition. Keys and ranges are borrowed. */
 MUST_CHECK enum status scanner_start(struct scanner *scanner, const struct span *span,

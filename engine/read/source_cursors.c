@@ -1,8 +1,9 @@
 #include "engine/read/source_cursors.h"
 
-void source_cursors_init(struct source_cursors *cursors, const struct env *env)
+void source_cursors_init(struct source_cursors *cursors, const struct env *env, const bool *wanted)
 {
-    *cursors = (struct source_cursors){.memtables = buffer_make(env), .sstables = buffer_make(env)};
+    *cursors = (struct source_cursors){
+        .wanted = wanted, .memtables = buffer_make(env), .sstables = buffer_make(env)};
 }
 
 void source_cursors_release(struct source_cursors *cursors)
@@ -43,6 +44,7 @@ enum status source_cursors_attach(struct source_cursors *cursors, const struct s
     }
     for (size_t i = 0; i < sources->sstable_count; i++) {
         sstable_cursor_attach(sstable_cursor_at(cursors, i), sources->sstables[i].sstable);
+        sstable_cursor_want(sstable_cursor_at(cursors, i), sources->schema, cursors->wanted);
     }
     return STATUS_OK;
 }

@@ -8,11 +8,12 @@
 
 struct source_cursors {
     const struct sources *sources;
+    const bool *wanted;      /* As for sstable_cursor_want. */
     struct buffer memtables; /* Of cursors, parallel to the sources; any further ones are idle. */
     struct buffer sstables;  /* Likewise. */
 };
 
-void source_cursors_init(struct source_cursors *cursors, const struct env *env);
+void source_cursors_init(struct source_cursors *cursors, const struct env *env, const bool *wanted);
 void source_cursors_release(struct source_cursors *cursors);
 
 MUST_CHECK enum status source_cursors_attach(struct source_cursors *cursors,

@@ -22,6 +22,21 @@ static void deliver(struct buffer *line, const struct report *report)
     }
 }
 
+static void explain_search(const struct reader *reader, struct buffer *line,
+                           const struct report *report)
+{
+    const struct sources *sources = &reader->lease.table->sources;
+    const struct visibility *map = reader->lease.map;
+    const struct search_plan *plan = search_plan_of(reader->search);
+    size_t sealed_count = map->run_count - sources->sstable_count;
+    report_line(report, "search of %zu SSTable%s and %zu sealed run%s: %s; hits are %s",
+                sources->sstable_count, plural(sources->sstable_count), sealed_count,
+                plural(sealed_count),
+                visibility_knows_copies(map) ? "per-run intersection" : "by-key intersection",
+                plan->tree.exact ? "exact" : "checked");
+    plan_explain(plan, sources, line, report);
+}
+
 static void explain_access(const struct reader *reader, struct buffer *line,
                            const struct report *report)
 {
@@ -49,11 +64,12 @@ static void explain_access(const struct reader *reader, struct buffer *line,
     }
     deliver(line, report);
     if (reader->access == ACCESS_SEARCH) {
-        search_explain(reader->search, line, report);
-    } else if (reader->searched && reader->estimate.indexed) {
+        explain_search(reader, line, report);
+    } else if (reader->is_planned && search_plan_of(reader->search)->estimate.indexed) {
+        const struct plan_estimate *estimate = &search_plan_of(reader->search)->estimate;
         report_line(report,
                     "indexes not used: they would yield about %" PRIu64 " of %" PRIu64 " rows",
-                    reader->estimate.rows, reader->estimate.total_rows);
+                    estimate->rows, estimate->total_rows);
     }
 }
 
@@ -62,7 +78,9 @@ static void explain_grouping(const struct results *results, struct buffer *line,
 {
     const struct query_spec *spec = results->spec;
     if (results->grouping == GROUPING_ALL) {
-        report_line(report, "aggregate: all rows into one");
+        report_line(report, "aggregate: %s",
+                    results->extremes.is_active ? "the first rows in the order of each column"
+                                                : "all rows into one");
     } else if (results->grouping != GROUPING_NONE) {
         for (size_t i = 0; i < spec->group_count; i++) {
             buffer_printf(line, "%s", i == 0 ? "group: " : ", ");
@@ -84,11 +102,13 @@ static const char *ordering_method(const struct results *results)
     if (!results->request.sorted) {
         return "no sort needed";
     }
-    switch (results->shortcut) {
-    case SHORTCUT_TERM_ORDER:
-        return "top rows, cut by walking the index in term order";
-    case SHORTCUT_TAIL:
-        return "top rows, from the end of the partition";
+    switch (results->source.method) {
+    case ORDER_BY_BANDS:
+        return "streamed, by walking the index in term order";
+    case ORDER_BY_CLUSTERING:
+        return results->reader.request.search.descending
+                   ? "streamed, from the end of each partition"
+                   : "streamed, from the start of each partition";
     default:
         return results->request.wanted != SORTER_ALL ? "top rows" : "full sort";
     }
@@ -99,7 +119,7 @@ void explain_plan(const struct results *results, uint64_t limit, struct buffer *
 {
     const struct query_spec *spec = results->spec;
     const struct search_request *search = &results->reader.request.search;
-    const struct sources *sources = search->sources;
+    const struct sources *sources = &results->reader.lease.table->sources;
     buffer_clear(scratch);
     report_line(report, "table: %s.%s, in %zu memtable%s and %zu SSTable%s", spec->schema->keyspace,
                 spec->schema->name, sources->memtable_count, plural(sources->memtable_count),
@@ -135,6 +155,8 @@ void explain_work(const struct results *results, uint64_t rows_returned, int64_t
     const struct read_counters *counters = &results->reader.counters;
     report_line(report, "files searched: %" PRIu64, counters->files_searched);
     report_line(report, "files skipped: %" PRIu64, counters->files_skipped);
+    report_line(report, "unindexed entries inspected: %" PRIu64, counters->tail_entries);
+    report_line(report, "windows: %" PRIu64, counters->windows);
     report_line(report, "postings read: %" PRIu64, counters->postings_read);
     if (results->request.read.search.mode != SEARCH_ROWS) {
         report_line(report, "rows counted without a fetch: %" PRIu64, counters->rows_counted);

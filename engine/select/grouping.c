@@ -120,11 +120,11 @@ void grouping_start(struct results *results)
     results->groups_begun = false;
     if (results->grouping == GROUPING_ALL && results->only_counts) {
         read->search.mode = SEARCH_COUNT;
+        read->search.any_order = true;
     }
     if (results->grouping == GROUPING_HASHED) {
         group_table_start(&results->groups, &results->request.workspace);
-        /* A search forgets its groups when the next span begins. */
-        if (results->only_counts && read->restrictions->partition_count <= 1) {
+        if (results->only_counts) {
             read->search.mode = SEARCH_COUNT_GROUPS;
             read->search.group_position = results->spec->groups[0].position;
         }
@@ -199,7 +199,8 @@ static enum status locate_group(struct results *results, struct error *error)
 static void set_counted_inputs(struct results *results, struct slice value)
 {
     for (size_t i = 0; i < results->projection.count; i++) {
-        results->values[i] = value;
+        bool is_count = results->projection.selectors[i].kind == SELECTOR_COUNT_ROWS;
+        results->values[i] = is_count ? SLICE_EMPTY : value;
     }
 }
 
@@ -311,16 +312,17 @@ static enum status add_counted_groups(struct results *results, struct error *err
     const struct column *column =
         &results->spec->schema->columns[results->spec->groups[0].position];
     struct buffer *key = &results->scratch;
-    size_t count;
-    const struct search_group *groups = search_groups(results->reader.search, &count);
-    for (size_t i = 0; i < count; i++) {
-        if (groups[i].count != 0) {
+    const struct search_plan *plan = search_plan_of(results->reader.search);
+    const uint64_t *counts = search_group_counts(results->reader.search);
+    for (size_t i = 0; i <= plan->group_count; i++) {
+        if (counts[i] != 0) {
+            struct slice value = i < plan->group_count ? plan->groups[i].value : SLICE_NULL;
             buffer_clear(key);
-            sort_key_append_value(column->type, groups[i].value, column->descending, key);
+            sort_key_append_value(column->type, value, column->descending, key);
             TRY(buffer_check(key, error));
-            set_counted_inputs(results, groups[i].value);
-            TRY(group_table_add(&results->groups, buffer_slice(key), results->values,
-                                groups[i].count, error));
+            set_counted_inputs(results, value);
+            TRY(group_table_add(&results->groups, buffer_slice(key), results->values, counts[i],
+                                error));
         }
     }
     return STATUS_OK;
@@ -337,8 +339,6 @@ enum status grouping_fill_table(struct results *results, struct error *error)
     const struct query_spec *spec = results->spec;
     struct distinct_values *distinct = &results->distinct_values;
     struct buffer *key = &results->scratch;
-    bool counts = results->request.read.search.mode == SEARCH_COUNT_GROUPS &&
-                  results->reader.access == ACCESS_SEARCH;
     if (distinct->needed) {
         distinct_values_start(distinct, &results->request.workspace);
     }
@@ -360,5 +360,7 @@ enum status grouping_fill_table(struct results *results, struct error *error)
         TRY(distinct_values_drain(distinct, results->values, add_to_table, &results->groups,
                                   error));
     }
+    bool counts = results->request.read.search.mode == SEARCH_COUNT_GROUPS &&
+                  results->reader.counters.rows_counted != 0;
     return counts ? add_counted_groups(results, error) : STATUS_OK;
 }

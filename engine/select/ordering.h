@@ -7,7 +7,7 @@
 /* Starts the sorter and the reader. */
 MUST_CHECK enum status ordering_start(struct results *results, struct error *error);
 
-/* Sets the values and the sort key of the next result. The first call reads the table. */
+/* Sets the values and the sort key of the next result. It reads the table as needed. */
 MUST_CHECK enum status ordering_next(struct results *results, bool *found, struct error *error);
 
 #endif

@@ -1,7 +1,7 @@
 #include "engine/select/partition_limit.h"
 
-#include "engine/read/span.h"
 #include "engine/select/page_cursor.h"
+#include "model/span.h"
 
 enum {
     /* Starting the reader again costs about as much as reading so many rows... */

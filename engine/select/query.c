@@ -11,7 +11,6 @@ struct query {
     const struct env *env;
     struct query_spec spec;
     struct arena arena;
-    bool has_indexed_condition;
     struct matchers matchers;
     struct restrictions restrictions;
     struct results results;
@@ -37,19 +36,6 @@ struct query {
 
 static const struct restrictions no_restrictions = {.first_token = INT64_MIN,
                                                     .last_token = INT64_MAX};
-
-static bool has_indexed_condition(const struct schema *schema, const struct predicate *predicate)
-{
-    if (predicate_is_condition(predicate)) {
-        return condition_index(schema, predicate) != NULL;
-    }
-    for (size_t i = 0; i < predicate->child_count; i++) {
-        if (has_indexed_condition(schema, &predicate->children[i])) {
-            return true;
-        }
-    }
-    return false;
-}
 
 /* Returns NULL if a key or an index narrows `predicate`, and otherwise a condition to blame. */
 static const struct predicate *find_unnarrowed(const struct schema *schema,
@@ -92,7 +78,8 @@ static enum status validate(const struct query_spec *spec, struct error *error)
 static enum status prepare_results(struct query *query, struct error *error)
 {
     const struct projection *projection = &query->results.projection;
-    TRY(results_init(&query->results, &query->spec, &query->arena, error));
+    TRY(results_init(&query->results, &query->spec, &query->matchers.analyzers, &query->arena,
+                     error));
     TRY(text_calls_gather(&query->text_calls, projection->selectors, projection->count, error));
     return text_calls_gather(&query->text_calls, query->spec.groups, query->spec.group_count,
                              error);
@@ -112,8 +99,6 @@ enum status query_create(struct engine *engine, const struct query_spec *spec, s
     self->env = env;
     self->spec = *spec;
     self->arena = arena_make(env);
-    self->has_indexed_condition =
-        spec->predicate != NULL && has_indexed_condition(spec->schema, spec->predicate);
     self->first_position = buffer_make(env);
     self->last_position = buffer_make(env);
     self->cursor = buffer_make(env);
@@ -274,15 +259,11 @@ static enum status begin_run(struct query *query, const struct view *view,
     }
     size_t budget_bytes = engine_options(query->engine)->query_bytes;
     query->results.request = (struct results_request){
-        .read.search.sources = sources,
-        .read.search.sequence = view->sequence,
         .read.search.predicate = query->spec.predicate,
         .read.search.control = run->control,
         .read.search.pool = engine_search_pool(query->engine),
         .read.search.budget_bytes = budget_bytes,
-        .read.now_s = view->now_s,
         .read.restrictions = run->plan == QUERY_PLAN_SCAN ? &no_restrictions : &query->restrictions,
-        .read.has_indexed_condition = query->has_indexed_condition,
         .read.plan = run->plan,
         .workspace = {query->env, engine_directory(query->engine), budget_bytes, run->control},
         .sorted = results_need_sorting(&query->results, &query->restrictions),
@@ -302,6 +283,7 @@ enum status query_start(struct query *query, const struct view *view,
     query->control = run->control;
     query->started_ns = env_monotonic_ns(query->env);
     buffer_clear(&query->cursor); /* Its bytes stay, for they may be `run->cursor`. */
+    reader_begin(&query->results.reader, query->engine, view, table);
     query->status = begin_run(query, view, &table->sources, run, error);
     if (query->status != STATUS_OK) {
         query_finish(query);
@@ -324,6 +306,7 @@ void query_finish(struct query *query)
 {
     if (query->metrics != NULL) {
         results_finish(&query->results);
+        reader_end(&query->results.reader);
         metrics_record_query(query->metrics, query->status,
                              env_monotonic_ns(query->env) - query->started_ns);
         query->metrics = NULL;

@@ -3,6 +3,7 @@
 #define LIMPET_ENGINE_SELECT_QUERY_H
 
 #include "base/control.h"
+#include "engine/read/query_plan.h"
 #include "engine/select/selector.h"
 #include "engine/view.h"
 #include "model/predicate.h"
@@ -46,15 +47,6 @@ struct query_spec {
     bool limits_partitions; /* Whether runs have a `partition_limit`. */
     bool allow_filtering;
     enum explain_mode explain;
-};
-
-/* Tests force each plan, to show that all give the same rows. */
-enum query_plan {
-    QUERY_PLAN_CHEAPEST,
-    QUERY_PLAN_SCAN,        /* Uses neither key restrictions nor indexes. */
-    QUERY_PLAN_GENERAL,     /* Indexes wherever they can serve, intersected by key. */
-    QUERY_PLAN_PER_SSTABLE, /* Likewise, but intersected inside each SSTable. */
-    QUERY_PLAN_TERM_ORDER,  /* Walks an index for ORDER BY wherever that can be done. */
 };
 
 /* The settings of one run. A zeroed one returns every row. */

@@ -32,7 +32,8 @@ static unsigned mark_selected_columns(const struct selector *selectors, size_t c
     return traits;
 }
 
-static enum status init_reader(struct results *results, struct arena *arena, struct error *error)
+static enum status init_reader(struct results *results, struct analyzer_set *analyzers,
+                               struct arena *arena, struct error *error)
 {
     const struct query_spec *spec = results->spec;
     const struct projection *projection = &results->projection;
@@ -46,7 +47,7 @@ static enum status init_reader(struct results *results, struct arena *arena, str
         mark_tested_columns(spec->predicate, wanted);
     }
     return reader_init(&results->reader, spec->schema, wanted, (traits & CALL_READS_TIMES) != 0,
-                       arena, error);
+                       analyzers, arena, error);
 }
 
 /* True if the ORDER BY list is the first clustering columns, all `reversed` or none. */
@@ -93,7 +94,7 @@ static void init_projection(struct results *results, struct selector *selectors)
 }
 
 enum status results_init(struct results *results, const struct query_spec *spec,
-                         struct arena *arena, struct error *error)
+                         struct analyzer_set *analyzers, struct arena *arena, struct error *error)
 {
     const struct env *env = arena->env;
     size_t room = spec->selector_count + spec->ordering_count + spec->hidden_count + 1;
@@ -109,11 +110,13 @@ enum status results_init(struct results *results, const struct query_spec *spec,
         .group_identity = buffer_make(env),
         .group_position = buffer_make(env),
         .scratch = buffer_make(env),
+        .floor = buffer_make(env),
         .item = buffer_make(env),
         .tail = buffer_make(env),
     };
     group_table_init(&results->groups, env, &results->projection);
     sorter_init(&results->sorter, env);
+    ordered_source_init(&results->source, env);
     partition_limit_init(&results->partition_limit, env);
     if (selectors == NULL || results->values == NULL) {
         return FAIL_NO_MEMORY(error);
@@ -121,7 +124,7 @@ enum status results_init(struct results *results, const struct query_spec *spec,
     init_projection(results, selectors);
     distinct_values_init(&results->distinct_values, env, &results->projection);
     TRY(grouping_validate(results, error));
-    return init_reader(results, arena, error);
+    return init_reader(results, analyzers, arena, error);
 }
 
 void results_release(struct results *results)
@@ -131,6 +134,8 @@ void results_release(struct results *results)
     }
     group_table_release(&results->groups);
     sorter_release(&results->sorter);
+    ordered_source_release(&results->source);
+    buffer_release(&results->floor);
     partition_limit_release(&results->partition_limit);
     distinct_values_release(&results->distinct_values);
     evaluation_release(&results->projection.evaluation);
@@ -169,8 +174,7 @@ static void start_partition_limit(struct results *results)
 enum status results_start(struct results *results, struct error *error)
 {
     struct results_request *request = &results->request;
-    results->reader.counters = (struct read_counters){0};
-    results->shortcut = SHORTCUT_NONE;
+    results->extremes.is_active = false;
     if (request->partition_limit != 0) {
         start_partition_limit(results);
     }
@@ -197,7 +201,13 @@ enum status results_start(struct results *results, struct error *error)
                 : page_position_decode(request->position, &results->resume, error));
         request->read.first = &results->resume;
     }
-    return reader_start(&results->reader, &request->read, error);
+    if (results->grouping == GROUPING_ALL && request->partition_limit == 0 &&
+        request->position.data == NULL) {
+        TRY(extremes_start(&results->extremes, &results->source, &results->reader,
+                           &results->projection, &request->read, error));
+    }
+    return results->extremes.is_active ? STATUS_OK
+                                       : reader_start(&results->reader, &request->read, error);
 }
 
 enum status results_next(struct results *results, const struct slice **values, struct error *error)

@@ -2,8 +2,8 @@
 #ifndef LIMPET_ENGINE_SELECT_RESULTS_H
 #define LIMPET_ENGINE_SELECT_RESULTS_H
 
-#include "engine/read/reader.h"
 #include "engine/select/distinct_values.h"
+#include "engine/select/extremes.h"
 #include "engine/select/partition_limit.h"
 
 enum grouping {
@@ -11,13 +11,6 @@ enum grouping {
     GROUPING_ALL,      /* Aggregates without GROUP BY: exactly one result. */
     GROUPING_ADJACENT, /* By a prefix of the key, so each group's rows follow each other. */
     GROUPING_HASHED,
-};
-
-/* How ORDER BY with a limit avoids reading every match. */
-enum shortcut {
-    SHORTCUT_NONE,
-    SHORTCUT_TERM_ORDER, /* An index tells up to which value the first rows lie. */
-    SHORTCUT_TAIL,       /* Against the clustering order, they lie at the end of the partition. */
 };
 
 struct results_request {
@@ -33,9 +26,10 @@ struct results_request {
 struct results {
     const struct query_spec *spec;
     enum grouping grouping;
-    enum shortcut shortcut;
     struct results_request request;
     struct reader reader;
+    struct ordered_source source;
+    struct extremes extremes;
     struct group_table groups;
     struct sorter sorter;
 
@@ -55,19 +49,20 @@ struct results {
     struct buffer scratch;
 
     bool reverses_clustering; /* Whether ties in a partition come last row first. */
+    struct order_batch batch;
     bool sorter_filled;
-    uint64_t sorter_rows;
+    uint64_t taken;       /* Results so far. */
+    uint64_t batch_taken; /* Of those, from the current batch. */
+    struct buffer floor;  /* The sort key after which the batch begins, unless the page does. */
     struct buffer item;
     struct slice sort_key; /* Of the last result. */
-    uint64_t shortcut_rows;
-    struct predicate cut_nodes[3]; /* The AND of the predicate and a cut. */
-    struct slice cut;
     struct buffer tail;
 };
 
 /* Takes its arrays from `arena`. It may be released even if this fails. */
 MUST_CHECK enum status results_init(struct results *results, const struct query_spec *spec,
-                                    struct arena *arena, struct error *error);
+                                    struct analyzer_set *analyzers, struct arena *arena,
+                                    struct error *error);
 void results_release(struct results *results);
 
 /* False if key order is the order that the query asks for. */
@@ -84,6 +79,9 @@ void results_finish(struct results *results);
 MUST_CHECK static inline enum status
 results_read_row(struct results *results, const struct table_row **row, struct error *error)
 {
+    if (UNLIKELY(results->extremes.is_active)) {
+        return extremes_next(&results->extremes, row, error);
+    }
     return LIKELY(results->partition_limit.limited != LIMITED_ROWS)
                ? reader_next(&results->reader, row, error)
                : partition_limit_next_row(&results->partition_limit, &results->reader,

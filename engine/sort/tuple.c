@@ -91,3 +91,87 @@ void sort_key_append_key(const struct key *key, bool reversed, struct buffer *ou
         invert_from(start, out);
     }
 }
+
+/* Copies the bytes that are left, which a caller then consumes in place. NULL without memory. */
+static uint8_t *copy_rest(const struct decoder *decoder, bool inverted, struct arena *arena)
+{
+    size_t size = decoder_remaining(decoder);
+    uint8_t *bytes = arena_copy(arena, slice_make(decoder->at, size));
+    for (size_t i = 0; inverted && bytes != NULL && i < size; i++) {
+        bytes[i] = (uint8_t)~bytes[i];
+    }
+    return bytes;
+}
+
+/* `bytes` is a copy of what the decoder has left. */
+static struct slice take_terminated(uint8_t *bytes, struct decoder *decoder)
+{
+    size_t size = 0;
+    for (size_t i = 0; i + 1 < decoder_remaining(decoder); i++) {
+        if (bytes[i] == 0 && bytes[i + 1] == AFTER_ZERO_END) {
+            decode_bytes(decoder, i + 2);
+            return slice_make(bytes, size);
+        }
+        bytes[size++] = bytes[i];
+        i += bytes[i] == 0;
+    }
+    decoder_fail(decoder);
+    return SLICE_NULL;
+}
+
+static enum status take_fixed(const struct type *type, uint8_t *bytes, struct decoder *decoder,
+                              struct arena *arena, struct slice *value, struct error *error)
+{
+    size_t size = type_fixed_size(type);
+    decode_bytes(decoder, size);
+    if (size == 0 || decoder->failed) {
+        decoder_fail(decoder);
+        return STATUS_OK;
+    }
+    struct buffer plain = buffer_make(arena->env);
+    type_append_unordered(type, slice_make(bytes, size), &plain);
+    enum status status = buffer_check(&plain, error);
+    if (status == STATUS_OK) {
+        *value = slice_make(memcpy(bytes, plain.data, size), size);
+    }
+    buffer_release(&plain);
+    return status;
+}
+
+enum status sort_key_take_value(const struct type *type, bool descending, struct decoder *decoder,
+                                struct arena *arena, struct slice *value, struct error *error)
+{
+    *value = SLICE_NULL;
+    uint8_t *bytes = copy_rest(decoder, descending, arena);
+    if (bytes == NULL) {
+        return FAIL_NO_MEMORY(error);
+    }
+    decode_bytes(decoder, 1);
+    if (decoder->failed || bytes[0] == MARK_NULL) {
+        return STATUS_OK;
+    }
+    if (type_orders_as_bytes(type)) {
+        *value = take_terminated(bytes + 1, decoder);
+    } else {
+        TRY(take_fixed(type, bytes + 1, decoder, arena, value, error));
+    }
+    struct error refusal;
+    if (!decoder->failed && type_validate(type, *value, &refusal) != STATUS_OK) {
+        decoder_fail(decoder);
+    }
+    return STATUS_OK;
+}
+
+enum status sort_key_take_key(bool reversed, struct decoder *decoder, struct arena *arena,
+                              struct key *key, struct error *error)
+{
+    struct slice token = decode_bytes(decoder, sizeof key->token);
+    uint8_t *partition = copy_rest(decoder, false, arena);
+    if (partition == NULL) {
+        return FAIL_NO_MEMORY(error);
+    }
+    key->token = !decoder->failed ? (int64_t)(load_be64(token.data) ^ (uint64_t)INT64_MIN) : 0;
+    key->partition = take_terminated(partition, decoder);
+    key->clustering = slice_make(copy_rest(decoder, reversed, arena), decoder_remaining(decoder));
+    return key->clustering.data != NULL ? STATUS_OK : FAIL_NO_MEMORY(error);
+}

@@ -17,4 +17,14 @@ void sort_key_append_value(const struct type *type, struct slice value, bool des
  */
 void sort_key_append_key(const struct key *key, bool reversed, struct buffer *out);
 
+/*
+ * The inverses, for bytes that may be forged. What they yield lies in `arena`. They fail the
+ * decoder on bytes that are malformed, and on a value whose end only its type's own encoding shows.
+ */
+MUST_CHECK enum status sort_key_take_value(const struct type *type, bool descending,
+                                           struct decoder *decoder, struct arena *arena,
+                                           struct slice *value, struct error *error);
+MUST_CHECK enum status sort_key_take_key(bool reversed, struct decoder *decoder,
+                                         struct arena *arena, struct key *key, struct error *error);
+
 #endif

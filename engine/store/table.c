@@ -3,8 +3,6 @@
 #include <stdlib.h>
 
 #include "memtable/memtable.h"
-#include "sasi/memory/memory_indexes.h"
-#include "sasi/query/search_cache.h"
 #include "sstable/sstable.h"
 
 static void finish_definition(void *object)
@@ -16,14 +14,14 @@ static void finish_definition(void *object)
 static void finish_memory_table(void *object)
 {
     struct memory_table *memory = object;
-    memory_indexes_destroy(memory->source.indexes);
     memtable_destroy(memory->source.memtable);
 }
 
 static void finish_table(void *object)
 {
     struct table *table = object;
-    search_cache_destroy(table->view.sources.cache);
+    version_maps_release(&table->version_maps);
+    shared_release(table->maps);
     arena_release(&table->arena);
     shared_list_release(&table->index_files);
     shared_list_release(&table->data_files);
@@ -61,8 +59,10 @@ enum status table_create(const struct env *env, const struct schema *schema, str
 {
     TRY(allocate(env, schema->id, table, error));
     (*table)->metrics = shared_create(env, sizeof(struct table_metrics), NULL);
-    enum status status =
-        (*table)->metrics != NULL ? table_define(*table, schema, error) : FAIL_NO_MEMORY(error);
+    (*table)->maps = table_maps_create(env, schema->id);
+    enum status status = (*table)->metrics != NULL && (*table)->maps != NULL
+                             ? table_define(*table, schema, error)
+                             : FAIL_NO_MEMORY(error);
     return release_on_failure(status, table);
 }
 
@@ -71,6 +71,7 @@ static enum status copy_fields(struct table *copy, const struct table *original,
 {
     copy->definition = shared_retain(original->definition);
     copy->metrics = shared_retain(original->metrics);
+    copy->maps = shared_retain(original->maps);
     copy->truncated_sequence = original->truncated_sequence;
     copy->schema_checksum = original->schema_checksum;
     copy->entry_checksum = original->entry_checksum;
@@ -110,17 +111,7 @@ enum status table_define(struct table *table, const struct schema *schema, struc
     return STATUS_OK;
 }
 
-static enum status fill_memory_table(struct memory_table *memory, size_t index_budget_bytes,
-                                     struct error *error)
-{
-    const struct env *env = memory->shared.env;
-    TRY(memtable_create(env, &memory->source.memtable, error));
-    return memory_indexes_create(env, memory->source.memtable, index_budget_bytes,
-                                 &memory->source.indexes, error);
-}
-
-enum status table_add_memtable(struct table *table, uint64_t generation, size_t index_budget_bytes,
-                               struct error *error)
+enum status table_add_memtable(struct table *table, uint64_t generation, struct error *error)
 {
     struct memory_table *memory =
         shared_create(table->shared.env, sizeof *memory, finish_memory_table);
@@ -128,7 +119,8 @@ enum status table_add_memtable(struct table *table, uint64_t generation, size_t 
         return FAIL_NO_MEMORY(error);
     }
     memory->generation = generation;
-    enum status status = fill_memory_table(memory, index_budget_bytes, error);
+    memory->source.owner = &memory->shared;
+    enum status status = memtable_create(table->shared.env, &memory->source.memtable, error);
     if (status == STATUS_OK) {
         status = shared_list_add(&table->memtables, memory, error);
     }
@@ -210,7 +202,6 @@ enum status table_seal(struct table *table, struct error *error)
     sources->configs = table->definition->configs;
     TRY(list_memtables(table, sources, error));
     TRY(list_sstables(table, sources, error));
-    TRY(search_cache_create(table->shared.env, &sources->cache, error));
     table->sealed = true;
     return STATUS_OK;
 }

@@ -3,6 +3,7 @@
 #define LIMPET_ENGINE_STORE_TABLE_H
 
 #include "engine/store/stored_file.h"
+#include "engine/store/table_maps.h"
 #include "engine/view.h"
 #include "sasi/analysis/index_config.h"
 
@@ -13,7 +14,6 @@ struct definition {
     struct index_config configs[]; /* Parallel to the schema's indexes. */
 };
 
-/* A memtable with its indexes. */
 struct memory_table {
     struct shared shared;
     uint64_t generation;
@@ -35,6 +35,8 @@ struct table {
     uint64_t id;
     struct definition *definition;
     struct table_metrics *metrics;
+    struct table_maps *maps;
+    struct version_maps version_maps;
     int64_t truncated_sequence; /* Recovery skips the log's mutations up to this one. */
     /* No compaction copies from index files numbered below this. A rebuild raises it. Not stored.
      */
@@ -63,7 +65,7 @@ MUST_CHECK enum status table_define(struct table *table, const struct schema *sc
                                     struct error *error);
 
 MUST_CHECK enum status table_add_memtable(struct table *table, uint64_t generation,
-                                          size_t index_budget_bytes, struct error *error);
+                                          struct error *error);
 
 /* Replaces any file of the same SSTable and index. */
 MUST_CHECK enum status table_put_index_file(struct table *table, struct index_file *file,

@@ -131,25 +131,23 @@ enum status version_remove_table(struct version *draft, uint64_t id, struct erro
     return table_set_remove(&draft->tables, id, error);
 }
 
-static enum status add_memtable(struct version *draft, struct table *table,
-                                size_t index_budget_bytes, struct error *error)
+static enum status add_memtable(struct version *draft, struct table *table, struct error *error)
 {
     if (table == NULL || table_memtable(table, draft->generation) != NULL) {
         return STATUS_OK;
     }
     TRY(version_edit_table(draft, table->id, &table, error));
-    return table_add_memtable(table, draft->generation, index_budget_bytes, error);
+    return table_add_memtable(table, draft->generation, error);
 }
 
-enum status version_add_memtables(struct version *draft, size_t index_budget_bytes,
-                                  struct error *error)
+enum status version_add_memtables(struct version *draft, struct error *error)
 {
     bool is_new = draft->filled_generation != draft->generation;
     size_t count = is_new ? table_set_count(&draft->tables) : version_edited_count(draft);
     for (size_t at = 0; at < count; at++) {
         struct table *table = is_new ? table_set_at(&draft->tables, at)
                                      : version_table(draft, version_edited_id(draft, at));
-        TRY(add_memtable(draft, table, index_budget_bytes, error));
+        TRY(add_memtable(draft, table, error));
     }
     draft->filled_generation = draft->generation;
     return STATUS_OK;

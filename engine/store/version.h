@@ -73,8 +73,7 @@ static inline uint64_t version_edited_id(const struct version *draft, size_t at)
 }
 
 /* Gives an empty memtable to each table that has none of the draft's generation. */
-MUST_CHECK enum status version_add_memtables(struct version *draft, size_t index_budget_bytes,
-                                             struct error *error);
+MUST_CHECK enum status version_add_memtables(struct version *draft, struct error *error);
 
 MUST_CHECK enum status version_seal(struct version *draft, struct error *error);
 

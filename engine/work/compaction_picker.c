@@ -8,12 +8,16 @@ enum {
     /* By default, SSTables below this part of a memtable share the lowest tier. */
     SMALL_SSTABLE_DIVISOR = 16,
     PURGE_RETRY_S = 600,
+    /* About what a compaction costs. */
+    COMPACTION_NS = 50000000,
+    COMPACTION_NS_PER_ROW = 2000,
 };
 
 struct choice {
     struct table *table; /* NULL if nothing is due. */
     struct shared_list inputs;
     bool is_for_tombstones;
+    bool is_for_readers;
 };
 
 bool picker_is_short(const struct engine *engine, const struct shared_list *data_files)
@@ -111,6 +115,26 @@ static enum status add_buried_sstables(const struct table *table, int64_t now_s,
     return STATUS_OK;
 }
 
+/*
+ * All of a table's SSTables are merged once its readers have lost as much time to dead and split
+ * rows as that takes. So the extra writing never costs more than the reading that it would spare.
+ */
+REQUIRES(work_lock)
+static enum status pick_for_readers(struct engine *engine, const struct table *table,
+                                    struct shared_list *inputs, struct error *error)
+{
+    uint64_t cost_ns = COMPACTION_NS;
+    bool is_free = shared_list_count(&table->data_files) > 1 &&
+                   table_schema(table)->options.compaction_enabled && !engine->closing.cancelled;
+    FOR_EACH (struct data_file, data, &table->data_files) {
+        cost_ns += (uint64_t)data->sstable->facts.row_count * COMPACTION_NS_PER_ROW;
+        is_free &= !data->claimed && !room_is_put_off(engine, data);
+    }
+    return is_free && table->maps->dead_ns >= cost_ns
+               ? shared_list_add_all(inputs, &table->data_files, error)
+               : STATUS_OK;
+}
+
 static bool fits_one_sstable(const struct shared_list *inputs)
 {
     uint64_t rows = 0;
@@ -137,10 +161,14 @@ static enum status pick(struct engine *engine, const struct version *version, st
         if (status == STATUS_OK && is_for_tombstones) {
             status = add_buried_sstables(table, now_s, &files, error);
         }
+        bool is_for_readers = shared_list_count(&files) == 0;
+        if (status == STATUS_OK && is_for_readers) {
+            status = pick_for_readers(engine, table, &files, error);
+        }
         if (status == STATUS_OK && shared_list_count(&files) > 0 && fits_one_sstable(&files) &&
             (!engine->closing.cancelled || picker_is_short(engine, &files))) {
             struct shared_list loser = choice->inputs;
-            *choice = (struct choice){table, files, is_for_tombstones};
+            *choice = (struct choice){table, files, is_for_tombstones, is_for_readers};
             files = loser;
             most = shared_list_count(&table->data_files);
         }
@@ -160,6 +188,9 @@ static void claim(struct engine *engine, struct choice *choice, bool may_shrink,
     rewrite->is_for_tombstones = choice->is_for_tombstones;
     choice->inputs = shared_list_make(engine->env);
     room_fit(rewrite, choice->table, may_shrink);
+    if (choice->is_for_readers) {
+        choice->table->maps->dead_ns = 0;
+    }
     FOR_EACH (struct data_file, data, &rewrite->data_files) {
         data->claimed = true;
     }

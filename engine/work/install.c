@@ -1,6 +1,7 @@
 #include "engine/work/install.h"
 
 #include "engine/core/edit.h"
+#include "engine/upkeep/catch_up.h"
 #include "engine/work/index_job.h"
 
 struct installation {
@@ -56,13 +57,9 @@ static enum status add_new_indexes(const struct version *version, struct rewrite
     return STATUS_OK;
 }
 
-static enum status apply(struct version *draft, const struct rewrite *rewrite, struct error *error)
+static enum status swap_files(struct table *table, const struct rewrite *rewrite,
+                              struct error *error)
 {
-    if (find_table(draft, rewrite) == NULL) {
-        return STATUS_OK;
-    }
-    struct table *table;
-    TRY(version_edit_table(draft, rewrite->definition->schema->id, &table, error));
     FOR_EACH (void, memory, &rewrite->memtables) {
         shared_list_remove(&table->memtables, memory);
     }
@@ -73,6 +70,37 @@ static enum status apply(struct version *draft, const struct rewrite *rewrite, s
         TRY(shared_list_add(&table->data_files, rewrite->output, error));
     }
     return shared_list_add_all(&table->index_files, &rewrite->index_files, error);
+}
+
+/*
+ * Makes the visibility map that the table's searches will need after the swap, while they go on
+ * with the old files. Without one the next search waits, so a failure here fails nothing.
+ */
+static void prepare_map(const struct version *version, struct rewrite *rewrite)
+{
+    const struct table *table = find_table(version, rewrite);
+    if (table == NULL || !table->maps->is_kept_up || rewrite->next_map != NULL) {
+        return;
+    }
+    struct table *next;
+    struct error ignored;
+    if (table_copy(table, &next, &ignored) == STATUS_OK &&
+        swap_files(next, rewrite, &ignored) == STATUS_OK &&
+        table_seal(next, &ignored) == STATUS_OK) {
+        rewrite->next_map = catch_up_prepare(rewrite->engine, next);
+    }
+    shared_release(next);
+}
+
+static enum status apply(struct version *draft, const struct rewrite *rewrite, struct error *error)
+{
+    if (find_table(draft, rewrite) == NULL) {
+        return STATUS_OK;
+    }
+    struct table *table;
+    TRY(version_edit_table(draft, rewrite->definition->schema->id, &table, error));
+    version_maps_prepare(&table->version_maps, rewrite->next_map);
+    return swap_files(table, rewrite, error);
 }
 
 static enum status apply_all(struct edit *edit, struct rewrite *rewrites, size_t count,
@@ -119,6 +147,9 @@ enum status install_rewrites(struct engine *engine, struct rewrite *rewrites, si
         self.schema_epoch = version->schema_epoch;
         for (size_t at = 0; at < count && self.status == STATUS_OK; at++) {
             self.status = add_new_indexes(version, &rewrites[at], error);
+            if (self.status == STATUS_OK) {
+                prepare_map(version, &rewrites[at]);
+            }
         }
         shared_release(version);
         if (self.status == STATUS_OK) {

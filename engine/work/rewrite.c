@@ -21,6 +21,7 @@ void rewrite_init(struct rewrite *rewrite, struct engine *engine, const struct t
 
 void rewrite_release(struct rewrite *rewrite)
 {
+    shared_release(rewrite->next_map);
     shared_list_release(&rewrite->index_files);
     shared_release(rewrite->output);
     shared_list_release(&rewrite->data_files);
@@ -156,6 +157,8 @@ enum status rewrite_write(struct rewrite *rewrite, struct compaction_job *job, s
     shared_list_release(&rewrite->index_files);
     shared_release(rewrite->output);
     rewrite->output = NULL;
+    shared_release(rewrite->next_map);
+    rewrite->next_map = NULL;
     rewrite->control = job->control;
     job->env = engine->env;
     job->schema = rewrite->definition->schema;

@@ -31,6 +31,7 @@ struct rewrite {
     struct data_file *output; /* NULL if no row is left. */
     struct shared_list index_files;
     uint64_t oldest_copied_number; /* Of the index files that those may have postings from. */
+    struct visibility *next_map;   /* Set while it is installed: for the table as it will be. */
     struct compaction_result result;
     int64_t start_ns;
 };

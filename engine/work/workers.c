@@ -1,6 +1,7 @@
 #include "engine/work/workers.h"
 
 #include "engine/core/durability.h"
+#include "engine/upkeep/keeper.h"
 #include "engine/work/compaction_picker.h"
 #include "engine/work/compactor.h"
 #include "engine/work/flush.h"
@@ -218,6 +219,7 @@ static enum status is_settled(struct engine *engine, bool *settled, struct error
 enum status engine_settle(struct engine *engine, struct error *error)
 {
     if (engine->options.read_only) {
+        keeper_settle(engine);
         return STATUS_OK;
     }
     uint64_t ticket = state_request_flush(engine);
@@ -229,6 +231,7 @@ enum status engine_settle(struct engine *engine, struct error *error)
         TRY(state_check_flush(engine, ticket, error));
         TRY(is_settled(engine, &settled, error));
         if (settled) {
+            keeper_settle(engine);
             return state_check_running(engine, error);
         }
         state_await_change(engine, seen, NANOSECONDS_PER_SECOND);

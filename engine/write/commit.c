@@ -1,5 +1,6 @@
 /* The write path: stamp a batch, log it, insert it, sync it, show it. */
 #include "engine/core/durability.h"
+#include "engine/upkeep/keeper.h"
 #include "engine/write/insertion.h"
 #include "engine/write/rotation.h"
 #include "engine/write/throttling.h"
@@ -104,6 +105,9 @@ static enum status conclude(struct engine *engine, const struct receipt *receipt
             state_make_visible(engine, receipt->last_sequence);
         }
         shared_release(receipt->log);
+    }
+    if (UNLIKELY(atomic_load_explicit(&engine->keeper_awaits_write, memory_order_relaxed))) {
+        keeper_note_write(engine);
     }
     if (receipt->delay_ns != 0) {
         state_await_change(engine, state_change_count(engine), receipt->delay_ns);

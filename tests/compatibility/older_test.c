@@ -54,7 +54,7 @@ static void check_database(struct sample *sample, int version)
     limpet_error failure;
     assert_limpet(limpet_execute(sample->database, "VERIFY", &failure));
     check_answers(sample, version, QUERY_PLAN_CHEAPEST);
-    check_answers(sample, version, QUERY_PLAN_GENERAL);
+    check_answers(sample, version, QUERY_PLAN_BY_KEY);
     check_answers(sample, version, QUERY_PLAN_SCAN);
 }
 

@@ -22,9 +22,9 @@ struct search {
 static const struct search scan = {"", QUERY_PLAN_SCAN, false, false};
 
 static const struct search searches[] = {
-    {"WHERE number > 0", QUERY_PLAN_PER_SSTABLE, true, false},
-    {"WHERE title LIKE '%1%'", QUERY_PLAN_GENERAL, false, true},
-    {"WHERE number > 0 AND title LIKE '%1%'", QUERY_PLAN_PER_SSTABLE, true, true},
+    {"WHERE number > 0", QUERY_PLAN_PER_RUN, true, false},
+    {"WHERE title LIKE '%1%'", QUERY_PLAN_BY_KEY, false, true},
+    {"WHERE number > 0 AND title LIKE '%1%'", QUERY_PLAN_PER_RUN, true, true},
 };
 
 static void read_row(limpet_statement *statement, struct picture_table *table)

@@ -104,7 +104,7 @@ static bool run(struct slice cql, bool *changed)
     if (accepted && limpet_column_count(statement) > 0 &&
         strcmp(limpet_column_name(statement, 0), EXPLAIN_COLUMN_NAME) != 0) {
         size_t scanned = count_rows(statement, QUERY_PLAN_SCAN);
-        for (enum query_plan plan = QUERY_PLAN_GENERAL; plan <= QUERY_PLAN_TERM_ORDER; plan++) {
+        for (enum query_plan plan = QUERY_PLAN_BY_KEY; plan <= QUERY_PLAN_TERM_ORDER; plan++) {
             require(count_rows(statement, plan) == scanned);
         }
     }

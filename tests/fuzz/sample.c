@@ -210,8 +210,8 @@ limpet_code sample_drain(limpet_statement *statement, limpet_error *error)
 
 static bool run(limpet_database *database, const char *cql)
 {
-    static const enum query_plan plans[] = {QUERY_PLAN_TERM_ORDER, QUERY_PLAN_PER_SSTABLE,
-                                            QUERY_PLAN_GENERAL};
+    static const enum query_plan plans[] = {QUERY_PLAN_TERM_ORDER, QUERY_PLAN_PER_RUN,
+                                            QUERY_PLAN_BY_KEY};
     limpet_statement *statement;
     if (limpet_prepare(database, cql, LIMPET_TERMINATED, &statement, NULL) != LIMPET_OK) {
         return false;

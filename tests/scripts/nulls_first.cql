@@ -15,7 +15,7 @@ DELETE FROM t WHERE p = 2 AND c = 1;
 FLUSH;
 UPDATE t SET n = 2 WHERE p = 3 AND c = 1;
 EXPLAIN SELECT a FROM t ORDER BY a LIMIT 2;
---~ cut by walking the index in term order
+--~ streamed, by walking the index in term order
 SELECT a FROM t ORDER BY a LIMIT 2;
 --> 1; 5
 
@@ -25,7 +25,7 @@ SELECT a FROM t ORDER BY a LIMIT 2;
 --> null; 1
 UPDATE t SET a = 2 WHERE p = 2 AND c = 1;
 EXPLAIN SELECT a FROM t ORDER BY a LIMIT 2;
---~ cut by walking the index in term order
+--~ streamed, by walking the index in term order
 
 -- So does a whole write whose value an earlier tombstone hides.
 DELETE a FROM t WHERE p = 50 AND c = 1;

@@ -42,7 +42,7 @@ static void check_log(const struct naive_table *table, const struct memtable *me
         assert_int_equal(key_compare(&entry.key, &write->mutation.key), 0);
         assert_int_equal(entry.timestamp, write->mutation.timestamp);
         assert_int_equal(entry.sequence, write->sequence);
-        assert_int_equal(entry.is_range, write->end_place != 0);
+        assert_int_equal(entry.range_end.size != 0, write->end_place != 0);
         assert_true(slice_equal(entry.body, write->mutation.body));
         assert_true(memtable_may_contain(memtable, entry.key.token));
         lowest = entry.body.size != 0 ? MIN(lowest, entry.timestamp) : lowest;

@@ -1,4 +1,4 @@
-#include "sasi/query/row_set.h"
+#include "sasi/run/row_set.h"
 #include "tests/support/test.h"
 
 enum {
@@ -13,25 +13,25 @@ struct twin {
     bool has[LANE_ROWS];
 };
 
-static void fill_randomly(struct twin *twin, const struct segment *segment, uint64_t *random)
+static void fill_randomly(struct twin *twin, const struct row_range *range, uint64_t *random)
 {
     uint64_t sparseness = UINT64_C(1) << test_random_below(random, 12);
-    row_set_reset(&twin->set, segment->end_block);
+    row_set_reset(&twin->set, range->end_block);
     for (uint32_t row = 0; row < LANE_ROWS; row++) {
-        twin->has[row] = segment_holds(segment, row) && test_random_below(random, sparseness) == 0;
+        twin->has[row] = row_range_holds(range, row) && test_random_below(random, sparseness) == 0;
         if (twin->has[row]) {
-            row_set_add_rows(&twin->set, segment, &row, 1);
+            row_set_add_rows(&twin->set, range, &row, 1);
         }
     }
 }
 
-static void check(const struct twin *twin, const struct segment *segment, size_t chunk)
+static void check(const struct twin *twin, const struct row_range *range, size_t chunk)
 {
     uint32_t rows[ROW_CHUNK];
-    uint32_t from = segment->low;
+    uint32_t from = range->low;
     uint32_t expected = 0;
     uint64_t total = 0;
-    for (size_t count; (count = row_set_read(&twin->set, segment, &from, rows, chunk)) != 0;) {
+    for (size_t count; (count = row_set_read(&twin->set, range, &from, rows, chunk)) != 0;) {
         for (size_t at = 0; at < count; at++, expected++, total++) {
             while (expected < LANE_ROWS && !twin->has[expected]) {
                 expected++;
@@ -56,7 +56,7 @@ enum operation {
 };
 
 static void apply(enum operation operation, struct twin *twin, const struct twin *other,
-                  const struct segment *segment, uint64_t *random)
+                  const struct row_range *range, uint64_t *random)
 {
     uint8_t *bitmap = calloc(1, bitmap_bytes(LANE_ROWS));
     require(bitmap != NULL);
@@ -77,7 +77,7 @@ static void apply(enum operation operation, struct twin *twin, const struct twin
             [REMOVE_BITMAP] = own && !bit,
             [ADD_RANGE] = own || (row >= low && row < high),
         };
-        twin->has[row] = outcomes[operation] && segment_holds(segment, row);
+        twin->has[row] = outcomes[operation] && row_range_holds(range, row);
     }
     if (operation == UNITE) {
         row_set_unite(&twin->set, &other->set);
@@ -86,12 +86,11 @@ static void apply(enum operation operation, struct twin *twin, const struct twin
     } else if (operation == SUBTRACT) {
         row_set_subtract(&twin->set, &other->set);
     } else if (operation == REMOVE_BITMAP) {
-        row_set_remove_bitmap(&twin->set, segment, bitmap);
+        row_set_remove_bitmap(&twin->set, range, bitmap);
     } else if (operation == ADD_RANGE) {
-        row_set_add_range(&twin->set, segment, low, high);
+        row_set_add_range(&twin->set, range, low, high);
     } else {
-        row_set_add_bitmap(&twin->set, segment, bitmap,
-                           operation == ADD_BITMAP ? NULL : &other->set);
+        row_set_add_bitmap(&twin->set, range, bitmap, operation == ADD_BITMAP ? NULL : &other->set);
     }
     free(bitmap);
 }
@@ -108,14 +107,14 @@ static void operations_agree_with_arrays(void **state)
     for (unsigned round = 0; round < ROUNDS; round++) {
         uint32_t low = (uint32_t)test_random_below(&random, LANE_ROWS);
         uint32_t high = low + (uint32_t)test_random_below(&random, LANE_ROWS - low + 1);
-        struct segment segment = segment_make(low, round % 4 == 0 ? LANE_ROWS : high, round % 3);
+        struct row_range range = row_range_make(low, round % 4 == 0 ? LANE_ROWS : high, round % 3);
         for (enum operation operation = UNITE; operation < OPERATIONS; operation++) {
-            fill_randomly(&twin, &segment, &random);
-            fill_randomly(&other, &segment, &random);
-            apply(operation, &twin, &other, &segment, &random);
-            check(&twin, &segment, 1 + test_random_below(&random, ROW_CHUNK));
+            fill_randomly(&twin, &range, &random);
+            fill_randomly(&other, &range, &random);
+            apply(operation, &twin, &other, &range, &random);
+            check(&twin, &range, 1 + test_random_below(&random, ROW_CHUNK));
             row_set_tighten(&twin.set);
-            check(&twin, &segment, ROW_CHUNK);
+            check(&twin, &range, ROW_CHUNK);
         }
     }
     row_set_release(&twin.set, env_default());

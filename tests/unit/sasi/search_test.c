@@ -1,5 +1,5 @@
 /* What searches rewrite, choose and cost. search_model_test.c shows that they are right. */
-#include "sasi/query/search_cache.h"
+#include "sasi/plan/band.h"
 #include "tests/support/test.h"
 #include "tests/support/test_env.h"
 #include "tests/unit/sasi/search_world.h"
@@ -12,9 +12,13 @@ enum {
 struct scene {
     struct world world;
     struct search *search;
-    struct search_estimate estimate;
+    struct span span;
+    struct plan_estimate estimate;
     struct buffer text;
-    uint32_t flags; /* That all candidates of the last run had. */
+    /* Of the last run. */
+    uint64_t candidates;
+    uint64_t exact_candidates;
+    uint64_t whole_candidates;
 };
 
 static void scene_init(struct scene *scene, void **state, uint32_t partitions,
@@ -25,6 +29,8 @@ static void scene_init(struct scene *scene, void **state, uint32_t partitions,
     struct world_shape shape = {partitions, rows_per_partition, 4, UINT64_MAX, false, false};
     world_init(&scene->world, &test->env, shape, 1);
     scene->text = buffer_make(env_default());
+    scene->span = span_of_tokens(INT64_MIN, INT64_MAX);
+    world_map(&scene->world, true);
     assert_ok(search_create(&test->env, &scene->search, &error));
 }
 
@@ -39,6 +45,7 @@ static void scene_init_numbered(struct scene *scene, void **state, bool wide)
         world_update(world, key, "b", row);
     }
     world_flush(world);
+    world_map(world, true);
 }
 
 static void scene_release(struct scene *scene)
@@ -50,23 +57,25 @@ static void scene_release(struct scene *scene)
 
 static enum status start(struct scene *scene, struct search_request request, struct error *error)
 {
-    request.sources = &scene->world.sources;
-    request.sequence = scene->world.sequence;
-    return search_start(scene->search, &request, &scene->estimate, error);
+    world_complete_request(&scene->world, &request);
+    TRY(search_start(scene->search, &request, &scene->span, error));
+    scene->estimate = search_plan_of(scene->search)->estimate;
+    return STATUS_OK;
 }
 
 static enum status try_run(struct scene *scene, struct search_request request, struct error *error)
 {
     TRY(start(scene, request, error));
     struct candidate_batch batch;
-    scene->flags = UINT32_MAX;
+    scene->candidates = scene->exact_candidates = scene->whole_candidates = 0;
     do {
         TRY(search_next(scene->search, &batch, error));
+        scene->candidates += batch.count;
         for (size_t at = 0; at < batch.count; at++) {
-            scene->flags &= batch.candidates[at].flags;
+            scene->exact_candidates += batch.candidates[at].is_exact;
+            scene->whole_candidates += batch.candidates[at].is_whole;
         }
-    } while (batch.count != 0 &&
-             (request.limit == 0 || search_counters(scene->search).candidates < request.limit));
+    } while (batch.count != 0 && (request.limit == 0 || scene->candidates < request.limit));
     return STATUS_OK;
 }
 
@@ -91,14 +100,15 @@ static const char *explain(struct scene *scene, struct predicate predicate)
     assert_ok(start(scene, (struct search_request){.predicate = &predicate}, &error));
     buffer_clear(&scene->text);
     struct buffer scratch = buffer_make(env_default());
-    search_explain(scene->search, &scratch, &(struct report){keep_line, &scene->text});
+    plan_explain(search_plan_of(scene->search), &scene->world.sources, &scratch,
+                 &(struct report){keep_line, &scene->text});
     buffer_release(&scratch);
     return (const char *)scene->text.data;
 }
 
 static void assert_tree(struct scene *scene, struct predicate predicate, const char *tree)
 {
-    assert_string_equal(strchr(explain(scene, predicate), '\n') + 1, tree);
+    assert_string_equal(explain(scene, predicate), tree);
 }
 
 #define IS(column, kind, number) world_condition(&scene.world, column, PREDICATE_##kind, number)
@@ -161,7 +171,8 @@ static void the_plan_follows_the_estimates(void **state)
     assert_true(scene.estimate.scan_is_cheaper);
 
     struct predicate beyond = IS("b", GREATER, ROWS);
-    assert_int_equal(run(&scene, (struct search_request){.predicate = &beyond}).files_skipped, 1);
+    assert_int_equal(run(&scene, (struct search_request){.predicate = &beyond}).windows, 0);
+    assert_int_equal(scene.estimate.files_skipped, 1);
     scene_release(&scene);
 }
 
@@ -172,13 +183,14 @@ static void the_cost_of_a_limit_follows_the_limit(void **state)
     struct predicate common = IS("a", EQUAL, 1);
     struct search_counters counters =
         run(&scene, (struct search_request){.predicate = &common, .limit = 10});
-    assert_in_range(counters.candidates, 10, 40);
+    assert_in_range(scene.candidates, 10, 40);
     assert_in_range(counters.postings_read, 10, 100);
-    assert_int_equal(scene.flags, CANDIDATE_COMPLETE | CANDIDATE_CERTAIN);
+    assert_int_equal(scene.exact_candidates, scene.candidates);
+    assert_int_equal(scene.whole_candidates, scene.candidates);
     scene_release(&scene);
 }
 
-static void rows_spread_over_sources_are_counted_without_a_fetch(void **state)
+static void rows_spread_over_runs_are_counted_without_a_fetch(void **state)
 {
     struct scene scene;
     struct world *world = &scene.world;
@@ -189,67 +201,40 @@ static void rows_spread_over_sources_are_counted_without_a_fetch(void **state)
             world_flush(world);
         }
     }
+    world_map(world, true);
     struct predicate both = AND(IS("a", EQUAL, 1), IS("b", LESS, 100));
-    struct search_request request = {.predicate = &both, .plan = SEARCH_PLAN_FAST};
-    assert_int_equal(run(&scene, request).candidates, 45);
-    assert_int_equal(scene.flags, CANDIDATE_COMPLETE | CANDIDATE_CERTAIN);
+    struct search_request request = {.predicate = &both, .intersection = INTERSECTION_LEAPFROG};
+    run(&scene, request);
+    assert_int_equal(scene.candidates, 45);
+    assert_int_equal(scene.exact_candidates, 45);
+    assert_int_equal(scene.whole_candidates, 15);
     request.mode = SEARCH_COUNT;
-    assert_int_equal(run(&scene, request).candidates, 0);
-    assert_int_equal(search_counted(scene.search), 45);
+    assert_int_equal(run(&scene, request).rows_counted, 45);
+    assert_int_equal(scene.candidates, 0);
     scene_release(&scene);
 }
 
-static void repeated_searches_earn_the_fast_plan_and_stop_allocating(void **state)
+static void a_repeated_search_stops_allocating(void **state)
 {
     struct test_env *test = *state;
     struct scene scene;
     scene_init_numbered(&scene, state, false);
     world_write_randomly(&scene.world, 500);
+    world_map(&scene.world, true);
+    world_write_randomly(&scene.world, 50);
     struct predicate rare = IS("b", LESS, 50);
     struct search_request request = {.predicate = &rare};
-    assert_non_null(strstr(explain(&scene, rare), "general plan"));
-    for (unsigned round = 0; round < 50; round++) {
+    for (unsigned round = 0; round < 5; round++) {
         run(&scene, request);
     }
     uint64_t allocations = test->allocator.count;
-    run(&scene, request);
+    assert_int_equal(run(&scene, request).tail_entries, 50);
     assert_int_equal(test->allocator.count, allocations);
-    assert_non_null(strstr(explain(&scene, rare), "fast plan"));
     scene_release(&scene);
 }
 
-static bool has_fast_plan(struct scene *scene, struct predicate predicate)
-{
-    return strstr(explain(scene, predicate), "fast plan") != NULL;
-}
-
-/* Two SSTables of one size, whose keys are the same or all different. */
-static unsigned count_searches_until_fast(void **state, bool same_keys)
-{
-    struct scene scene;
-    scene_init_numbered(&scene, state, false);
-    for (uint32_t row = 0; row < ROWS; row++) {
-        world_update(&scene.world, world_key(&scene.world, same_keys ? row : ROWS + row, 0), "a",
-                     1);
-    }
-    world_flush(&scene.world);
-    unsigned count = 1;
-    while (count < ROWS && !has_fast_plan(&scene, IS("b", LESS, 20))) {
-        count++;
-    }
-    scene_release(&scene);
-    return count;
-}
-
-static void sources_that_share_few_rows_earn_it_sooner(void **state)
-{
-    unsigned apart = count_searches_until_fast(state, false);
-    unsigned shared = count_searches_until_fast(state, true);
-    require(apart > 1 && shared > 3 * apart && shared < ROWS);
-}
-
-/* The homes lie in one lane at first, and then in two. */
-static void whole_lanes_of_updates_are_counted_and_grouped(void **state)
+/* The primaries lie in one run at first, and then in two. */
+static void whole_runs_of_updates_are_counted_and_grouped(void **state)
 {
     struct scene scene;
     struct world *world = &scene.world;
@@ -268,58 +253,71 @@ static void whole_lanes_of_updates_are_counted_and_grouped(void **state)
             world_update(world, world_key(world, row, 0), "a", row % 3);
         }
         world_flush(world);
-        struct search_request request = {
-            .predicate = &both, .mode = SEARCH_COUNT, .plan = SEARCH_PLAN_FAST};
-        assert_int_equal(run(&scene, request).candidates, 0);
-        assert_int_equal(search_counted(scene.search), rows / 3);
+        world_map(world, true);
+        struct search_request request = {.predicate = &both, .mode = SEARCH_COUNT};
+        assert_int_equal(run(&scene, request).rows_counted, rows / 3);
+        assert_int_equal(scene.candidates, 0);
         request.predicate = &all;
         request.mode = SEARCH_COUNT_GROUPS;
         request.group_position = world_position(world, "a");
-        assert_int_equal(run(&scene, request).candidates, 0);
-        size_t count;
-        const struct search_group *groups = search_groups(scene.search, &count);
-        assert_int_equal(count, 4);
-        for (size_t at = 0; at < count; at++) {
-            assert_int_equal(groups[at].count, load_be32(groups[at].value.data) < 3 ? rows / 3 : 0);
+        assert_int_equal(run(&scene, request).rows_counted, rows);
+        const struct search_plan *plan = search_plan_of(scene.search);
+        assert_int_equal(plan->group_count, 4);
+        for (size_t at = 0; at < plan->group_count; at++) {
+            assert_int_equal(search_group_counts(scene.search)[at],
+                             load_be32(plan->groups[at].value.data) < 3 ? rows / 3 : 0);
         }
     }
     scene_release(&scene);
 }
 
-static void small_searches_give_the_overlap_up_under_constant_writes(void **state)
+static void a_new_map_shares_what_has_not_changed(void **state)
 {
     struct scene scene;
+    struct world *world = &scene.world;
     scene_init_numbered(&scene, state, false);
-    world_write_randomly(&scene.world, 3000);
-    struct predicate rare = IS("b", EQUAL, RARE_ROW);
-    run(&scene, (struct search_request){.predicate = &rare, .plan = SEARCH_PLAN_FAST});
-    assert_true(has_fast_plan(&scene, rare));
-    for (unsigned round = 0; round < 200; round++) {
-        world_write_randomly(&scene.world, 5);
-        run(&scene, (struct search_request){.predicate = &rare});
-    }
-    assert_false(has_fast_plan(&scene, rare));
+    size_t a = mark_stale(world_position(world, "a"));
+    size_t b = mark_stale(world_position(world, "b"));
+    world_update(world, world_key(world, 1, 0), "a", 9);
+    world_map(world, true);
+    struct visibility *first = shared_retain(world->map);
+    world_update(world, world_key(world, 2, 0), "b", 9);
+    world_map(world, true);
+    assert_ptr_equal(world->map->runs[0].marks[a], first->runs[0].marks[a]);
+    assert_int_equal(marks_count(world->map->runs[0].marks[b]), 1);
+    assert_int_equal(marks_count(world->map->runs[0].marks[MARK_SPLIT]), 2);
+    assert_int_equal(marks_count(first->runs[0].marks[MARK_SPLIT]), 1);
+    shared_release(first);
     scene_release(&scene);
 }
 
-static void a_cancelled_build_of_the_overlap_is_left_to_the_next_search(void **state)
+static void sealed_runs_stay_few(void **state)
+{
+    struct scene scene;
+    scene_init(&scene, state, ROWS, 0);
+    for (unsigned round = 0; round < 1000; round++) {
+        world_write_randomly(&scene.world, 3);
+        world_map(&scene.world, true);
+        assert_in_range(scene.world.map->run_count, 1, 20);
+    }
+    scene_release(&scene);
+}
+
+static void making_a_map_obeys_its_control_and_its_budget(void **state)
 {
     struct error error;
     struct scene scene;
     scene_init_numbered(&scene, state, false);
     world_write_randomly(&scene.world, 3000);
     struct control control = {.env = scene.world.env, .cancelled = true};
-    struct search_request count = {.mode = SEARCH_COUNT, .control = &control};
-    enum status status = STATUS_OK;
-    for (unsigned round = 0; round < 50 && status == STATUS_OK; round++) {
-        status = start(&scene, count, &error);
-    }
-    assert_int_equal(status, STATUS_CANCELLED);
-    count.control = NULL;
-    for (unsigned round = 0; round < 50; round++) {
-        run(&scene, count);
-    }
-    assert_true(has_fast_plan(&scene, IS("b", EQUAL, RARE_ROW)));
+    struct visibility_goal goal = {
+        .sealing = SEALING_FRESH, .reconciled = true, .control = &control};
+    assert_int_equal(world_try_map(&scene.world, goal, &error), STATUS_CANCELLED);
+    goal.control = NULL;
+    goal.budget_bytes = KIB;
+    assert_int_equal(world_try_map(&scene.world, goal, &error), STATUS_LIMIT);
+    goal.reconciled = false;
+    assert_ok(world_try_map(&scene.world, goal, &error));
     scene_release(&scene);
 }
 
@@ -333,52 +331,67 @@ static void a_hit_in_a_wide_partition_leads_to_that_row(void **state)
     world_update(world, world_key(world, 0, RARE_ROW), "a", 9);
     struct predicate all = AND(AND(IS("s", EQUAL, 7), IS("a", EQUAL, 9)), IS("b", EQUAL, RARE_ROW));
     struct predicate wrong_static = IS("s", EQUAL, 8);
-    struct key first = world_key(world, 0, 100);
-    for (enum search_plan plan = SEARCH_PLAN_GENERAL; plan <= SEARCH_PLAN_FAST; plan++) {
+    scene.span.first = world_key(world, 0, 100);
+    for (int reconciled = 0; reconciled <= 1; reconciled++) {
+        world_map(world, reconciled);
         struct search_request request = {
-            .predicate = &all, .first = &first, .plan = plan, .budget_bytes = 4 * KIB};
-        assert_int_equal(run(&scene, request).candidates, 1);
+            .predicate = &all, .intersection = INTERSECTION_LEAPFROG, .budget_bytes = 4 * KIB};
+        run(&scene, request);
+        assert_int_equal(scene.candidates, 1);
         request.predicate = &wrong_static;
-        assert_int_equal(run(&scene, request).candidates, 0);
+        run(&scene, request);
+        assert_int_equal(scene.candidates, 0);
     }
     scene_release(&scene);
 }
 
-static void a_dropped_column_proves_no_row(void **state)
+static void a_row_dies_with_its_last_column(void **state)
 {
     struct error error;
     struct scene scene;
+    struct world *world = &scene.world;
     scene_init(&scene, state, 1, 0);
-    world_update(&scene.world, world_key(&scene.world, 0, 0), "u", 1);
-    world_flush(&scene.world);
-    assert_int_equal(run(&scene, (struct search_request){.mode = SEARCH_COUNT}).candidates, 0);
-    assert_ok(schema_drop_column(scene.world.schema, "u", &error));
-    assert_int_equal(run(&scene, (struct search_request){.mode = SEARCH_COUNT}).candidates, 1);
-    assert_int_equal(search_counted(scene.search), 0);
+    world_update(world, world_key(world, 0, 0), "u", 1);
+    world_flush(world);
+    world_map(world, true);
+    assert_int_equal(run(&scene, (struct search_request){.mode = SEARCH_COUNT}).rows_counted, 1);
+    struct schema *old = world->schema;
+    assert_ok(schema_copy(old, &world->schema, &error));
+    assert_ok(schema_drop_column(world->schema, "u", &error));
+    schema_release(old);
+    world->sources.schema = world->schema;
+    world_map(world, true);
+    assert_int_equal(run(&scene, (struct search_request){.mode = SEARCH_COUNT}).rows_counted, 0);
+    assert_int_equal(scene.candidates, 0);
     scene_release(&scene);
 }
 
-/* Returns UINT32_MAX for no cut. */
-static uint32_t cut_of(struct scene *scene, struct predicate predicate, bool descending,
-                       uint64_t rows)
+/* Returns UINT32_MAX for a band that takes the rest. */
+static uint32_t band_end_of(struct scene *scene, const char *column, bool descending,
+                            uint64_t postings)
 {
     struct error error;
-    struct slice cut;
-    assert_ok(start(scene, (struct search_request){.predicate = &predicate}, &error));
-    assert_ok(search_order_cut(scene->search, world_position(&scene->world, "b"), descending, rows,
-                               &cut, &error));
-    return cut.data != NULL ? load_be32(cut.data) : UINT32_MAX;
+    struct world *world = &scene->world;
+    struct band_request request = {.sources = &world->sources,
+                                   .map = world->map,
+                                   .index = world_position(world, column),
+                                   .descending = descending,
+                                   .postings = postings};
+    struct band_end end;
+    assert_ok(band_find_end(&request, &world->arena, &end, &error));
+    assert_in_range(end.postings_before, 0, postings);
+    return end.value.data != NULL ? load_be32(end.value.data) : UINT32_MAX;
 }
 
-static void an_order_is_cut_a_little_after_the_limit(void **state)
+static void a_band_ends_after_so_many_postings(void **state)
 {
     struct scene scene;
     scene_init_numbered(&scene, state, false);
-    struct predicate quarter = IS("a", EQUAL, 1);
-    assert_in_range(cut_of(&scene, quarter, false, 10), 40, 160);
-    assert_in_range(cut_of(&scene, quarter, true, 10), ROWS - 160, ROWS - 40);
-    assert_in_range(cut_of(&scene, AND(quarter, IS("b", LESS, 3000)), true, 10), 2840, 2960);
-    assert_int_equal(cut_of(&scene, quarter, false, ROWS / 4), UINT32_MAX);
+    assert_int_equal(band_end_of(&scene, "b", false, 40), 40);
+    assert_int_equal(band_end_of(&scene, "b", true, 40), ROWS - 41);
+    assert_int_equal(band_end_of(&scene, "a", false, ROWS / 4), 1);
+    assert_int_equal(band_end_of(&scene, "a", true, ROWS / 4 - 1), 3);
+    assert_int_equal(band_end_of(&scene, "b", false, ROWS), UINT32_MAX);
     scene_release(&scene);
 }
 
@@ -388,6 +401,7 @@ static void cancelling_stops_a_search(void **state)
     struct scene scene;
     scene_init(&scene, state, 10, 0);
     world_write_randomly(&scene.world, 10);
+    world_map(&scene.world, true);
     struct control control = {.env = scene.world.env};
     struct candidate_batch batch;
     assert_ok(start(&scene, (struct search_request){.control = &control}, &error));
@@ -402,27 +416,32 @@ static void any_allocation_may_fail(void **state)
     struct test_env *test = *state;
     struct scene scene;
     struct world *world = &scene.world;
-    scene_init(&scene, state, 600, 0);
+    scene_init(&scene, state, 20, 30);
+    world->shape.rough = world->shape.heads = true;
     world_write_randomly(world, 600);
     world_flush(world);
     world_write_randomly(world, 600);
-    struct predicate predicate = OR(AND(IS("a", LESS, 3), IS("b", LESS, 1500)), IS("p", LESS, 400));
+    world_map(world, true);
+    struct predicate predicate = OR(AND(IS("a", LESS, 3), IS("b", LESS, 1500)), IS("p", LESS, 4));
     struct search_request request = {.predicate = &predicate,
                                      .mode = SEARCH_COUNT_GROUPS,
                                      .group_position = world_position(world, "a"),
-                                     .plan = SEARCH_PLAN_FAST};
-    uint64_t candidates = run(&scene, request).candidates;
+                                     .intersection = INTERSECTION_LEAPFROG};
+    uint64_t counted = run(&scene, request).rows_counted;
+    struct visibility_goal goal = {.sealing = SEALING_FRESH, .reconciled = true};
     bool fired = true;
     for (uint64_t nth = 1; fired; nth++) {
         search_destroy(scene.search);
-        search_cache_destroy(world->sources.cache);
+        shared_release(world->map);
+        world->map = NULL;
         assert_ok(search_create(world->env, &scene.search, &error));
-        assert_ok(search_cache_create(world->env, &world->sources.cache, &error));
         fault_allocator_fail(&test->allocator, nth, false);
-        enum status status = try_run(&scene, request, &error);
+        enum status status = world_try_map(world, goal, &error);
+        status = status == STATUS_OK ? try_run(&scene, request, &error) : status;
         fired = fault_allocator_heal(&test->allocator);
         assert_true(status == STATUS_OK || (fired && status == STATUS_NO_MEMORY));
-        assert_int_equal(run(&scene, request).candidates, candidates);
+        world_map(world, true);
+        assert_int_equal(run(&scene, request).rows_counted, counted);
     }
     scene_release(&scene);
 }
@@ -434,15 +453,15 @@ int main(void)
         ENV_TEST(columns_without_a_ready_index_are_left_to_the_check),
         ENV_TEST(the_plan_follows_the_estimates),
         ENV_TEST(the_cost_of_a_limit_follows_the_limit),
-        ENV_TEST(rows_spread_over_sources_are_counted_without_a_fetch),
-        ENV_TEST(repeated_searches_earn_the_fast_plan_and_stop_allocating),
-        ENV_TEST(whole_lanes_of_updates_are_counted_and_grouped),
-        ENV_TEST(sources_that_share_few_rows_earn_it_sooner),
-        ENV_TEST(small_searches_give_the_overlap_up_under_constant_writes),
-        ENV_TEST(a_cancelled_build_of_the_overlap_is_left_to_the_next_search),
+        ENV_TEST(rows_spread_over_runs_are_counted_without_a_fetch),
+        ENV_TEST(a_repeated_search_stops_allocating),
+        ENV_TEST(whole_runs_of_updates_are_counted_and_grouped),
+        ENV_TEST(a_new_map_shares_what_has_not_changed),
+        ENV_TEST(sealed_runs_stay_few),
+        ENV_TEST(making_a_map_obeys_its_control_and_its_budget),
         ENV_TEST(a_hit_in_a_wide_partition_leads_to_that_row),
-        ENV_TEST(a_dropped_column_proves_no_row),
-        ENV_TEST(an_order_is_cut_a_little_after_the_limit),
+        ENV_TEST(a_row_dies_with_its_last_column),
+        ENV_TEST(a_band_ends_after_so_many_postings),
         ENV_TEST(cancelling_stops_a_search),
         ENV_TEST(any_allocation_may_fail),
     };

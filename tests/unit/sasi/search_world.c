@@ -6,8 +6,6 @@
 #include "model/merge.h"
 #include "sasi/build/index_observer.h"
 #include "sasi/disk/index_reader.h"
-#include "sasi/memory/memory_indexes.h"
-#include "sasi/query/search_cache.h"
 #include "sstable/sstable.h"
 #include "sstable/sstable_writer.h"
 #include "tests/support/test.h"
@@ -16,6 +14,11 @@
 enum {
     WIDE_VALUES = 2000,
     TEXT_LETTERS_MAX = 6,
+};
+
+struct memtable_owner {
+    struct shared shared;
+    struct memtable *memtable;
 };
 
 uint32_t world_below(struct world *world, uint32_t bound)
@@ -68,13 +71,6 @@ struct slice world_random_value(struct world *world, size_t position)
     }
 }
 
-static void renew_cache(struct world *world)
-{
-    struct error error;
-    search_cache_destroy(world->sources.cache);
-    assert_ok(search_cache_create(world->env, &world->sources.cache, &error));
-}
-
 static void add_column(struct world *world, const char *name, enum column_kind kind,
                        const char *mode)
 {
@@ -100,6 +96,7 @@ void world_init(struct world *world, const struct env *env, struct world_shape s
     *world = (struct world){.env = env,
                             .shape = shape,
                             .random = seed,
+                            .analyzers = analyzer_set_make(env),
                             .arena = arena_make(env_default()),
                             .rows = buffer_make(env_default())};
     assert_ok(schema_create(env, "main", "world", &world->schema, &error));
@@ -120,16 +117,15 @@ void world_init(struct world *world, const struct env *env, struct world_shape s
     world_rotate(world);
 }
 
-static void release_memtable(struct memtable_source *source)
+static void finish_owner(void *object)
 {
-    memory_indexes_destroy(source->indexes);
-    memtable_destroy(source->memtable);
+    memtable_destroy(((struct memtable_owner *)object)->memtable);
 }
 
 void world_release(struct world *world)
 {
     for (size_t at = 0; at < world->sources.memtable_count; at++) {
-        release_memtable(&world->memtables[at]);
+        shared_release(world->memtables[at].owner);
     }
     for (size_t at = 0; at < world->sources.sstable_count; at++) {
         for (size_t index = 0; index < world->schema->index_count; index++) {
@@ -137,7 +133,8 @@ void world_release(struct world *world)
         }
         sstable_close(world->sstables[at].sstable);
     }
-    search_cache_destroy(world->sources.cache);
+    shared_release(world->map);
+    analyzer_set_release(&world->analyzers);
     schema_release(world->schema);
     arena_release(&world->arena);
     buffer_release(&world->rows);
@@ -148,9 +145,10 @@ static void start_memtable(struct world *world)
     struct error error;
     struct memtable_source *source = &world->memtables[0];
     assert_ok(memtable_create(world->env, &source->memtable, &error));
-    assert_ok(
-        memory_indexes_create(world->env, source->memtable, 64 * MIB, &source->indexes, &error));
-    renew_cache(world);
+    struct memtable_owner *owner = shared_create(world->env, sizeof *owner, finish_owner);
+    require(owner != NULL);
+    owner->memtable = source->memtable;
+    source->owner = &owner->shared;
 }
 
 void world_rotate(struct world *world)
@@ -170,7 +168,7 @@ static void write_sstable(struct world *world, const char *path, struct index_ta
         .env = world->env,
         .path = path,
         .spool_directory = TEST_DIRECTORY,
-        .identity = 1,
+        .identity = world->sources.sstable_count,
         .schema = world->schema,
         .row_estimate = 2 * memtable_count(world->memtables[0].memtable),
     };
@@ -181,11 +179,16 @@ static void write_sstable(struct world *world, const char *path, struct index_ta
     assert_ok(sstable_writer_create(&options, &writer, &error));
     memtable_cursor_init(&records, world->env);
     memtable_cursor_attach(&records, world->memtables[0].memtable, INT64_MAX);
-    assert_ok(cursor_seek(&records.cursor, NULL, &error));
-    while (records.cursor.valid) {
-        assert_ok(sstable_writer_add(writer, &records.cursor.record, &error));
-        assert_ok(cursor_next(&records.cursor, &error));
+    /* As in a flush, the merge applies the memtable's deletions to its own rows. */
+    struct merge_cursor merge;
+    merge_cursor_init(&merge, world->env);
+    assert_ok(merge_cursor_add(&merge, &records.cursor, NULL, &error));
+    assert_ok(cursor_seek(&merge.cursor, NULL, &error));
+    while (merge.cursor.valid) {
+        assert_ok(sstable_writer_add(writer, &merge.cursor.record, &error));
+        assert_ok(cursor_next(&merge.cursor, &error));
     }
+    merge_cursor_release(&merge);
     assert_ok(sstable_writer_finish(writer, NULL, &error));
     memtable_cursor_release(&records);
     sstable_writer_destroy(writer);
@@ -209,15 +212,63 @@ void world_flush(struct world *world)
     write_sstable(world, paths[0], targets);
 
     struct sstable_source *source = &world->sstables[number];
-    assert_ok(sstable_open(world->env, paths[0], 1, 0, &source->sstable, &error));
+    assert_ok(sstable_open(world->env, paths[0], number + 1, 0, &source->sstable, &error));
     source->indexes = world->readers[number];
     for (size_t at = 0; at < world->schema->index_count; at++) {
         assert_ok(index_reader_open(world->env, paths[at + 1], 1, 0,
                                     source->sstable->facts.row_count, &source->indexes[at],
                                     &error));
     }
-    release_memtable(&world->memtables[0]);
+    shared_release(world->memtables[0].owner);
     start_memtable(world);
+}
+
+enum status world_try_map(struct world *world, struct visibility_goal goal, struct error *error)
+{
+    goal.sources = &world->sources;
+    goal.sequence = goal.sequence != 0 ? goal.sequence : world->sequence;
+    goal.indexes = ~(index_set)0;
+    goal.budget_bytes = goal.budget_bytes != 0 ? goal.budget_bytes : SIZE_MAX;
+    struct visibility *map;
+    TRY(visibility_make(world->env, world->map, &goal, &map, error));
+    shared_release(world->map);
+    world->map = map;
+    return STATUS_OK;
+}
+
+void world_map(struct world *world, bool reconciled)
+{
+    struct error error;
+    struct visibility_goal goal = {
+        .now_s = WORLD_NOW_S, .sealing = SEALING_TIERED, .reconciled = reconciled};
+    assert_ok(world_try_map(world, goal, &error));
+}
+
+static enum status narrow_nothing(struct key_search *self, const struct predicate *conjunction,
+                                  struct arena *arena, struct key_spans *spans, struct error *error)
+{
+    (void)self;
+    (void)conjunction;
+    (void)arena;
+    (void)error;
+    *spans = (struct key_spans){0};
+    return STATUS_OK;
+}
+
+void world_complete_request(struct world *world, struct search_request *request)
+{
+    static const bool wanted[WORLD_COLUMNS_MAX] = {true, true, true, true, true, true, true};
+    world->keys.narrow = narrow_nothing;
+    request->sources = &world->sources;
+    request->map = world->map;
+    request->sequence = request->sequence != 0 ? request->sequence : world->sequence;
+    request->now_s = WORLD_NOW_S;
+    request->analyzers = &world->analyzers;
+    request->keys = &world->keys;
+    request->wanted = wanted;
+    request->first_token = INT64_MIN;
+    request->last_token = INT64_MAX;
+    request->budget_bytes = request->budget_bytes != 0 ? request->budget_bytes : 64 * MIB;
 }
 
 static struct slice make_clustering(struct world *world, uint32_t row, enum clustering_end end)
@@ -430,7 +481,12 @@ static struct predicate random_condition(struct world *world)
         operands[at] = one_in(world, 50) ? SLICE_NULL : world_random_value(world, position);
     }
     char text[TEXT_LETTERS_MAX + 3];
+    if (one_in(world, 16)) {
+        return make_condition(world, position, PREDICATE_IS_NULL, operands, 0);
+    }
+    /* The caller's bounds stand for the comparisons of tokens that every row must pass. */
     if (kind != PREDICATE_IN && one_in(world, 12)) {
+        kind = PREDICATE_NOT_EQUAL;
         position = PREDICATE_TOKEN;
         store_be64(text, (uint64_t)world_key(world, world_below(world, 9), UINT32_MAX).token);
         operands[0] = keep(world, slice_make(text, sizeof(int64_t)));

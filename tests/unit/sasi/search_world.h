@@ -6,7 +6,7 @@
 #define LIMPET_TESTS_UNIT_SASI_SEARCH_WORLD_H
 
 #include "sasi/analysis/index_config.h"
-#include "sasi/query/search.h"
+#include "sasi/search/search.h"
 
 enum {
     WORLD_COLUMNS_MAX = 7,
@@ -39,6 +39,9 @@ struct world {
     struct memtable_source memtables[WORLD_SOURCES_MAX];
     struct sstable_source sstables[WORLD_SOURCES_MAX];
     struct index_reader *readers[WORLD_SOURCES_MAX][WORLD_COLUMNS_MAX];
+    struct visibility *map; /* The latest. May be NULL. */
+    struct analyzer_set analyzers;
+    struct key_search keys;
     struct arena arena; /* Holds all values, keys and predicates until the end. */
     struct buffer rows; /* Of struct world_row, in key order, as of the last world_merge. */
 };
@@ -62,6 +65,12 @@ void world_write_randomly(struct world *world, size_t count);
 void world_rotate(struct world *world);
 /* Turns the newest memtable into an SSTable, and replaces it by an empty one. */
 void world_flush(struct world *world);
+/* These make the next map from the last. A goal's sequence of 0 stands for the present. */
+void world_map(struct world *world, bool reconciled);
+MUST_CHECK enum status world_try_map(struct world *world, struct visibility_goal goal,
+                                     struct error *error);
+/* Sets the fields that all searches of the world share. */
+void world_complete_request(struct world *world, struct search_request *request);
 void world_merge(struct world *world, int64_t sequence);
 
 /* Makes `column <kind> number`. */

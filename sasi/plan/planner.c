@@ -1,0 +1,213 @@
+/*
+ * The planner goes through the operands of each AND, smallest first, with the number of rows that
+ * are expected to survive so far. It leaves an operand to the row check if reading it costs more
+ * than the fetches that it spares, and otherwise chooses how to intersect it.
+ */
+#include "sasi/plan/costs.h"
+#include "sasi/plan/estimate.h"
+#include "sasi/plan/groups.h"
+
+enum {
+    /* Looking rows up beats leapfrogging once a list is so many times longer than they are many. */
+    LOOKUP_RATIO = 100
+};
+
+struct planner {
+    struct estimator estimator;
+    double table_reach; /* The share of the whole table that the search is expected to pass. */
+    double fetch_ns;    /* For a candidate. */
+    double carry_ns;    /* For a hit that may belong to a row of another run. */
+    double split_share; /* Of the table's rows. */
+    double carried_hits;
+};
+
+/* Where a node stands. */
+struct place {
+    double survivors;  /* The rows that earlier operands leave. */
+    bool is_masked;    /* Whether there are any such operands. */
+    bool is_related;   /* Whether it lies below a column. */
+    bool is_negated;   /* Below a NOT nothing may be left out. */
+    bool meets_others; /* Whether an AND above it joins its hits with those of another cell. */
+};
+
+static bool is_forced(const struct planner *planner)
+{
+    return planner->estimator.request->intersection != INTERSECTION_CHEAPEST;
+}
+
+static bool spares_fetches(const struct plan_request *request)
+{
+    return request->mode != SEARCH_ROWS || request->spares_fetches;
+}
+
+static double recheck_ns(const struct planner *planner, double survivors)
+{
+    return survivors * planner->split_share * COST_KEY_FETCH_NS;
+}
+
+/* Whether searching an operand of AND costs less than leaving it to the check of the rows. */
+static bool pays(const struct planner *planner, const struct query_node *operand,
+                 struct place place)
+{
+    const struct estimator *estimator = &planner->estimator;
+    double rows = operand->kind == QUERY_NOT ? operand->children->rows : operand->rows;
+    double read_ns = MIN(rows, place.survivors * operand->lists * COST_LOOKUP_NS);
+    double carry_ns = place.is_related ? 0 : operand->shared_hits * planner->carry_ns;
+    if (estimator->request->map->reconciled) {
+        carry_ns = MIN(carry_ns, recheck_ns(planner, place.survivors));
+    }
+    double spared_rows = place.survivors;
+    if (!estimator->plan->tree.exact || !spares_fetches(estimator->request)) {
+        spared_rows *= 1 - estimate_selectivity(estimator, operand, place.is_related);
+    }
+    return is_forced(planner) || place.is_negated ||
+           operand->open_ns + planner->table_reach * (read_ns + carry_ns) <=
+               planner->table_reach * spared_rows * planner->fetch_ns + COST_NEGLIGIBLE_NS;
+}
+
+/* For a column or its nulls: how hits in one run come to select rows of another. */
+static void choose_carrying(struct planner *planner, struct query_node *node, struct place place)
+{
+    const struct plan_request *request = planner->estimator.request;
+    /* Every copy of a row has its key, and a static hit selects its partition in all runs. */
+    bool is_regular = request->context.sources->configs[node->index].column_kind == COLUMN_REGULAR;
+    node->carries_hits =
+        is_regular && node->shared_hits > 0 && (request->map->reconciled || place.meets_others);
+    if (node->carries_hits && request->map->reconciled && place.is_masked) {
+        node->rechecks_split = is_forced(planner) ? request->intersection == INTERSECTION_LOOKUP
+                                                  : recheck_ns(planner, place.survivors) <
+                                                        node->shared_hits * planner->carry_ns;
+        node->carries_hits = !node->rechecks_split;
+    }
+    planner->carried_hits += node->carries_hits ? node->shared_hits : 0;
+}
+
+static void prune(struct planner *planner, struct query_node *node, struct place place)
+{
+    for (struct query_node **link = &node->children; *link != NULL;) {
+        struct query_node *child = *link;
+        bool is_first = link == &node->children;
+        if (!is_first && !pays(planner, child, place)) {
+            planner->estimator.plan->tree.exact = false;
+            *link = child->next;
+            continue;
+        }
+        place.survivors *=
+            estimate_selectivity(&planner->estimator, child, place.is_related && !is_first);
+        link = &child->next;
+    }
+    if (node->children->next == NULL) {
+        node->children->next = node->next;
+        *node = *node->children;
+    }
+}
+
+static void choose(struct planner *planner, struct query_node *node, struct place place)
+{
+    if (node->kind == QUERY_AND) {
+        prune(planner, node, place);
+    }
+    const struct plan_request *request = planner->estimator.request;
+    node->lookup = is_forced(planner)
+                       ? request->intersection == INTERSECTION_LOOKUP
+                       : node->rows >= MAX(place.survivors, 1) * node->lists * LOOKUP_RATIO;
+    struct place below = place;
+    below.is_related |= node->kind == QUERY_COLUMN;
+    below.is_negated |= node->kind == QUERY_NOT;
+    below.meets_others |= node->kind == QUERY_AND;
+    for (struct query_node *child = node->children; child != NULL; child = child->next) {
+        choose(planner, child, below);
+        if (node->kind == QUERY_AND) {
+            below.survivors *= estimate_selectivity(&planner->estimator, child,
+                                                    place.is_related && child != node->children);
+            below.is_masked = true;
+        }
+    }
+    if (node->children != NULL) {
+        estimate_from_children(&planner->estimator, node, place.is_related);
+    }
+    if (node->kind == QUERY_COLUMN || node->kind == QUERY_NULLS) {
+        choose_carrying(planner, node, place);
+    }
+}
+
+static void weigh_map(struct planner *planner)
+{
+    const struct visibility *map = planner->estimator.request->map;
+    bool has_places = visibility_knows_copies(map);
+    planner->fetch_ns = has_places ? COST_FETCH_NS : COST_KEY_FETCH_NS;
+    planner->carry_ns = has_places ? COST_LINK_NS : COST_PROBE_NS * (double)map->run_count;
+    for (size_t at = 0; at < map->run_count; at++) {
+        planner->split_share +=
+            marks_count(map->runs[at].marks[MARK_SPLIT]) / planner->estimator.table_rows;
+    }
+}
+
+/* What the search loses because the map is not reconciled. */
+static double unreconciled_ns(const struct planner *planner, double candidates, bool counts)
+{
+    const struct visibility *map = planner->estimator.request->map;
+    if (map->reconciled || map->run_count == 0) {
+        return 0;
+    }
+    if (visibility_knows_copies(map)) {
+        const struct run *run = &map->runs[0].run;
+        double partial_share = (double)run_partial_count(run, map->schema) / MAX(run->row_count, 1);
+        return candidates * COST_FETCH_NS *
+               (planner->estimator.seeks_nulls ? 1 : counts * partial_share);
+    }
+    return planner->table_reach * planner->carried_hits * planner->carry_ns +
+           candidates * (COST_KEY_FETCH_NS - (counts ? 0 : COST_FETCH_NS));
+}
+
+static void conclude(const struct planner *planner, uint64_t bounded_rows, double scope)
+{
+    const struct plan_request *request = planner->estimator.request;
+    struct search_plan *plan = planner->estimator.plan;
+    const struct query_node *root = plan->tree.root;
+    struct plan_estimate *estimate = &plan->estimate;
+    double candidates = planner->table_reach * root->rows;
+    bool counts = request->spares_fetches ||
+                  (plan->tree.exact && (request->mode == SEARCH_COUNT || plan->group_count != 0));
+    /* A scan also reads the dead records that a search passes by the word. */
+    double scan_ns = plan->reach * (double)bounded_rows * COST_SCAN_NS;
+    double fetch_ns = root->kind == QUERY_ALL ? COST_SCAN_NS : COST_FETCH_NS;
+    estimate->search_ns = root->open_ns + candidates * (counts ? COST_POSTING_NS : fetch_ns);
+    double lost_ns = unreconciled_ns(planner, candidates, counts);
+    estimate->unreconciled_ns = MIN(lost_ns, MAX(scan_ns - estimate->search_ns, 0));
+    estimate->indexed = root->kind != QUERY_ALL;
+    estimate->scan_is_cheaper =
+        scan_ns + COST_NEGLIGIBLE_NS < estimate->search_ns + lost_ns ||
+        (!estimate->indexed && !counts && scan_ns <= 2 * estimate->search_ns);
+    double rows = root->rows * scope;
+    estimate->rows = rows > 0 ? MAX((uint64_t)(rows + 0.5), 1) : 0;
+    estimate->total_rows = bounded_rows;
+}
+
+enum status plan_make(const struct plan_request *request, uint64_t bounded_rows,
+                      struct search_plan *plan, struct error *error)
+{
+    *plan = (struct search_plan){.reach = 1};
+    TRY(query_tree_build(&request->context, request->predicate, &plan->tree, error));
+    struct planner planner = {.estimator = estimator_make(request, plan, error)};
+    struct query_node *root = plan->tree.root;
+    TRY(estimate_tree(&planner.estimator, root));
+    double scope = MIN((double)bounded_rows / (double)MAX(request->map->row_count, 1), 1);
+    if (request->limit != 0 && request->mode == SEARCH_ROWS) {
+        plan->reach = MIN((double)request->limit / MAX(root->rows * scope, 1), 1);
+    }
+    planner.table_reach = scope * plan->reach;
+    weigh_map(&planner);
+    choose(&planner, root, (struct place){.survivors = planner.estimator.table_rows});
+    if (request->mode == SEARCH_COUNT_GROUPS && plan->tree.exact) {
+        TRY(groups_list(&planner.estimator, root->rows * scope, (double)bounded_rows));
+        for (size_t at = 0; at < plan->group_count; at++) {
+            struct query_node *node = plan->groups[at].node;
+            node->carries_hits =
+                request->map->reconciled && node->shared_hits > 0 &&
+                request->context.sources->configs[node->index].column_kind == COLUMN_REGULAR;
+        }
+    }
+    conclude(&planner, bounded_rows, scope);
+    return STATUS_OK;
+}

@@ -1,0 +1,443 @@
+/*
+ * Only keys that a new run bears on are looked at again:
+ *
+ *   1. Each new run is surveyed alone, which takes decoding its partial rows.
+ *   2. The keys that it shares with another run are settled.
+ *   3. Its partition and range deletions are applied to all runs, and theirs to it.
+ *   4. Contributors whose primary was in a run that has gone are settled.
+ *   5. In a table with static columns, the heads of its partitions are settled.
+ *
+ * A run goes only when a new one replaces it, so nothing that it hid comes back. A compaction does
+ * drop tombstones, but never one that hides something in another run.
+ */
+#include "sasi/visibility/reconcile.h"
+
+#include "sasi/visibility/settle.h"
+#include "sasi/visibility/shared_keys.h"
+#include "sasi/visibility/wide_deletions.h"
+
+enum {
+    KEYS_PER_CHECK = 1024
+};
+
+struct reconciler {
+    struct visibility *map;
+    const bool *is_new;
+    const struct visibility_goal *goal;
+    struct settler settler;
+    struct buffer span_storage[2];
+    uint64_t key_count;
+    struct error *error;
+};
+
+static struct copy *copy_of(const struct reconciler *reconciler, size_t run)
+{
+    return &reconciler->settler.copies.by_run[run];
+}
+
+static enum status check_budget(const struct reconciler *reconciler)
+{
+    size_t bytes = visibility_memory_bytes(reconciler->map);
+    for (size_t run = 0; run < reconciler->map->run_count; run++) {
+        bytes += copy_of(reconciler, run)->links.size;
+    }
+    return bytes <= reconciler->goal->budget_bytes
+               ? STATUS_OK
+               : FAIL(reconciler->error, STATUS_LIMIT,
+                      "knowing which rows of %s count takes over %zu bytes",
+                      reconciler->map->schema->name, reconciler->goal->budget_bytes);
+}
+
+static enum status count_key(struct reconciler *reconciler)
+{
+    if (LIKELY(++reconciler->key_count % KEYS_PER_CHECK != 0)) {
+        return STATUS_OK;
+    }
+    TRY(check_budget(reconciler));
+    return control_check(reconciler->goal->control, reconciler->error);
+}
+
+static enum status settle_key(struct reconciler *reconciler, struct copy *copy, uint32_t row)
+{
+    TRY(copies_load(&reconciler->settler.copies, copy, row, reconciler->error));
+    TRY(settler_settle(&reconciler->settler, reconciler->error));
+    return count_key(reconciler);
+}
+
+/* The first row from `row` on that is in the bitmap, or `end`. */
+static uint32_t next_in_bitmap(const uint8_t *bitmap, uint32_t row, uint32_t end)
+{
+    for (uint64_t at = row; bitmap != NULL && at < end; at = (at | (WORD_BITS - 1)) + 1) {
+        uint64_t word = bitmap_word_of(bitmap, (uint32_t)at) >> (at % WORD_BITS);
+        if (word != 0) {
+            return (uint32_t)MIN(at + (uint64_t)__builtin_ctzll(word), end);
+        }
+    }
+    return end;
+}
+
+/* 1. Surveying ----------------------------------------------------------------------------------
+ */
+
+static enum status add_deletion(struct reconciler *reconciler, struct visible_run *run,
+                                struct wide_deletion deletion)
+{
+    return deletion.timestamp == TIMESTAMP_NONE
+               ? STATUS_OK
+               : wide_deletions_add(&run->deletions, reconciler->map->shared.env, deletion,
+                                    reconciler->error);
+}
+
+/* `last_bound` is the row of the run's previous bound. */
+static enum status survey_row(struct reconciler *reconciler, struct copy *copy, uint32_t row,
+                              uint32_t *last_bound)
+{
+    struct settler *settler = &reconciler->settler;
+    const struct record *record;
+    TRY(copies_load_alone(&settler->copies, copy, row, &record, reconciler->error));
+    TRY(settler_settle(settler, reconciler->error));
+    if (key_is_bound(&record->key)) {
+        struct wide_deletion deletion = {record->covering.timestamp, WIDE_DELETION_BOUNDS,
+                                         *last_bound, row};
+        *last_bound = row;
+        return add_deletion(reconciler, copy->run, deletion);
+    }
+    if (reconciler->map->schema->clustering_count != 0 && record->key.clustering.size == 0) {
+        return add_deletion(reconciler, copy->run,
+                            (struct wide_deletion){copy->decoded.deletion.timestamp,
+                                                   WIDE_DELETION_PARTITION, row, row});
+    }
+    int64_t expiry_s = row_earliest_expiry_s(&copy->decoded);
+    if (!settler->exists || expiry_s == INT64_MAX) {
+        return STATUS_OK;
+    }
+    bool uneven;
+    TRY(settler_exists_at(settler, expiry_s, &uneven, reconciler->error));
+    return expiry_times_set(&copy->run->expiry, reconciler->map->shared.env,
+                            copy->run->run.row_count, row, expiry_s, uneven, reconciler->error);
+}
+
+static enum status survey_range_entries(struct reconciler *reconciler, struct visible_run *run)
+{
+    const struct sealed_run *sealed = run->run.sealed;
+    for (size_t at = 0; at < BUFFER_COUNT(&sealed->range_deletions, uint32_t); at++) {
+        uint32_t number = BUFFER_ITEMS(&sealed->range_deletions, uint32_t)[at];
+        struct memtable_entry entry = memtable_entry_at(sealed->source.memtable, number);
+        struct deletion deletion;
+        if (!body_deletion(entry.body, entry.timestamp, &deletion)) {
+            return FAIL_CORRUPT(reconciler->error, run_name(&run->run), "a deletion is malformed");
+        }
+        TRY(add_deletion(
+            reconciler, run,
+            (struct wide_deletion){deletion.timestamp, WIDE_DELETION_ENTRY, number, number}));
+    }
+    return STATUS_OK;
+}
+
+static enum status survey(struct reconciler *reconciler, struct copy *copy)
+{
+    const struct run *run = &copy->run->run;
+    struct partial_rows partial;
+    TRY(run_partial_rows(run, reconciler->map->schema, &partial, reconciler->error));
+    uint32_t last_bound = 0;
+    for (uint32_t row = 0; row < run->row_count; row++) {
+        row = partial.all ? row : next_in_bitmap(partial.bitmap, row, run->row_count);
+        if (row == run->row_count) {
+            break;
+        }
+        TRY(survey_row(reconciler, copy, row, &last_bound));
+        TRY(count_key(reconciler));
+    }
+    return run->sealed != NULL ? survey_range_entries(reconciler, copy->run) : STATUS_OK;
+}
+
+/* 2. Shared keys --------------------------------------------------------------------------------
+ */
+
+static enum status find_shared_keys(struct reconciler *reconciler, size_t run)
+{
+    struct copy *own = copy_of(reconciler, run);
+    own->unsettled = env_allocate_zeroed(reconciler->map->shared.env, 1,
+                                         bitmap_bytes(own->run->run.row_count) + 1);
+    if (own->unsettled == NULL) {
+        return FAIL_NO_MEMORY(reconciler->error);
+    }
+    for (size_t other = 0; other < reconciler->map->run_count; other++) {
+        if (other < run || !reconciler->is_new[other]) {
+            struct key_intersection intersection = {
+                .own = &own->cursor,
+                .other = &copy_of(reconciler, other)->cursor,
+                .is_clustered = reconciler->map->schema->clustering_count != 0,
+                .shared_rows = own->unsettled,
+                .control = reconciler->goal->control,
+            };
+            TRY(shared_keys_find(&intersection, reconciler->error));
+        }
+    }
+    return STATUS_OK;
+}
+
+static enum status settle_shared_keys(struct reconciler *reconciler, struct copy *copy)
+{
+    uint32_t end = copy->run->run.row_count;
+    for (uint32_t row = next_in_bitmap(copy->unsettled, 0, end); row < end;
+         row = next_in_bitmap(copy->unsettled, row + 1, end)) {
+        TRY(settle_key(reconciler, copy, row));
+    }
+    return STATUS_OK;
+}
+
+/* 3. Partition and range deletions --------------------------------------------------------------
+ */
+
+/* Settles the rows in [low, high) that have the mark. */
+static enum status settle_marked(struct reconciler *reconciler, struct copy *copy, size_t mark,
+                                 uint32_t low, uint32_t high)
+{
+    while ((low = next_in_bitmap(marks_bitmap(copy->run->marks[mark]), low, high)) < high) {
+        TRY(settle_key(reconciler, copy, low++));
+    }
+    return STATUS_OK;
+}
+
+static enum status apply_deletion(struct reconciler *reconciler, struct copy *victim,
+                                  const struct span *span, int64_t timestamp)
+{
+    struct visible_run *run = victim->run;
+    uint32_t low = 0;
+    TRY(run_cursor_seek(&victim->cursor, &span->first, &low, reconciler->error));
+    uint32_t high = low;
+    TRY(run_cursor_seek(&victim->cursor, &span->end, &high, reconciler->error));
+    if (timestamp >= run->run.max_timestamp) {
+        /* It hides all that this run holds there, but other runs may keep a shared row alive. */
+        TRY(settle_marked(reconciler, victim, MARK_SPLIT, low, high));
+        TRY(settle_marked(reconciler, victim, MARK_CONTRIBUTOR, low, high));
+        return marks_set_range(&run->marks[MARK_DEAD], reconciler->map->shared.env,
+                               run->run.row_count, low, high, true, reconciler->error);
+    }
+    while ((low = marks_skip(run->marks[MARK_DEAD], low, high)) < high) {
+        TRY(settle_key(reconciler, victim, low++));
+    }
+    return STATUS_OK;
+}
+
+static bool may_hide(const struct reconciler *reconciler, size_t deleter, size_t victim,
+                     int64_t timestamp)
+{
+    const struct run *run = &reconciler->map->runs[victim].run;
+    /* An SSTable's own deletions were applied when it was written. */
+    return (reconciler->is_new[deleter] || reconciler->is_new[victim]) &&
+           timestamp >= run->min_timestamp && (deleter != victim || run->sealed != NULL);
+}
+
+static enum status apply_deletions(struct reconciler *reconciler, size_t deleter, size_t victim)
+{
+    const struct wide_deletions *deletions = reconciler->map->runs[deleter].deletions;
+    if (deletions == NULL || !may_hide(reconciler, deleter, victim, deletions->max_timestamp)) {
+        return STATUS_OK;
+    }
+    for (size_t at = 0; at < BUFFER_COUNT(&deletions->list, struct wide_deletion); at++) {
+        const struct wide_deletion *deletion =
+            BUFFER_ITEMS(&deletions->list, struct wide_deletion) + at;
+        if (may_hide(reconciler, deleter, victim, deletion->timestamp)) {
+            struct span span;
+            TRY(wide_deletion_span(deletion, &copy_of(reconciler, deleter)->cursor,
+                                   reconciler->span_storage, &span, reconciler->error));
+            TRY(apply_deletion(reconciler, copy_of(reconciler, victim), &span,
+                               deletion->timestamp));
+        }
+        TRY(count_key(reconciler));
+    }
+    return STATUS_OK;
+}
+
+/* 4. Links --------------------------------------------------------------------------------------
+ */
+
+static enum status make_link_changes(struct reconciler *reconciler)
+{
+    for (size_t run = 0; run < reconciler->map->run_count; run++) {
+        struct copy *copy = copy_of(reconciler, run);
+        if (copy->links.size != 0) {
+            TRY(links_change(&copy->run->links, copy->links.env, copy->run->marks[MARK_CONTRIBUTOR],
+                             BUFFER_ITEMS(&copy->links, struct link_change),
+                             BUFFER_COUNT(&copy->links, struct link_change), reconciler->error));
+            buffer_release(&copy->links);
+        }
+    }
+    return STATUS_OK;
+}
+
+static bool is_in_use(const struct visibility *map, uint32_t slot)
+{
+    return slot < map->slot_count && map->run_of_slot[slot] != RUN_NONE;
+}
+
+static bool may_have_lost_primaries(const struct visibility *map, const struct links *links)
+{
+    for (uint32_t slot = 0; links != NULL && slot < links->slot_count; slot++) {
+        if ((links->slots >> (slot % WORD_BITS) & 1) != 0 && !is_in_use(map, slot)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static enum status settle_lost_primaries(struct reconciler *reconciler, struct copy *copy)
+{
+    const struct visible_run *run = copy->run;
+    uint32_t end = may_have_lost_primaries(reconciler->map, run->links) ? run->run.row_count : 0;
+    for (uint32_t row = 0;
+         (row = next_in_bitmap(marks_bitmap(run->marks[MARK_CONTRIBUTOR]), row, end)) < end;
+         row++) {
+        const struct link *link = links_find(run->links, row);
+        if (link != NULL && !is_in_use(reconciler->map, link->slot)) {
+            TRY(settle_key(reconciler, copy, row));
+        }
+    }
+    return STATUS_OK;
+}
+
+/* 5. Heads --------------------------------------------------------------------------------------
+ */
+
+static bool lasts_for_ever(const struct visible_run *run, uint32_t row)
+{
+    return !marks_have(run->marks[MARK_CONTRIBUTOR], row) &&
+           !marks_have(run->marks[MARK_RECHECK], row) &&
+           (run->expiry == NULL || run->expiry->times_s[row] == EXPIRY_NEVER);
+}
+
+/* Looks at the first few live rows of the partition in each run. */
+static enum status find_lasting_row(struct reconciler *reconciler, bool *found)
+{
+    enum {
+        ROWS_TRIED = 8
+    };
+    const struct key *head = &reconciler->settler.copies.key;
+    struct key first = partition_after_head(head);
+    struct key end = partition_end(head);
+    *found = false;
+    for (size_t run = 0; run < reconciler->map->run_count && !*found; run++) {
+        struct copy *copy = copy_of(reconciler, run);
+        uint32_t low = copy->row;
+        TRY(run_cursor_seek(&copy->cursor, &first, &low, reconciler->error));
+        uint32_t high = low;
+        TRY(run_cursor_seek(&copy->cursor, &end, &high, reconciler->error));
+        for (unsigned tried = 0; tried < ROWS_TRIED && !*found; tried++, low++) {
+            low = marks_skip(copy->run->marks[MARK_DEAD], MIN(low, high), high);
+            *found = low < high && lasts_for_ever(copy->run, low);
+        }
+    }
+    return STATUS_OK;
+}
+
+/* A partition with static cells and no live row shows one row, for which its head stands. */
+static enum status settle_head(struct reconciler *reconciler, struct copy *copy, uint32_t row)
+{
+    struct settler *settler = &reconciler->settler;
+    TRY(settle_key(reconciler, copy, row));
+    bool has_row = true;
+    if (settler->exists) {
+        TRY(find_lasting_row(reconciler, &has_row));
+    }
+    if (has_row) {
+        return STATUS_OK;
+    }
+    TRY(copy_mark(settler->copies.holders[0], MARK_CONTRIBUTOR, false, reconciler->error));
+    return copy_mark(settler->copies.holders[0], MARK_RECHECK, true, reconciler->error);
+}
+
+/* `key` borrows from no run's cursor. */
+static enum status settle_partition(struct reconciler *reconciler, const struct key *key)
+{
+    struct key head = partition_head(key);
+    for (size_t run = 0; run < reconciler->map->run_count; run++) {
+        struct copy *copy = copy_of(reconciler, run);
+        uint32_t row = 0;
+        bool found;
+        TRY(run_cursor_find(&copy->cursor, &head, &row, &found, reconciler->error));
+        if (found) {
+            return settle_head(reconciler, copy, row);
+        }
+    }
+    return count_key(reconciler);
+}
+
+static enum status settle_heads(struct reconciler *reconciler, struct copy *copy)
+{
+    const struct run *run = &copy->run->run;
+    for (uint32_t row = 0; row < run->row_count;) {
+        const struct key *borrowed;
+        struct key key;
+        TRY(run_cursor_read_key(&copy->cursor, row++, &borrowed, reconciler->error));
+        TRY(key_copy(borrowed, &reconciler->span_storage[0], &key, reconciler->error));
+        TRY(settle_partition(reconciler, &key));
+        key = partition_end(&key);
+        TRY(run_cursor_seek(&copy->cursor, &key, &row, reconciler->error));
+    }
+    const struct buffer *ranges = run->sealed != NULL ? &run->sealed->range_deletions : NULL;
+    for (size_t at = 0; ranges != NULL && at < BUFFER_COUNT(ranges, uint32_t); at++) {
+        uint32_t number = BUFFER_ITEMS(ranges, uint32_t)[at];
+        struct key key = memtable_entry_at(run->sealed->source.memtable, number).key;
+        TRY(settle_partition(reconciler, &key));
+    }
+    return STATUS_OK;
+}
+
+/* -----------------------------------------------------------------------------------------------
+ */
+
+static enum status for_each_new_run(struct reconciler *reconciler,
+                                    enum status (*step)(struct reconciler *, struct copy *))
+{
+    for (size_t run = 0; run < reconciler->map->run_count; run++) {
+        TRY(reconciler->is_new[run] ? step(reconciler, copy_of(reconciler, run)) : STATUS_OK);
+    }
+    return STATUS_OK;
+}
+
+static enum status reconcile(struct reconciler *reconciler)
+{
+    size_t run_count = reconciler->map->run_count;
+    TRY(for_each_new_run(reconciler, survey));
+    for (size_t run = 0; run < run_count; run++) {
+        TRY(reconciler->is_new[run] ? find_shared_keys(reconciler, run) : STATUS_OK);
+    }
+    TRY(for_each_new_run(reconciler, settle_shared_keys));
+    for (size_t deleter = 0; deleter < run_count; deleter++) {
+        for (size_t victim = 0; victim < run_count; victim++) {
+            TRY(apply_deletions(reconciler, deleter, victim));
+        }
+    }
+    TRY(make_link_changes(reconciler));
+    for (size_t run = 0; run < run_count; run++) {
+        TRY(settle_lost_primaries(reconciler, copy_of(reconciler, run)));
+    }
+    TRY(make_link_changes(reconciler));
+    if (reconciler->map->schema->static_count != 0) {
+        TRY(for_each_new_run(reconciler, settle_heads));
+    }
+    return check_budget(reconciler);
+}
+
+enum status reconcile_runs(struct visibility *map, const bool *is_new,
+                           const struct visibility_goal *goal, struct error *error)
+{
+    const struct env *env = map->shared.env;
+    struct reconciler reconciler = {
+        .map = map,
+        .is_new = is_new,
+        .goal = goal,
+        .span_storage = {buffer_make(env), buffer_make(env)},
+        .error = error,
+    };
+    enum status status = settler_init(&reconciler.settler, map, goal, error);
+    if (status == STATUS_OK) {
+        status = reconcile(&reconciler);
+    }
+    settler_release(&reconciler.settler);
+    buffer_release(&reconciler.span_storage[0]);
+    buffer_release(&reconciler.span_storage[1]);
+    return status;
+}
