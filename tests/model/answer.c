@@ -24,6 +24,12 @@ static bool clause_holds(const struct inquiry *inquiry, size_t place, const stru
     }
     const struct field *field =
         clause->column == TOKEN_COLUMN ? &token : &inquiry->picture->shape.fields[clause->column];
+    /* As an upper bound, the lowest token is the end of the ring. */
+    if (clause->child_count == 0 && clause->column == TOKEN_COLUMN &&
+        (clause->comparison == IS_LESS || clause->comparison == IS_AT_MOST) &&
+        clause->operands[0].data != NULL && value_number(clause->operands[0]) == INT64_MIN) {
+        return true;
+    }
     for (size_t i = 0; i < clause->operand_count; i++) {
         if (condition_holds(field->type, &field->analysis, column_value(row, clause->column),
                             clause->comparison, clause->operands[i])) {
