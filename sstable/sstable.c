@@ -31,19 +31,24 @@ enum status sstable_open(const struct env *env, const char *path, uint64_t ident
                          uint64_t file_bytes, struct sstable **sstable, struct error *error)
 {
     *sstable = NULL;
-    struct sstable *opened = env_allocate_zeroed(env, 1, sizeof *opened);
+    struct block_file file;
+    TRY(block_file_open(env, path, sstable_label(identity), file_bytes, &file, error));
+    return sstable_adopt(&file, sstable, error);
+}
+
+enum status sstable_adopt(struct block_file *file, struct sstable **sstable, struct error *error)
+{
+    *sstable = NULL;
+    struct sstable *opened = env_allocate_zeroed(file->env, 1, sizeof *opened);
     if (opened == NULL) {
+        block_file_close(file);
         return FAIL_NO_MEMORY(error);
     }
+    opened->file = *file;
     enum status status =
-        block_file_open(env, path, sstable_label(identity), file_bytes, &opened->file, error);
-    if (status != STATUS_OK) {
-        env_release(env, opened);
-        return status;
-    }
-    status = opened->file.label.format_version == 1
-                 ? version1_read_root(opened, error)
-                 : sstable_root_decode(&opened->file, &opened->facts, &opened->layout, error);
+        opened->file.label.format_version == 1
+            ? version1_read_root(opened, error)
+            : sstable_root_decode(&opened->file, &opened->facts, &opened->layout, error);
     if (status == STATUS_OK) {
         status = load_codec(opened, error);
     }

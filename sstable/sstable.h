@@ -30,6 +30,9 @@ struct sstable {
 MUST_CHECK enum status sstable_open(const struct env *env, const char *path, uint64_t identity,
                                     uint64_t file_bytes, struct sstable **sstable,
                                     struct error *error);
+/* Takes over a file that is open, and closes it on failure. */
+MUST_CHECK enum status sstable_adopt(struct block_file *file, struct sstable **sstable,
+                                     struct error *error);
 /* Accepts NULL. Cursors that are still attached may be attached elsewhere or released. */
 void sstable_close(struct sstable *sstable);
 

@@ -33,6 +33,8 @@ if(TARGET limpet_shell_parts)
   limpet_fuzzer(csv limpet_shell_parts)
 endif()
 
-# This seed puts a partition's records out of order, so that a scan's seeks lead backwards.
-add_test(NAME fuzz_sstable_disorder_test COMMAND fuzz_sstable_test)
-set_tests_properties(fuzz_sstable_disorder_test PROPERTIES ENVIRONMENT LIMPET_SEED=19)
+target_link_libraries(fuzz_sstable_objects PUBLIC sstable_fixtures)
+target_compile_definitions(fuzz_sstable_objects PRIVATE
+  VERSION_1_DIRECTORY="${PROJECT_SOURCE_DIR}/tests/compatibility/v1/database")
+
+limpet_test(fuzz_disorder_test SOURCES disorder_test.c DEPENDS fuzz_support)

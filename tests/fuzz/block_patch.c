@@ -1,11 +1,10 @@
 #include "tests/fuzz/block_patch.h"
 
-#include "base/block_file.h"
 #include "tests/support/test.h"
 
 /* An edit is a byte of flags, a byte of its operand, and four bytes that choose the place. */
 enum {
-    CHOICE_BYTES = 2,
+    CHOICE_BYTES = 1,
     EDIT_FLAGS = 0,
     EDIT_OPERAND = 1,
     EDIT_PLACE = 2,
@@ -20,7 +19,7 @@ enum {
     FILL_BYTES = 8,
     /* The root and the tables before it are small, and steer the most. */
     NEAR_THE_END = 1 << 2,
-    END_BYTES = 512,
+    END_BYTES = 1024,
 };
 
 /* Depends on every byte, so that any mutation of a seed changes the file. */
@@ -36,19 +35,22 @@ static uint8_t operand_of(const uint8_t edit[EDIT_BYTES])
 void block_patch_seeds(size_t file_count, seed_visitor *visit)
 {
     uint64_t random = 1;
-    for (enum sample sample = 0; sample < SAMPLE_LOGGED; sample++) {
-        for (size_t file = 0; file < file_count; file++) {
-            /* With operands of 0 these edits change nothing. */
-            uint8_t seed[CHOICE_BYTES + EDITS_PER_SEED * EDIT_BYTES] = {sample, (uint8_t)file};
-            for (size_t at = 0; at < EDITS_PER_SEED; at++) {
-                uint8_t *edit = seed + CHOICE_BYTES + at * EDIT_BYTES;
-                edit[EDIT_FLAGS] = at == 0 ? OPERATION_ADD | NEAR_THE_END : OPERATION_XOR;
-                store_le32(edit + EDIT_PLACE, (uint32_t)test_random(&random));
-                edit[EDIT_OPERAND] = operand_of(edit);
-            }
-            visit(slice_make(seed, sizeof seed));
+    for (size_t file = 0; file < file_count; file++) {
+        /* With operands of 0 these edits change nothing. */
+        uint8_t seed[CHOICE_BYTES + EDITS_PER_SEED * EDIT_BYTES] = {(uint8_t)file};
+        for (size_t at = 0; at < EDITS_PER_SEED; at++) {
+            uint8_t *edit = seed + CHOICE_BYTES + at * EDIT_BYTES;
+            edit[EDIT_FLAGS] = at == 0 ? OPERATION_ADD | NEAR_THE_END : OPERATION_XOR;
+            store_le32(edit + EDIT_PLACE, (uint32_t)test_random(&random));
+            edit[EDIT_OPERAND] = operand_of(edit);
         }
+        visit(slice_make(seed, sizeof seed));
     }
+}
+
+size_t block_patch_choice(struct slice input, size_t file_count)
+{
+    return input.size != 0 ? input.data[0] % file_count : 0;
 }
 
 static void apply(const uint8_t edit[EDIT_BYTES], struct buffer *payload)
@@ -71,40 +73,55 @@ static void apply(const uint8_t edit[EDIT_BYTES], struct buffer *payload)
     }
 }
 
-static void patch(const struct env *env, const char *path, struct slice edits)
+void block_patch_apply(struct slice input, struct specimen *specimen)
+{
+    for (size_t at = CHOICE_BYTES; at + EDIT_BYTES <= input.size; at += EDIT_BYTES) {
+        apply(input.data + at, &specimen->payload);
+    }
+}
+
+struct block_file block_patch_open(struct slice input, const struct specimen *specimen)
 {
     struct error error;
-    struct block_file_label label;
+    struct specimen copy = *specimen;
+    copy.payload = buffer_make(env_default());
+    buffer_append_slice(&copy.payload, buffer_slice(&specimen->payload));
+    require(!copy.payload.failed);
+    block_patch_apply(input, &copy);
     struct block_file file;
-    assert_ok(block_file_read_label(env, path, &label, &error));
-    assert_ok(block_file_open(env, path, label, 0, &file, &error));
-    struct buffer payload = buffer_make(env);
-    buffer_append(&payload, file.payload, file.payload_bytes);
-    require(!payload.failed && payload.size > 0);
-    struct slice body = slice_make(payload.data, payload.size - file.root.size);
-    struct slice root = slice_make(payload.data + body.size, file.root.size);
-    block_file_close(&file);
+    assert_ok(block_file_open_memory(env_default(), copy.label, buffer_slice(&copy.payload),
+                                     copy.root_bytes, &file, &error));
+    buffer_release(&copy.payload);
+    return file;
+}
 
-    for (size_t at = 0; at + EDIT_BYTES <= edits.size; at += EDIT_BYTES) {
-        apply(edits.data + at, &payload);
-    }
+struct specimen specimen_read(const struct env *env, const char *path)
+{
+    struct error error;
+    struct specimen specimen = {.payload = buffer_make(env_default())};
+    struct block_file file;
+    const uint8_t *bytes;
+    assert_ok(block_file_read_label(env, path, &specimen.label, &error));
+    assert_ok(block_file_open(env, path, specimen.label, 0, &file, &error));
+    assert_ok(block_file_read(&file, 0, file.payload_bytes, &bytes, &error));
+    buffer_append(&specimen.payload, bytes, file.payload_bytes);
+    require(!specimen.payload.failed && specimen.payload.size > 0);
+    specimen.root_bytes = file.root.size;
+    block_file_close(&file);
+    return specimen;
+}
+
+void specimen_write(const struct specimen *specimen, const struct env *env, const char *path)
+{
+    struct error error;
+    struct slice body =
+        slice_make(specimen->payload.data, specimen->payload.size - specimen->root_bytes);
+    struct slice root = slice_make(body.data + body.size, specimen->root_bytes);
     struct block_writer *writer;
     uint64_t file_bytes;
-    assert_ok(block_writer_create(env, path, label, (struct io_options){0}, &writer, &error));
+    assert_ok(
+        block_writer_create(env, path, specimen->label, (struct io_options){0}, &writer, &error));
     assert_ok(block_writer_append(writer, body, &error));
     assert_ok(block_writer_finish(writer, root, &file_bytes, &error));
     block_writer_destroy(writer);
-    buffer_release(&payload);
-}
-
-bool block_patch_run(enum file_kind kind, size_t file_count, struct slice input)
-{
-    if (input.size < CHOICE_BYTES) {
-        return false;
-    }
-    struct test_env *test = sample_copy(input.data[0] % SAMPLE_LOGGED);
-    uint64_t number;
-    struct path path = sample_file(test, kind, input.data[1] % file_count, &number);
-    patch(&test->env, path.text, slice_make(input.data + CHOICE_BYTES, input.size - CHOICE_BYTES));
-    return sample_exercise(test, path.text);
 }
