@@ -136,9 +136,11 @@ static enum status copy_file(struct block_file *file, const struct file *source,
 static enum status choose_home(struct block_file *file, const struct file *source,
                                struct error *error)
 {
+    atomic_uint *map_count = file->env->map_count;
+    bool is_scarce = map_count != NULL && *map_count >= BLOCK_FILE_MAPS_MAX;
     file->home =
         file->file_bytes <= BLOCK_FILE_COPY_BYTES_MAX ? BLOCK_FILE_COPIED : BLOCK_FILE_PAGED;
-    if (file->home == BLOCK_FILE_COPIED) {
+    if (file->home == BLOCK_FILE_COPIED || (is_scarce && file->file_bytes <= PAGED_BYTES_MAX)) {
         return STATUS_OK;
     }
     struct slice map;
@@ -149,6 +151,9 @@ static enum status choose_home(struct block_file *file, const struct file *sourc
     }
     file->home = BLOCK_FILE_MAPPED;
     file->payload = map.data;
+    if (map_count != NULL) {
+        (*map_count)++;
+    }
     block_advice_begin(file);
     return STATUS_OK;
 }
@@ -240,6 +245,9 @@ void block_file_close(struct block_file *file)
         env_release(file->env, (void *)(uintptr_t)file->payload);
     } else if (file->payload != NULL) {
         file_unmap(file->env, slice_make(file->payload, file->file_bytes));
+        if (file->env->map_count != NULL) {
+            (*file->env->map_count)--;
+        }
     }
     env_release(file->env, file->was_cold);
     env_release(file->env, file->verified);

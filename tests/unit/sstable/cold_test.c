@@ -190,6 +190,24 @@ static void a_file_is_read_where_no_map_can_be_had(void **state)
     assert_ok(sstable_verify(fixture->sstable, &error));
 }
 
+static void maps_are_counted_and_bounded(void **state)
+{
+    struct fixture *fixture = *state;
+    struct error error;
+    struct env env = fixture->sample.test->env;
+    atomic_uint count = BLOCK_FILE_MAPS_MAX - 1;
+    env.map_count = &count;
+    struct sstable *sstables[2];
+    for (size_t i = 0; i < COUNT_OF(sstables); i++) {
+        assert_ok(sstable_open(&env, fixture->path, 0, 0, &sstables[i], &error));
+        assert_int_equal(sstables[i]->file.home, i == 0 ? BLOCK_FILE_MAPPED : BLOCK_FILE_PAGED);
+    }
+    assert_int_equal(count, BLOCK_FILE_MAPS_MAX);
+    sstable_close(sstables[0]);
+    sstable_close(sstables[1]);
+    assert_int_equal(count, BLOCK_FILE_MAPS_MAX - 1);
+}
+
 #define COLD_TEST(function) cmocka_unit_test_setup_teardown(function, set_up, tear_down)
 
 int main(void)
@@ -200,6 +218,7 @@ int main(void)
         COLD_TEST(scattered_rows_are_asked_for_before_they_are_read),
         COLD_TEST(a_scan_reads_ahead_each_time_that_it_is_cold),
         COLD_TEST(a_file_is_read_where_no_map_can_be_had),
+        COLD_TEST(maps_are_counted_and_bounded),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
