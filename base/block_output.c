@@ -120,8 +120,14 @@ static bool submit_current(struct block_output *output)
     return true;
 }
 
+static enum status check_room(const struct block_output *output, struct error *error)
+{
+    return file_check_room(&output->file, output->current->size, output->io.keep_free_bytes, error);
+}
+
 enum status block_output_advance(struct block_output *output, struct error *error)
 {
+    TRY(check_room(output, error));
     uint64_t end = output->current->offset + output->current->size;
     if (submit_current(output)) {
         TRY(wait_for(output, output->current, error));
@@ -146,8 +152,9 @@ enum status block_output_sync(struct block_output *output, struct error *error)
     for (size_t i = 0; i < BLOCK_OUTPUT_BUFFERS; i++) {
         TRY(wait_for(output, &output->buffers[i], error));
     }
+    TRY(check_room(output, error));
     TRY(write_current(output, error));
-    return file_sync(&output->file, error);
+    return output->io.sync_later ? STATUS_OK : file_sync(&output->file, error);
 }
 
 void block_output_close(struct block_output *output)

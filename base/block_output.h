@@ -36,7 +36,8 @@ MUST_CHECK enum status block_output_open(struct block_output *output, const stru
                                          struct error *error);
 /* Sends the current buffer, which is full, on its way and makes an empty one current. */
 MUST_CHECK enum status block_output_advance(struct block_output *output, struct error *error);
-/* Writes the current buffer, which holds whole blocks, waits for all others and syncs. */
+/* Writes the current buffer, which holds whole blocks, waits for all others and syncs, unless
+ * the options leave that for later. */
 MUST_CHECK enum status block_output_sync(struct block_output *output, struct error *error);
 /* Accepts a zeroed or closed output. */
 void block_output_close(struct block_output *output);
