@@ -125,7 +125,11 @@ static struct ast_value parse_marker(struct parser *parser)
     struct ast_value marker = begin_value(parser, AST_MARKER);
     if (!parser_accept(parser, "?")) {
         parser_expect(parser, ":");
-        marker.name = parse_name(parser, "the name of a marker");
+        /* No keyword can stand here, so even :limit is a name. */
+        marker.name =
+            lexeme_is_reserved(&parser->current)
+                ? (struct ast_name){(const char *)parser_take_text(parser).data, marker.place}
+                : parse_name(parser, "the name of a marker");
     }
     marker.parameter = parser->ast->parameter_count++;
     return marker;
@@ -352,24 +356,32 @@ static struct ast_value parse_parts(struct parser *parser, struct ast_value valu
     return value;
 }
 
+/* In (type) {a: 1}.a the hint is the literal's, which has no parts until it has a type. */
+static struct ast_value parse_hint(struct parser *parser)
+{
+    struct ast_value hint = begin_value(parser, AST_HINT);
+    parser_enter(parser, "(");
+    hint.type = parse_type_of_value(parser);
+    parser_expect(parser, ")");
+    bool is_literal = parser_at(parser, "{") || parser_at(parser, "[") || parser_at_marker(parser);
+    parser_add_argument(parser, &hint, is_literal ? parse_primary(parser) : parse_factor(parser));
+    parser->depth--;
+    return hint;
+}
+
 static struct ast_value parse_factor(struct parser *parser)
 {
     struct ast_value value;
     if (accept_constant(parser, &value)) {
         return value;
     }
-    if (parser_at(parser, "-")) {
-        value = begin_value(parser, AST_OPERATION);
-        value.name = (struct ast_name){"-", value.place};
-        parser_enter(parser, "-");
-    } else if (parser_at(parser, "(") && at_hint(parser)) {
-        value = begin_value(parser, AST_HINT);
-        parser_enter(parser, "(");
-        value.type = parse_type_of_value(parser);
-        parser_expect(parser, ")");
-    } else {
-        return parse_parts(parser, parse_primary(parser));
+    if (!parser_at(parser, "-")) {
+        bool is_hint = parser_at(parser, "(") && at_hint(parser);
+        return parse_parts(parser, is_hint ? parse_hint(parser) : parse_primary(parser));
     }
+    value = begin_value(parser, AST_OPERATION);
+    value.name = (struct ast_name){"-", value.place};
+    parser_enter(parser, "-");
     parser_add_argument(parser, &value, parse_factor(parser));
     parser->depth--;
     return value;

@@ -62,10 +62,10 @@ static enum status list_all_columns(struct resolver *resolver, struct ast_output
 }
 
 static enum status name_output(struct resolver *resolver, const struct ast_output *output,
-                               const char **name)
+                               enum naming naming, const char **name)
 {
     *name = output->alias.text;
-    return *name != NULL ? STATUS_OK : name_value(resolver, &output->value, NAME_AS_COLUMN, name);
+    return *name != NULL ? STATUS_OK : name_value(resolver, &output->value, naming, name);
 }
 
 /* SELECT JSON has one selector, a call whose arguments are the outputs. */
@@ -89,7 +89,7 @@ static enum status resolve_json(struct planner *planner, struct ast_outputs outp
     for (size_t i = 0; i < outputs.count; i++) {
         all.arguments.items[i] = outputs.items[i].value;
         TRY(compile_selected(compiler, &outputs.items[i].value, &call.arguments[i]));
-        TRY(name_output(planner->resolver, &outputs.items[i], &names[i]));
+        TRY(name_output(planner->resolver, &outputs.items[i], NAME_AS_CASSANDRA, &names[i]));
     }
     const char *text;
     TRY(name_value(planner->resolver, &all, NAME_AS_WRITTEN, &text));
@@ -119,7 +119,7 @@ static enum status resolve_outputs(struct planner *planner, struct result_column
     }
     for (size_t i = 0; i < count; i++) {
         TRY(resolve_selector(&planner->compiler, &outputs.items[i].value, &selectors[i]));
-        TRY(name_output(resolver, &outputs.items[i], &columns[i].name));
+        TRY(name_output(resolver, &outputs.items[i], NAME_AS_COLUMN, &columns[i].name));
         columns[i].type = selector_type(resolver->schema, selectors[i]);
     }
     return STATUS_OK;

@@ -33,10 +33,10 @@ static enum status append_call(const struct namer *namer, const struct ast_value
     static const char *const unqualified[] = {"writetime", "maxwritetime", "ttl", "bm25",
                                               "highlight"};
     if (ast_is_call(call, "count") && call->arguments.count == 0) {
-        append_text(namer, namer->naming == NAME_AS_COLUMN ? "count" : "count(*)");
+        append_text(namer, namer->naming != NAME_AS_WRITTEN ? "count" : "count(*)");
         return STATUS_OK;
     }
-    bool qualified = namer->naming == NAME_AS_COLUMN && call->kind == AST_CALL;
+    bool qualified = namer->naming != NAME_AS_WRITTEN && call->kind == AST_CALL;
     for (size_t i = 0; i < COUNT_OF(unqualified); i++) {
         qualified &= !ast_is_call(call, unqualified[i]);
     }
@@ -150,8 +150,9 @@ enum status name_value(struct resolver *resolver, const struct ast_value *value,
         *name = value->name.text;
         return STATUS_OK;
     }
-    struct namer namer = {resolver, keeps_plain_name(value) ? NAME_AS_WRITTEN : naming,
-                          resolver->scratch};
+    struct namer namer = {
+        resolver, naming == NAME_AS_COLUMN && keeps_plain_name(value) ? NAME_AS_WRITTEN : naming,
+        resolver->scratch};
     struct slice text;
     buffer_clear(namer.out);
     TRY(append_value(&namer, value));

@@ -6,10 +6,8 @@
 
 enum naming {
     NAME_AS_WRITTEN,
-    /*
-     * As Cassandra names a column, with "system." before most functions. An aggregate or a token of
-     * bare columns goes without, because programs rely on those names since release 1.0.
-     */
+    NAME_AS_CASSANDRA, /* With "system." before most functions. */
+    /* Likewise, but programs rely on 1.0's names for an aggregate or a token of bare columns. */
     NAME_AS_COLUMN,
 };
 

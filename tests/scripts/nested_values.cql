@@ -21,6 +21,10 @@ SELECT {1: a, 2: 8, 3: 9}[2], {1: a}[5], {a, 9}[9], [a, 9][1], [a][1], [a][-1] F
 SELECT {1: a, 2: 8, 3: 9}[2..3], {a, 8, 9}[..8], {a, 8, 9}[8..], {a, 8}[9..1] FROM t;
 --= {1: a, 2: 8, 3: 9}[2..3] | {a, 8, 9}[..8] | {a, 8, 9}[8..] | {a, 8}[9..1]
 --> {2: 8, 3: 9} | {7, 8} | {8, 9} | null
+SELECT (map<int, text>) {1: 'a'}[1], (int) {1: a}[1] + 1 FROM t;
+--! invalid: cannot take a map
+SELECT (map<int, text>) {1: 'a'}[1], (varint) map_values({1: a})[0] FROM t;
+--> a | 7
 SELECT [a][0..1] FROM t;
 --! invalid: slices
 SELECT a[0] FROM t;
@@ -41,8 +45,8 @@ SELECT map_keys([a]) FROM t;
 SELECT JSON * FROM t;
 --= [json]
 --> {"k": 1, "\"Big\"": null, "a": 7, "b": "x\"y", "j": null}
-SELECT JSON a + 1, ttl(a), count(*) AS n FROM t;
---> {"a + 1": 8, "ttl(a)": null, "n": 1}
+SELECT JSON a + 1, ttl(a), max(a), count(*) AS n FROM t;
+--> {"a + 1": 8, "ttl(a)": null, "system.max(a)": 7, "n": 1}
 SELECT to_json(j), toJson({a: [b]}), to_json({(a, b): true}), to_json((timestamp) 0), to_json(0xff), to_json(1e10) FROM t;
 --> null | {"7": ["x\"y"]} | {"[7, \"x\\\"y\"]": true} | "1970-01-01 00:00:00.000Z" | "0xff" | 1.0E10
 
