@@ -108,7 +108,8 @@ enum status ordered_source_start(struct ordered_source *source, struct reader *r
             request->read.plan == QUERY_PLAN_TERM_ORDER ? 2 : FIRST_BATCH_RESULTS;
         return STATUS_OK;
     }
-    return bands_may_serve(sources, restrictions, request->orderings->selector.position)
+    return request->partition_limit == 0 &&
+                   bands_may_serve(sources, restrictions, request->orderings->selector.position)
                ? start_bands(source, error)
                : STATUS_OK;
 }
@@ -145,14 +146,19 @@ static enum status read_partitions(struct ordered_source *source, struct slice f
     const struct order_request *request = &source->request;
     struct clustering_order order = source->clustering;
     struct read_request read = request->read;
+    read.search.descending = order.reversed;
+    batch->sorted_orderings = order.ordering_count;
+    if (request->partition_limit != 0) {
+        /* Rows before the floor count against that limit too, so one batch starts at the top. */
+        read.search.limit = request->partition_limit + 1;
+        return reader_start(source->reader, &read, error);
+    }
     bool has_no_ties = order.column_count == schema_of(source)->clustering_count;
     batch->is_sorted = read.restrictions->partition_count == 1 &&
                        (has_no_ties || (order.ordering_count == request->ordering_count &&
                                         order.reversed == request->reverses_clustering));
-    batch->sorted_orderings = order.ordering_count;
     batch->results = batch->is_sorted ? wanted : MIN(wanted, source->batch_results);
     source->batch_results = MIN(source->batch_results, UINT32_MAX) * BATCH_GROWTH;
-    read.search.descending = order.reversed;
     read.search.limit = batch->results < UINT32_MAX ? batch->results + (floor.data != NULL) : 0;
     TRY(floor.data != NULL ? bound_partitions(source, floor, batch->is_sorted, &read, error)
                            : STATUS_OK);
@@ -180,6 +186,6 @@ enum status ordered_source_next(struct ordered_source *source, struct slice floo
                                error);
     }
     struct read_request read = source->request.read;
-    read.search.any_order = !source->request.takes_all;
+    read.search.any_order = !source->request.takes_all && source->request.partition_limit == 0;
     return reader_start(source->reader, &read, error);
 }

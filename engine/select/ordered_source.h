@@ -21,9 +21,10 @@ struct order_request {
     size_t ordering_count;
     bool reverses_clustering; /* Whether ties in a partition come last row first. */
     bool skips_nulls;
-    bool takes_all;     /* Whether the caller needs every match, so that only sorting will do. */
-    uint64_t wanted;    /* How many results are taken at most. */
-    struct slice floor; /* The sort key after which they begin. May be null. */
+    bool takes_all; /* Whether the caller needs every match, so that only sorting will do. */
+    uint64_t partition_limit; /* How many rows count in each partition; 0 for all. */
+    uint64_t wanted;          /* How many results are taken at most. */
+    struct slice floor;       /* The sort key after which they begin. May be null. */
 };
 
 struct order_batch {

@@ -34,7 +34,8 @@ enum status ordering_start(struct results *results, struct error *error)
         .orderings = results->spec->orderings,
         .ordering_count = results->spec->ordering_count,
         .reverses_clustering = results->reverses_clustering,
-        .takes_all = results->grouping != GROUPING_NONE || request->partition_limit != 0,
+        .takes_all = results->grouping != GROUPING_NONE || results->spec->distinct,
+        .partition_limit = request->partition_limit,
         .wanted = request->wanted,
         .floor = request->position,
     };
@@ -91,6 +92,15 @@ static enum status add_keyed(struct results *results, const struct key *key, str
     return add_item(results, key, error);
 }
 
+/* Whether the first orderings, in whose order the partition is read, rule out its later rows. */
+static bool ends_partition(struct results *results, const struct key *key, size_t ordering_count)
+{
+    return !begin_item(results, ordering_count) ||
+           (results->partition_limit.limited == LIMITED_SORTED && !results->item.failed &&
+            !partition_limit_may_want(&results->partition_limit, key,
+                                      buffer_slice(&results->item)));
+}
+
 static enum status add_rows(struct results *results, struct error *error)
 {
     size_t sorted_orderings = results->batch.sorted_orderings;
@@ -101,7 +111,7 @@ static enum status add_rows(struct results *results, struct error *error)
             return STATUS_OK;
         }
         TRY(projection_evaluate(&results->projection, row, results->values, error));
-        TRY(sorted_orderings != 0 && !begin_item(results, sorted_orderings)
+        TRY(sorted_orderings != 0 && ends_partition(results, &row->key, sorted_orderings)
                 ? reader_skip_partition(&results->reader, error)
                 : add_keyed(results, &row->key, error));
     }

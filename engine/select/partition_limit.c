@@ -4,10 +4,8 @@
 #include "model/span.h"
 
 enum {
-    /* Starting the reader again costs about as much as reading so many rows... */
-    ROWS_PER_SEEK = 32,
-    /* ...and one row more for so many keys of an IN list, which it walks from the start. */
-    KEYS_PER_ROW = 16,
+    /* Starting the reader again costs about as much as reading so many rows. */
+    ROWS_PER_SEEK = 32
 };
 
 void partition_limit_init(struct partition_limit *limit, const struct env *env)
@@ -76,18 +74,25 @@ enum status partition_limit_next_row(struct partition_limit *limit, struct reade
                                      const struct read_request *request,
                                      const struct table_row **row, struct error *error)
 {
-    uint64_t patience = ROWS_PER_SEEK + request->restrictions->partition_count / KEYS_PER_ROW;
     for (bool admitted = false; !admitted;) {
         TRY(reader_next(reader, row, error));
         if (*row == NULL) {
             break;
         }
         TRY(partition_limit_admit(limit, &(*row)->key, &admitted, error));
-        if (!admitted && limit->seen - limit->limit >= patience) {
+        if (!admitted && request->restrictions->partition_count != 0) {
+            TRY(reader_skip_partition(reader, error));
+        } else if (!admitted && limit->seen - limit->limit >= ROWS_PER_SEEK) {
             TRY(skip_partition(limit, reader, request, error));
         }
     }
     return STATUS_OK;
+}
+
+bool partition_limit_may_want(const struct partition_limit *limit, const struct key *key,
+                              struct slice prefix)
+{
+    return !is_current(limit, key) || sorter_may_want(&limit->sorter, prefix);
 }
 
 enum status partition_limit_flush(struct partition_limit *limit, struct sorter *results,

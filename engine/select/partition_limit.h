@@ -52,6 +52,9 @@ MUST_CHECK enum status partition_limit_next_row(struct partition_limit *limit,
 MUST_CHECK enum status partition_limit_sort(struct partition_limit *limit, const struct key *key,
                                             struct sort_item item, struct sorter *results,
                                             struct error *error);
+/* As sorter_may_want, within the partition of `key`. */
+bool partition_limit_may_want(const struct partition_limit *limit, const struct key *key,
+                              struct slice prefix);
 /* Passes on the best of the current partition. */
 MUST_CHECK enum status partition_limit_flush(struct partition_limit *limit, struct sorter *results,
                                              struct error *error);
