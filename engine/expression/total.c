@@ -24,16 +24,6 @@ enum status kept_value_set(struct kept_value *kept, struct slice value, struct a
     return STATUS_OK;
 }
 
-/* Neumaier's summation, so that many small terms are not lost beside a large one. */
-static void add_real(struct total *total, double term)
-{
-    double before = total->real.sum;
-    double after = before + term;
-    total->real.lost +=
-        fabs(before) >= fabs(term) ? (before - after) + term : (term - after) + before;
-    total->real.sum = after;
-}
-
 static struct decimal load_total(struct calculator *calculator, const struct total *total,
                                  const struct type *type)
 {
@@ -49,7 +39,7 @@ enum status total_add(struct total *total, const struct type *type, struct slice
         return STATUS_OK;
     }
     if (type_is_real(type)) {
-        add_real(total, value_to_real(type, value));
+        total_add_real(total, value_to_real(type, value));
         return STATUS_OK;
     }
     evaluation_reset(workspace);

@@ -2,6 +2,8 @@
 #ifndef LIMPET_ENGINE_EXPRESSION_TOTAL_H
 #define LIMPET_ENGINE_EXPRESSION_TOTAL_H
 
+#include <math.h>
+
 #include "engine/expression/expression.h"
 
 /* No sum of bigints overflows it. The alignment is an arena's. */
@@ -29,6 +31,16 @@ struct total {
         } real;
     };
 };
+
+/* Neumaier's summation, so that many small terms are not lost beside a large one. */
+static inline void total_add_real(struct total *total, double term)
+{
+    double before = total->real.sum;
+    double after = before + term;
+    total->real.lost +=
+        fabs(before) >= fabs(term) ? (before - after) + term : (term - after) + before;
+    total->real.sum = after;
+}
 
 /* `value` is not null. The total grows in `arena`, and `workspace` is reset. */
 MUST_CHECK enum status total_add(struct total *total, const struct type *type, struct slice value,

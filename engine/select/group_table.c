@@ -125,9 +125,10 @@ static enum status add_to_overflow(struct group_table *table, struct slice key,
     return sorter_add(&table->overflow, item, error);
 }
 
-enum status group_table_add(struct group_table *table, struct slice key, const struct slice *inputs,
-                            uint64_t rows, struct error *error)
+enum status group_table_find(struct group_table *table, struct slice key,
+                             struct accumulator **accumulators, struct error *error)
 {
+    *accumulators = NULL;
     if (2 * table->group_count >= slot_count(&table->slots)) {
         TRY(grow_slots(table, error));
     }
@@ -137,7 +138,7 @@ enum status group_table_add(struct group_table *table, struct slice key, const s
         /* Half of the budget is left for the slots to double and for kept values to grow. */
         if (table->overflow_rows != 0 ||
             table->arena.held_bytes + table->slots.capacity > table->budget_bytes / 2) {
-            return add_to_overflow(table, key, inputs, rows, error);
+            return STATUS_OK;
         }
         *slot = make_group(table, hash, key);
         if (*slot == NULL) {
@@ -147,8 +148,18 @@ enum status group_table_add(struct group_table *table, struct slice key, const s
     } else if (UNLIKELY(table->arena.held_bytes > table->budget_bytes + GROWTH_BYTES_MAX)) {
         return FAIL(error, STATUS_LIMIT, "the values kept for the groups outgrow query_memory");
     }
-    return aggregate_add(table->projection, (*slot)->accumulators, inputs, rows, &table->arena,
-                         error);
+    *accumulators = (*slot)->accumulators;
+    return STATUS_OK;
+}
+
+enum status group_table_add(struct group_table *table, struct slice key, const struct slice *inputs,
+                            uint64_t rows, struct error *error)
+{
+    struct accumulator *accumulators;
+    TRY(group_table_find(table, key, &accumulators, error));
+    return accumulators != NULL
+               ? aggregate_add(table->projection, accumulators, inputs, rows, &table->arena, error)
+               : add_to_overflow(table, key, inputs, rows, error);
 }
 
 static struct slice group_key_of(struct sort_item item)

@@ -15,7 +15,7 @@ struct group {
     struct accumulator accumulators[];
 };
 
-/* The fields are private, apart from the overflow's counter. */
+/* The fields are private, apart from the arena and the overflow's counter. */
 struct group_table {
     struct projection *projection;
     size_t budget_bytes;
@@ -37,6 +37,13 @@ void group_table_release(struct group_table *table);
 void group_table_start(struct group_table *table, const struct workspace *workspace);
 /* Forgets the groups, and frees what is large. */
 void group_table_finish(struct group_table *table);
+
+/*
+ * Finds or makes a group, for a caller that adds to its accumulators itself and keeps values in the
+ * table's arena. Yields NULL if the group's rows go to the overflow. Accumulators never move.
+ */
+MUST_CHECK enum status group_table_find(struct group_table *table, struct slice key,
+                                        struct accumulator **accumulators, struct error *error);
 
 /* Adds rows as aggregate_add does. No key is a prefix of another. */
 MUST_CHECK enum status group_table_add(struct group_table *table, struct slice key,
