@@ -287,7 +287,7 @@ enum status file_copy(const struct env *from_env, const char *from, const struct
 {
     struct file source;
     struct file copy;
-    TRY(file_open(from_env, from, FILE_READ, &source, error));
+    TRY(file_open_required(from_env, from, &source, error));
     enum status status = file_open(to_env, to, FILE_CREATE, &copy, error);
     if (status == STATUS_OK) {
         uint8_t *piece = env_allocate(to_env, COPY_BYTES);

@@ -133,7 +133,7 @@ MUST_CHECK enum status file_read_all(const struct env *env, const char *path,
 /* Creates or replaces a file, syncs it and closes it. Not atomic: follow it with a rename. */
 MUST_CHECK enum status file_write_all(const struct env *env, const char *path,
                                       struct slice contents, struct error *error);
-/* Copies into a new file and syncs it, in bounded memory. A failed copy is removed. */
+/* Copies a file that has to exist into a new one, and syncs that. A failed copy is removed. */
 MUST_CHECK enum status file_copy(const struct env *from_env, const char *from,
                                  const struct env *to_env, const char *to, struct error *error);
 /* The size of the file at `path`, or STATUS_NOT_FOUND. */

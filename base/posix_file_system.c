@@ -142,7 +142,7 @@ static int posix_open_scratch(const struct file_system *self, struct file_place 
                : open_named_scratch(self, directory, descriptor);
 }
 
-static void posix_close(const struct file_system *self, int descriptor)
+static void posix_close_descriptor(const struct file_system *self, int descriptor)
 {
     (void)self;
     close(descriptor);
@@ -395,7 +395,7 @@ const struct file_system posix_file_system = {
     .open = posix_open,
     .open_directory = posix_open_directory,
     .open_scratch = posix_open_scratch,
-    .close = posix_close,
+    .close = posix_close_descriptor,
     .lock = posix_lock,
     .unlock = posix_unlock,
     .announce_writer = posix_announce_writer,

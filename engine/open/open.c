@@ -289,7 +289,9 @@ static enum status finish_writing(struct engine *engine, struct error *error)
 {
     TRY(engine_flush(engine, error));
     TRY(engine_settle(engine, error));
+    /* No thread may hold a replaced file any more, since nothing would sweep it up. */
     workers_stop(engine);
+    keeper_destroy(engine);
     TRY(state_check_running(engine, error));
     /* The journal holds everything already, so a checkpoint that finds no room is no loss. */
     enum status status = manifest_writer_close(&engine->manifest, error);

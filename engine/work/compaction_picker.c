@@ -211,7 +211,7 @@ static enum status look_for_work(struct engine *engine, struct rewrite *rewrite,
     }
     *due = status == STATUS_OK && choice.table != NULL;
     if (*due && rewrite != NULL) {
-        claim(engine, &choice, !choice.is_for_tombstones, rewrite);
+        claim(engine, &choice, !choice.is_for_tombstones && !choice.is_for_readers, rewrite);
     }
     unlock_work(engine);
     shared_list_release(&choice.inputs);

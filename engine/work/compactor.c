@@ -1,7 +1,6 @@
 #include "engine/work/compactor.h"
 
 #include <inttypes.h>
-#include <stdio.h>
 
 #include "engine/work/compaction_picker.h"
 #include "engine/work/install.h"
@@ -60,16 +59,29 @@ static enum status merge_inputs(struct rewrite *rewrite, const struct control *c
     return status;
 }
 
+/* A failure in the background has no caller to go to. */
+static void report_failure(const struct rewrite *rewrite, const struct error *error)
+{
+    struct engine *engine = rewrite->engine;
+    const struct schema *schema = rewrite->definition->schema;
+    if (error->status == STATUS_CORRUPT) {
+        /* Damaged rows would fail every later compaction, and SSTables would pile up unnoticed. */
+        state_stop(engine, error);
+    } else if (error->status != STATUS_CANCELLED && !engine->stopped) {
+        state_log(engine, LOG_LEVEL_WARNING, "put off compacting %zu SSTables of %s.%s: %s",
+                  shared_list_count(&rewrite->data_files), schema->keyspace, schema->name,
+                  error->message);
+    }
+}
+
 static enum status run_claimed(struct rewrite *rewrite, const struct control *control,
                                struct error *error)
 {
     enum status status = merge_inputs(rewrite, control, error);
     if (status == STATUS_OK) {
         rewrite_account(rewrite, "compacted", &rewrite->metrics->metrics.compactions);
-    }
-    /* Damaged rows would fail every later compaction, and SSTables would pile up unnoticed. */
-    if (status == STATUS_CORRUPT && rewrite->is_background) {
-        state_stop(rewrite->engine, error);
+    } else if (rewrite->is_background) {
+        report_failure(rewrite, error);
     }
     picker_conclude(rewrite, status);
     return status;
@@ -82,22 +94,17 @@ enum status compactor_run_due(struct engine *engine, bool *compacted, struct err
     if (!*compacted) {
         return STATUS_OK;
     }
-    const struct schema *schema = rewrite.definition->schema;
-    char name[2 * LIMIT_NAME_BYTES + 2];
-    (void)snprintf(name, sizeof name, "%s.%s", schema->keyspace, schema->name);
-    size_t count = shared_list_count(&rewrite.data_files);
     if (rewrite.left_out_count != 0) {
+        const struct schema *schema = rewrite.definition->schema;
+        size_t count = shared_list_count(&rewrite.data_files);
         state_log(engine, LOG_LEVEL_WARNING,
-                  "compacting only %zu of %zu SSTables of %s: the disk has %" PRIu64 " bytes free",
-                  count, count + rewrite.left_out_count, name, rewrite.free_bytes);
+                  "compacting only %zu of %zu SSTables of %s.%s: %" PRIu64 " bytes are free", count,
+                  count + rewrite.left_out_count, schema->keyspace, schema->name,
+                  rewrite.free_bytes);
     }
     rewrite.is_background = true;
     bool is_short = picker_is_short(engine, &rewrite.data_files);
-    enum status status = run_claimed(&rewrite, is_short ? NULL : &engine->closing, error);
-    if (status != STATUS_OK && status != STATUS_CANCELLED && !engine->stopped) {
-        state_log(engine, LOG_LEVEL_WARNING, "put off compacting %zu SSTables of %s: %s", count,
-                  name, error->message);
-    }
+    (void)run_claimed(&rewrite, is_short ? NULL : &engine->closing, error);
     return STATUS_OK;
 }
 
