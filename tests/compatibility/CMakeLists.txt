@@ -1,12 +1,13 @@
 set(latest_version 1)
 
-add_library(compatibility_fixtures STATIC sample.c)
+add_library(compatibility_fixtures STATIC answers.c sample.c)
 target_link_libraries(compatibility_fixtures PUBLIC limpet_api limpet_test_support)
 target_compile_definitions(compatibility_fixtures PUBLIC
   SAMPLES_DIRECTORY="${CMAKE_CURRENT_SOURCE_DIR}" LATEST_VERSION=${latest_version})
 
 limpet_test(compatibility_older_test SOURCES older_test.c DEPENDS compatibility_fixtures)
 limpet_test(compatibility_newer_test SOURCES newer_test.c DEPENDS compatibility_fixtures)
+limpet_test(compatibility_upgrade_test SOURCES upgrade_test.c DEPENDS compatibility_fixtures)
 
 add_executable(compatibility_generate generate.c)
 target_link_libraries(compatibility_generate PRIVATE compatibility_fixtures)

@@ -19,6 +19,8 @@ struct stage {
     limpet_database *database;
     uint64_t random;
     limpet_statement *exposed; /* One actor runs it and another cancels it. */
+    atomic_uint timeout_count;
+    atomic_uint cancel_count;
     atomic_size_t busy_count;
     atomic_bool failed;
 };

@@ -110,6 +110,8 @@ static void interrupted_queries_leave_no_trace(void **state)
                            NULL) == LIMPET_OK);
     PLAY(stage, WRITERS(bank_write, 200), {read_until_cancelled, 400}, {cancel_reader, 200},
          {read_until_timeout, 200}, {read_totals, 10});
+    assert_true(stage->timeout_count > 0);
+    assert_true(stage->cancel_count > 0);
 }
 
 static void writers_wait_for_background_work(void **state)

@@ -7,6 +7,9 @@ enum {
     PAGE_ROWS = 37,
     CURSOR_BYTES_MAX = 256,
     CANCEL_PAUSE_US_MAX = 1000,
+    TIMEOUT_MS = 1,
+    PAST_TIMEOUT_US = 2000,
+    LINGERING_ROUNDS = 8,
 };
 
 /* Another actor may have dropped the index on any column but the balance. */
@@ -118,27 +121,33 @@ void read_pages(struct actor *actor)
     expect(actor, digest(actor, wide, PAGE_ROWS) == whole);
 }
 
-/* A run that is not interrupted must be whole, also after one that was. */
-static void read_unless(struct actor *actor, limpet_statement *select, limpet_code interruption)
+/*
+ * A run that is not interrupted must be whole, also after one that was. Some runs linger at their
+ * first row, so that interruptions come however fast the query is. Returns whether one came.
+ */
+static bool read_unless(struct actor *actor, limpet_statement *select, limpet_code interruption)
 {
     size_t rows = 0;
     limpet_code code;
     while ((code = limpet_step(select, &actor->error)) == LIMPET_ROW) {
-        rows++;
+        if (rows++ == 0 && actor->round % LINGERING_ROUNDS == 0) {
+            usleep(PAST_TIMEOUT_US);
+        }
     }
     expect(actor, code == interruption || (code == LIMPET_DONE && rows == PAIR_COUNT));
+    return code == interruption;
 }
 
 void read_until_timeout(struct actor *actor)
 {
     limpet_statement *select = actor_prepare(actor, EXPOSED_QUERY);
-    limpet_set_timeout(select, 1);
-    read_unless(actor, select, LIMPET_TIMEOUT);
+    limpet_set_timeout(select, TIMEOUT_MS);
+    actor->stage->timeout_count += read_unless(actor, select, LIMPET_TIMEOUT);
 }
 
 void read_until_cancelled(struct actor *actor)
 {
-    read_unless(actor, actor->stage->exposed, LIMPET_CANCELLED);
+    actor->stage->cancel_count += read_unless(actor, actor->stage->exposed, LIMPET_CANCELLED);
 }
 
 void cancel_reader(struct actor *actor)

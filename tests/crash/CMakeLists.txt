@@ -16,4 +16,5 @@ foreach(program ${programs})
   get_filename_component(subject ${program} NAME_WE)
   limpet_test(crash_${subject} SOURCES ${program} DEPENDS crash_fixtures)
 endforeach()
-limpet_threaded(crash_backup_test crash_tombstone_test crash_write_fault_test)
+limpet_threaded(crash_backup_test crash_pressure_test crash_read_only_test crash_tombstone_test
+                crash_write_fault_test)

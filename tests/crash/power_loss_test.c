@@ -3,6 +3,7 @@
  * yields all of its crashes, those inside background work too. LIMPET_CRASHES=N goes on with new
  * histories until there have been N.
  */
+#include <errno.h>
 #include <inttypes.h>
 
 #include "tests/crash/history.h"
@@ -11,6 +12,9 @@ enum {
     ACTIONS_PER_HISTORY = 72 / CRASH_TEST_THINNING,
     /* One in so many recoveries is itself crashed at every operation, down to this depth. */
     NESTING_ODDS = 48,
+    /* One in so many crashed databases is first opened for reading. */
+    READER_ODDS = 6,
+    FAILING_CREATION_MAX = 4,
     DEPTH_MAX = 3,
     /* Enough small writes without a sync for the log to go through its mapped window. */
     BURST_WRITES = 1100,
@@ -36,8 +40,12 @@ struct recorder {
 struct campaign {
     uint64_t random;
     uint64_t crash_count;
+    uint64_t wanted_count;
     /* Every first crash is the death of the process, and its recovery is crashed in turn. */
     bool pairs_crashes;
+    /* Some actions first meet a failure that passes. This counts those that did. */
+    bool has_failures;
+    unsigned failure_count;
 };
 
 static void record(void *context, struct simulated_disk *clone)
@@ -98,6 +106,18 @@ static void go_on(struct campaign *campaign, struct site *site, struct history *
     site_check_files(site);
 }
 
+/* A read-only handle must show what recovery will. Returns false if there is no database yet. */
+static bool read_first(struct site *site, struct picture *shown)
+{
+    if (!simulated_disk_exists(site->test->disk, SITE_DIRECTORY "/MANIFEST")) {
+        return false;
+    }
+    limpet_database *reader = site_open_reader(site);
+    *shown = picture_take(reader);
+    require(limpet_close(reader, NULL) == LIMPET_OK);
+    return true;
+}
+
 static void recover(struct campaign *campaign, struct crash crash, unsigned depth)
 {
     campaign->crash_count++;
@@ -109,7 +129,9 @@ static void recover(struct campaign *campaign, struct crash crash, unsigned dept
     struct site site;
     site_init(&site, crash.disk);
     struct recorder recorder = {&site, NULL, crash, buffer_make(env_default()), depth};
+    struct picture shown;
     bool nests = paired || (depth < DEPTH_MAX && one_in(campaign, NESTING_ODDS * depth));
+    bool is_read_first = one_in(campaign, READER_ODDS) && read_first(&site, &shown);
     if (nests) {
         start_recording(&recorder);
     }
@@ -117,6 +139,7 @@ static void recover(struct campaign *campaign, struct crash crash, unsigned dept
     stop_recording(&recorder);
     size_t place =
         history_match(crash.history, &site, crash.promise.acknowledged, crash.promise.attempted);
+    require(!is_read_first || picture_equal(&shown, history_picture(crash.history, place)));
 
     /* What a recovered database has shown is durable from then on. */
     struct history sequel;
@@ -159,6 +182,34 @@ static void restart(struct campaign *campaign, struct recorder *recorder, struct
     history_init(history, &present, test_random(&campaign->random));
 }
 
+/* An action that failed is run again, after background work has got over the failure too. */
+static void run_action(struct campaign *campaign, struct recorder *recorder,
+                       struct history *history)
+{
+    struct site *site = recorder->site;
+    enum action_kind kind = action_random_kind(&campaign->random);
+    size_t table = test_random_below(&campaign->random, PICTURE_TABLES);
+    if (!campaign->has_failures) {
+        history_run(history, site, kind, table);
+        return;
+    }
+    simulated_disk_fail(site->test->disk, DISK_CREATE,
+                        1 + test_random_below(&campaign->random, FAILING_CREATION_MAX), EMFILE,
+                        false);
+    limpet_code code = history_try(history, site, kind, table, NULL);
+    campaign->failure_count += simulated_disk_heal(site->test->disk);
+    /* The attempt that met the failure may not have ended yet. */
+    limpet_code settled = limpet_settle(site->database, NULL);
+    require(settled == LIMPET_OK || settled == LIMPET_IO);
+    if (code != LIMPET_OK) {
+        assert_int_equal(code, LIMPET_IO);
+        recover_from_all(campaign, recorder);
+        history_forget_attempt(history);
+        start_recording(recorder);
+        history_run(history, site, kind, table);
+    }
+}
+
 static void run_history(struct campaign *campaign, const char *durability)
 {
     static const char *const memtable_sizes[] = {"4K", "48K", "1M"};
@@ -168,6 +219,7 @@ static void run_history(struct campaign *campaign, const char *durability)
     site_set(&site, "durability", durability);
     site_set(&site, "sync_interval_ms", "7000");
     site_set(&site, "io", one_in(campaign, 2) ? "pwrite" : "io_uring");
+    uint64_t crash_count = campaign->crash_count;
     history_init(&history, NULL, test_random(&campaign->random));
     struct recorder recorder = {&site, &history, .crashes = buffer_make(env_default())};
     start_recording(&recorder);
@@ -178,8 +230,7 @@ static void run_history(struct campaign *campaign, const char *durability)
     }
     for (unsigned count = 1; count <= ACTIONS_PER_HISTORY; count++) {
         start_recording(&recorder);
-        history_run(&history, &site, action_random_kind(&campaign->random),
-                    test_random_below(&campaign->random, PICTURE_TABLES));
+        run_action(campaign, &recorder, &history);
         /* Otherwise background work overlaps the next action. */
         if (count % 4 == 0) {
             site_settle(&site);
@@ -191,6 +242,7 @@ static void run_history(struct campaign *campaign, const char *durability)
             restart(campaign, &recorder, &history);
         }
     }
+    assert_true(campaign->crash_count - crash_count > ACTIONS_PER_HISTORY);
     history_release(&history);
     site_release(&site);
 }
@@ -255,6 +307,16 @@ static void periodic_writes_recover_as_a_prefix(void **state)
     run_history(*state, "periodic");
 }
 
+static void work_that_resumes_after_a_failure_survives_every_crash(void **state)
+{
+    struct campaign *campaign = *state;
+    campaign->has_failures = true;
+    while (campaign->failure_count == 0) {
+        run_history(campaign, "sync");
+    }
+    campaign->has_failures = false;
+}
+
 static void writes_through_the_mapped_window_recover_as_a_prefix(void **state)
 {
     run_burst(*state);
@@ -289,26 +351,35 @@ static void power_may_fail_while_a_killed_flush_is_recovered(void **state)
 static void further_histories_make_up_the_requested_crashes(void **state)
 {
     struct campaign *campaign = *state;
-    const char *text = getenv("LIMPET_CRASHES");
-    uint64_t wanted = text != NULL ? strtoull(text, NULL, 10) : 0;
-    while (campaign->crash_count < wanted) {
+    while (campaign->crash_count < campaign->wanted_count) {
+        campaign->has_failures = one_in(campaign, 3);
         run_history(campaign, one_in(campaign, 2) ? "sync" : "periodic");
         run_burst(campaign);
         run_backlog(campaign);
     }
-    print_message("Recovered from %" PRIu64 " crashes.\n", campaign->crash_count);
 }
 
 int main(void)
 {
-    struct campaign campaign = {.random = test_seed(1)};
+    const char *wanted = getenv("LIMPET_CRASHES");
+    struct campaign campaign = {.random = test_seed(1),
+                                .wanted_count = wanted != NULL ? strtoull(wanted, NULL, 10) : 0};
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_prestate(synced_writes_survive_every_crash, &campaign),
         cmocka_unit_test_prestate(periodic_writes_recover_as_a_prefix, &campaign),
+        cmocka_unit_test_prestate(work_that_resumes_after_a_failure_survives_every_crash,
+                                  &campaign),
         cmocka_unit_test_prestate(writes_through_the_mapped_window_recover_as_a_prefix, &campaign),
         cmocka_unit_test_prestate(several_logs_recover_as_a_prefix, &campaign),
         cmocka_unit_test_prestate(power_may_fail_while_a_killed_flush_is_recovered, &campaign),
+    };
+    const struct CMUnitTest further[] = {
         cmocka_unit_test_prestate(further_histories_make_up_the_requested_crashes, &campaign),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    int failed_count = cmocka_run_group_tests(tests, NULL, NULL);
+    if (failed_count == 0 && campaign.crash_count < campaign.wanted_count) {
+        failed_count = cmocka_run_group_tests(further, NULL, NULL);
+    }
+    print_message("Recovered from %" PRIu64 " crashes.\n", campaign.crash_count);
+    return failed_count;
 }

@@ -114,6 +114,40 @@ int64_t site_number(struct site *site, const char *cql)
     return number;
 }
 
+struct statistic {
+    const char *object;
+    const char *name;
+    int64_t value;
+};
+
+static void note_statistic(void *context, const char *scope, const char *object, const char *name,
+                           const char *value)
+{
+    (void)scope;
+    struct statistic *wanted = context;
+    if (strcmp(object, wanted->object) == 0 && strcmp(name, wanted->name) == 0) {
+        wanted->value = strtoll(value, NULL, 10);
+    }
+}
+
+int64_t site_statistic(struct site *site, const char *object, const char *name)
+{
+    struct statistic wanted = {object, name, -1};
+    require(limpet_statistics(site->database, note_statistic, &wanted, NULL) == LIMPET_OK);
+    require(wanted.value >= 0);
+    return wanted.value;
+}
+
+limpet_database *site_open_reader(struct site *site)
+{
+    limpet_error failure;
+    limpet_database *reader;
+    site_set(site, "read_only", "true");
+    assert_done(limpet_open(site->directory, site->options, &reader, &failure));
+    site_set(site, "read_only", "false");
+    return reader;
+}
+
 static void wait_at_gate(void *context, const char *path)
 {
     struct site *site = context;

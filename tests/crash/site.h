@@ -41,6 +41,11 @@ void site_execute(struct site *site, const char *format, ...) PRINTF_LIKE(2, 3);
 void site_settle(struct site *site);
 /* The first column of the first row. */
 int64_t site_number(struct site *site, const char *cql);
+/* Of a table such as "main.t", or of the database for "". */
+int64_t site_statistic(struct site *site, const char *object, const char *name);
+
+/* A second, read-only handle, which the caller closes. */
+limpet_database *site_open_reader(struct site *site);
 
 /* Opens the closed database. No SSTable is written until site_resume_flushes. */
 void site_open_without_flushes(struct site *site);

@@ -229,6 +229,55 @@ static void deleted_rows_leave_an_sstable_of_another_tier(void **state)
     }
 }
 
+/* Returns after how many seconds the deleted rows have left the disk. */
+static int reopen_until_purged(int deleted_partitions)
+{
+    enum {
+        PARTITIONS = 20,
+        ROWS_PER_PARTITION = 25,
+        REOPENING_S = 15,
+        PATIENCE_S = 900,
+    };
+    struct site site;
+    site_init(&site, NULL);
+    site_open(&site);
+    site_execute(&site, "CREATE TABLE wide (p int, c int, PRIMARY KEY (p, c)) "
+                        "WITH gc_grace_seconds = 0");
+    for (int row = 0; row < PARTITIONS * ROWS_PER_PARTITION; row++) {
+        site_execute(&site, "INSERT INTO wide (p, c) VALUES (%d, %d)", row % PARTITIONS, row);
+    }
+    site_execute(&site, "FLUSH");
+    for (int p = 0; p < deleted_partitions; p++) {
+        site_execute(&site, "DELETE FROM wide WHERE p = %d", p);
+    }
+    int64_t live_rows = (int64_t)(PARTITIONS - deleted_partitions) * ROWS_PER_PARTITION;
+    int elapsed_s = 0;
+    do {
+        require(elapsed_s < PATIENCE_S);
+        /* The wait must outlast both a clean close and a crash. */
+        if (elapsed_s % 2 == 0) {
+            site_close(&site);
+        } else {
+            site_kill(&site);
+        }
+        elapsed_s += REOPENING_S;
+        manual_clock_advance_us(&site.test->clock, (int64_t)REOPENING_S * MICROSECONDS_PER_SECOND);
+        site_open(&site);
+        site_settle(&site);
+    } while (site_statistic(&site, "", "sstable_rows") > live_rows);
+    assert_int_equal(site_number(&site, "SELECT count(*) FROM wide"), live_rows);
+    site_release(&site);
+    return elapsed_s;
+}
+
+static void deleted_partitions_free_their_space_in_a_program_that_keeps_reopening(void **state)
+{
+    (void)state;
+    /* Many pay for a compaction at once. One alone has to wait. */
+    assert_true(reopen_until_purged(10) < 60);
+    assert_true(reopen_until_purged(1) > 60);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -238,6 +287,7 @@ int main(void)
         cmocka_unit_test(a_late_write_during_the_manifest_change_does_not_surface),
         cmocka_unit_test(expired_rows_leave_an_sstable_that_has_no_partner),
         cmocka_unit_test(deleted_rows_leave_an_sstable_of_another_tier),
+        cmocka_unit_test(deleted_partitions_free_their_space_in_a_program_that_keeps_reopening),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,4 +1,6 @@
 limpet_test(kill_registry_test SOURCES registry_test.c registry.c DEPENDS limpet::static)
+limpet_test(kill_directory_test SOURCES directory_test.c process.c DEPENDS limpet_api)
+limpet_test(kill_readers_test SOURCES readers_test.c process.c DEPENDS limpet_api)
 
 if(TARGET limpet_torture)
   add_test(NAME kill_torture COMMAND limpet_torture --kills 30)

@@ -95,6 +95,14 @@ uint64_t simulated_disk_count(struct simulated_disk *disk, unsigned operations)
     return total;
 }
 
+uint64_t simulated_disk_written_bytes(struct simulated_disk *disk)
+{
+    pthread_mutex_lock(&disk->lock);
+    uint64_t bytes = disk->written_bytes;
+    pthread_mutex_unlock(&disk->lock);
+    return bytes;
+}
+
 size_t simulated_disk_handle_count(struct simulated_disk *disk)
 {
     pthread_mutex_lock(&disk->lock);

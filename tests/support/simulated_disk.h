@@ -29,6 +29,7 @@ const struct file_system *simulated_disk_file_system(struct simulated_disk *disk
 
 /* How many operations of these kinds have been attempted. */
 uint64_t simulated_disk_count(struct simulated_disk *disk, unsigned operations);
+uint64_t simulated_disk_written_bytes(struct simulated_disk *disk);
 /* Descriptors and maps that are open. */
 size_t simulated_disk_handle_count(struct simulated_disk *disk);
 

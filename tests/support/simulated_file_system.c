@@ -223,6 +223,7 @@ static int simulated_write(const struct file_system *self, int descriptor, uint6
     if (had_power) {
         struct slice written = slice_make(bytes.data, code == 0 ? size : size / 2);
         node_write(node, offset, written);
+        disk->written_bytes += written.size;
         show_in_writable_maps(disk, descriptor_at(disk, descriptor)->node, offset, written);
     }
     *done = code == 0 ? size : 0;

@@ -76,6 +76,7 @@ struct simulated_disk {
     struct buffer descriptors;     /* struct descriptor */
     struct buffer mappings;        /* struct mapping */
     uint64_t counts[OPERATION_KINDS];
+    uint64_t written_bytes;
     struct faults faults;
     uint64_t power_countdown;
     bool has_power;
