@@ -1,9 +1,9 @@
 /* Batches of writes. */
-#include "api/statement.h"
+#include "api/write/run.h"
 
 struct limpet_batch {
     limpet_database *database;
-    struct write_batch writes;
+    struct transaction writes;
     bool applied;
 };
 
@@ -18,7 +18,7 @@ limpet_code limpet_batch_create(limpet_database *database, limpet_batch **batch,
         return outcome_no_memory(error);
     }
     (*batch)->database = database;
-    write_batch_init(&(*batch)->writes, database->env);
+    transaction_init(&(*batch)->writes, database);
     return LIMPET_OK;
 }
 
@@ -35,16 +35,14 @@ limpet_code limpet_batch_add(limpet_batch *batch, limpet_statement *statement, l
     statement->builder.depth = 0;
     struct fault fault;
     fault.place = NOWHERE;
-    return outcome_of_fault(statement_encode(statement, &batch->writes, &fault), &fault, error);
+    return outcome_of_fault(writes_add(statement, &batch->writes, &fault), &fault, error);
 }
 
 limpet_code limpet_batch_commit(limpet_batch *batch, limpet_error *error)
 {
     REQUIRE_ARGUMENT(batch, error);
     struct error cause;
-    enum status status = engine_commit(batch->database->engine, &batch->writes, &cause);
-    write_batch_clear(&batch->writes);
-    batch->applied = status == STATUS_OK;
+    enum status status = transaction_commit(&batch->writes, NULL, &batch->applied, &cause);
     return outcome_of(status, &cause, error);
 }
 
@@ -56,7 +54,7 @@ int limpet_batch_applied(const limpet_batch *batch)
 void limpet_batch_destroy(limpet_batch *batch)
 {
     if (batch != NULL) {
-        write_batch_release(&batch->writes);
+        transaction_release(&batch->writes);
         database_close_handle(batch->database, batch);
     }
 }

@@ -34,6 +34,23 @@ const char *limpet_parameter_type_name(const limpet_statement *statement, size_t
     return limpet_data_type_name(limpet_parameter_data_type(statement, parameter));
 }
 
+const char *limpet_parameter_name(const limpet_statement *statement, size_t parameter)
+{
+    const struct parameter *found = parameter_at(statement, parameter);
+    return found != NULL ? found->name : NULL;
+}
+
+size_t limpet_parameter_index(const limpet_statement *statement, const char *name)
+{
+    for (size_t i = 0; name != NULL && i < limpet_parameter_count(statement); i++) {
+        const char *candidate = limpet_parameter_name(statement, i);
+        if (candidate != NULL && strcmp(candidate, name) == 0) {
+            return i;
+        }
+    }
+    return SIZE_MAX;
+}
+
 static inline bool is_being_built(const limpet_statement *statement, size_t parameter)
 {
     return UNLIKELY(statement->builder.depth != 0) && statement->builder.parameter == parameter;
@@ -111,6 +128,22 @@ limpet_code limpet_bind_null(limpet_statement *statement, size_t parameter)
     limpet_reset(statement);
     parameters_set(&statement->plan.parameters, found, SLICE_NULL);
     return LIMPET_OK;
+}
+
+limpet_code limpet_bind_unset(limpet_statement *statement, size_t parameter)
+{
+    struct parameter *found = parameter_at(statement, parameter);
+    if (found == NULL) {
+        return LIMPET_MISUSE;
+    }
+    if (is_being_built(statement, parameter)) {
+        struct error cause;
+        error_format(&cause, STATUS_INVALID, "an item of a value cannot be unset");
+        value_builder_add(&statement->builder, SLICE_NULL, STATUS_INVALID, &cause);
+        return (limpet_code)statement->builder.failure.status;
+    }
+    limpet_reset(statement);
+    return (limpet_code)parameters_unset(&statement->plan.parameters, found);
 }
 
 limpet_code limpet_bind_int64(limpet_statement *statement, size_t parameter, int64_t value)

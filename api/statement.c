@@ -24,6 +24,9 @@ enum status statement_resolve(limpet_statement *statement, struct fault *fault)
     view_acquire(engine, &view);
     enum status status = plan_resolve(&statement->plan, &statement->ast, engine, &view, fault);
     view_release(&view);
+    if (statement->ast.writes.is_conditional) {
+        statement->plan.columns = statement->verdict.columns;
+    }
     return status;
 }
 
@@ -41,7 +44,9 @@ static limpet_statement *create(limpet_database *database)
         statement->spare_value = buffer_make(env);
         value_builder_init(&statement->builder, env);
         plan_init(&statement->plan, env, &database->uuid_ticks);
-        write_batch_init(&statement->batch, env);
+        transaction_init(&statement->transaction, database);
+        statement->transaction.batch.control = &statement->control;
+        verdict_init(&statement->verdict, env);
     }
     return statement;
 }
@@ -54,7 +59,8 @@ void limpet_finalize(limpet_statement *statement)
     limpet_reset(statement);
     plan_release(&statement->plan);
     view_release(&statement->snapshot);
-    write_batch_release(&statement->batch);
+    transaction_release(&statement->transaction);
+    verdict_release(&statement->verdict);
     for (size_t i = 0; i < BUFFER_COUNT(&statement->column_texts, struct buffer); i++) {
         buffer_release(&BUFFER_ITEMS(&statement->column_texts, struct buffer)[i]);
     }

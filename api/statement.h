@@ -6,6 +6,7 @@
 #include "api/plan/plan.h"
 #include "api/schema/describe.h"
 #include "api/value_builder.h"
+#include "api/write/verdict.h"
 
 struct limpet_statement {
     limpet_database *database;
@@ -22,7 +23,8 @@ struct limpet_statement {
     struct view snapshot;      /* Pins nothing when runs read the latest data. */
     enum query_plan forced_plan;
 
-    struct write_batch batch; /* For a write that is run by itself. */
+    struct transaction transaction; /* For a write that is run by itself. */
+    struct verdict verdict;
     struct description description;
     struct buffer column_texts; /* An array of buffers, by column. */
     struct buffer spare_value;
@@ -34,18 +36,6 @@ struct limpet_statement {
 
 /* Fits a SELECT or a write to the latest schema. */
 MUST_CHECK enum status statement_resolve(limpet_statement *statement, struct fault *fault);
-
-/* Adds the mutations of a write, with its current bindings, to `batch`. */
-MUST_CHECK static inline enum status
-statement_encode(limpet_statement *statement, struct write_batch *batch, struct fault *fault)
-{
-    struct plan *plan = &statement->plan;
-    if (UNLIKELY(!plan_is_current(plan, engine_schema_epoch(statement->database->engine)))) {
-        TRY(statement_resolve(statement, fault));
-    }
-    TRY(plan_fill(plan, fault));
-    return write_plan_encode(&plan->writes, &plan->scratch, batch, fault);
-}
 
 /* Text as the public calls take it. NULL reads as empty. */
 static inline struct slice public_text(const char *text, size_t size)

@@ -1,6 +1,6 @@
 /* Running a statement. */
 #include "api/schema/command.h"
-#include "api/statement.h"
+#include "api/write/run.h"
 
 enum {
     NANOSECONDS_PER_MILLISECOND = 1000000
@@ -70,20 +70,11 @@ static enum status start_describe(limpet_statement *statement, struct fault *fau
     return STATUS_OK;
 }
 
-static enum status run_writes(limpet_statement *statement, struct fault *fault)
-{
-    struct write_batch *batch = &statement->batch;
-    write_batch_clear(batch);
-    TRY(statement_encode(statement, batch, fault));
-    return batch->count != 0 ? engine_commit(statement->database->engine, batch, &fault->error)
-                             : STATUS_OK;
-}
-
 static enum status run_command(limpet_statement *statement, struct fault *fault)
 {
     limpet_database *database = statement->database;
     const struct ast *ast = &statement->ast;
-    TRY(command_run(database->engine, ast, &statement->control, fault));
+    TRY(command_run(database, ast, &statement->control, fault));
     if (ast->kind == AST_USE) {
         database_use_keyspace(database, ast->target.keyspace.text);
     } else if (ast->kind == AST_DROP_KEYSPACE) {
@@ -100,7 +91,7 @@ static enum status start_run(limpet_statement *statement, struct fault *fault)
     case AST_SELECT:
         return start_select(statement, fault);
     case AST_WRITES:
-        return run_writes(statement, fault);
+        return writes_run(statement, fault);
     case AST_DESCRIBE:
         return start_describe(statement, fault);
     default:
@@ -108,15 +99,18 @@ static enum status start_run(limpet_statement *statement, struct fault *fault)
     }
 }
 
+/* A write that has rows is over, so it is too late to cancel it. */
 static enum status continue_run(limpet_statement *statement, struct error *error)
 {
-    if (UNLIKELY(atomic_load_explicit(&statement->control.cancelled, memory_order_relaxed))) {
+    if (UNLIKELY(atomic_load_explicit(&statement->control.cancelled, memory_order_relaxed)) &&
+        statement->ast.kind != AST_WRITES) {
         TRY(control_check(&statement->control, error));
     }
     if (LIKELY(statement->plan.select.query != NULL)) {
         return query_next(statement->plan.select.query, &statement->row, error);
     }
-    statement->row = describe_next(&statement->description);
+    statement->row = statement->ast.kind == AST_WRITES ? verdict_next(&statement->verdict)
+                                                       : describe_next(&statement->description);
     return STATUS_OK;
 }
 

@@ -64,11 +64,7 @@ static enum status judge(struct purger *purger, int64_t token, const struct cell
 static enum status clean_deletion(struct purger *purger, int64_t token, struct deletion *deletion,
                                   struct error *error)
 {
-    struct cell tombstone = {
-        .state = CELL_TOMBSTONE,
-        .timestamp = deletion->timestamp,
-        .time_s = deletion->deleted_at_s,
-    };
+    struct cell tombstone = cell_tombstone(deletion->timestamp, deletion->deleted_at_s);
     bool purge;
     TRY(judge(purger, token, &tombstone, &purge, error));
     if (purge) {

@@ -142,6 +142,17 @@ static void decode_cell(struct decoder *decoder, uint8_t flags, int64_t base, ui
     }
 }
 
+bool body_has_cell(struct slice body, uint32_t column_id)
+{
+    struct decoder decoder = decoder_make(body);
+    uint8_t flags = decode_byte(&decoder);
+    struct cell cell = {.column_id = CELL_FIRST_COLUMN_ID - 1};
+    while (cell.column_id < column_id && decoder_remaining(&decoder) != 0) {
+        decode_cell(&decoder, flags, 0, cell.column_id + 1, &cell);
+    }
+    return cell.column_id == column_id;
+}
+
 enum status row_decode(struct row *row, int64_t timestamp, struct slice body, struct error *error)
 {
     row_clear(row);

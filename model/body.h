@@ -25,6 +25,11 @@ struct cell {
 
 #define MARKER_NONE ((struct cell){.timestamp = TIMESTAMP_NONE})
 
+static inline struct cell cell_tombstone(int64_t timestamp, int64_t deleted_at_s)
+{
+    return (struct cell){.state = CELL_TOMBSTONE, .timestamp = timestamp, .time_s = deleted_at_s};
+}
+
 static inline bool cell_is_live(const struct cell *cell, int64_t now_s)
 {
     return cell->timestamp != TIMESTAMP_NONE &&
@@ -101,6 +106,9 @@ static inline bool body_has_deletion(struct slice body)
 
 /* The deletion in any body, or DELETION_NONE. Returns false if it is malformed. */
 MUST_CHECK bool body_deletion(struct slice body, int64_t timestamp, struct deletion *deletion);
+
+/* For any body without a marker or a deletion. */
+bool body_has_cell(struct slice body, uint32_t column_id);
 
 /* Walks the cells of a plain body. Safe on any bytes: `decoder.failed` tells of malformed ones. */
 struct body_reader {

@@ -16,6 +16,7 @@ enum {
     LIMIT_TYPE_PARTS = 16384,    /* The types inside one type, counting each use. */
     LIMIT_NUMBER_DIGITS = 10000, /* Of a varint or a decimal. */
     LIMIT_CONDITIONS = 4096,     /* In one WHERE clause. */
+    LIMIT_ASSIGNMENTS = 4096,    /* In one UPDATE or DELETE. */
     LIMIT_IN_VALUES = 65535,     /* In one list; also the keys that several lists multiply to. */
     LIMIT_TTL_S = 630720000,     /* Twenty years, as in Cassandra. */
 };

@@ -50,6 +50,13 @@ void name_format(const char *name, struct buffer *out)
     }
 }
 
+void path_format(const char *keyspace, const char *name, struct buffer *out)
+{
+    name_format(keyspace, out);
+    buffer_append_byte(out, '.');
+    name_format(name, out);
+}
+
 bool type_name_is_reserved(const char *name)
 {
     const struct type *scalar;

@@ -9,7 +9,9 @@ void quoted_format(struct slice text, char quote, struct buffer *out);
 
 /* Appends a name, in double quotes if Limpet or Cassandra would misread it without. */
 void name_format(const char *name, struct buffer *out);
-/* The same for a user-defined type, which must not look like a built-in one either. */
+/* Appends keyspace.name. */
+void path_format(const char *keyspace, const char *name, struct buffer *out);
+/* As name_format, for a user-defined type, which must not look like a built-in one either. */
 void type_name_format(const char *name, struct buffer *out);
 
 /* Whether CQL keeps the word for a type of its own. */

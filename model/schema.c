@@ -102,6 +102,28 @@ void schema_release(const struct schema *schema)
     }
 }
 
+static enum status check_type(const struct schema *schema, const struct column *column,
+                              struct error *error)
+{
+    const struct type *type = column->type;
+    if (column->kind <= COLUMN_CLUSTERING) {
+        if (type_is_multi_cell(type)) {
+            return FAIL(error, STATUS_INVALID, "key column %s must be frozen: frozen<%s>",
+                        column->name, type_name(type));
+        }
+        if (type == TYPE_COUNTER || type_contains(type, KIND_DURATION)) {
+            return FAIL(error, STATUS_INVALID, "key column %s cannot hold a %s", column->name,
+                        type == TYPE_COUNTER ? "counter" : "duration");
+        }
+    } else if (schema->column_count > schema_key_count(schema) &&
+               schema_has_counters(schema) != (type == TYPE_COUNTER)) {
+        return FAIL(error, STATUS_INVALID,
+                    "table %s cannot mix counters with other columns outside its key",
+                    schema->name);
+    }
+    return STATUS_OK;
+}
+
 static enum status check_column(const struct schema *schema, const struct column *column,
                                 struct error *error)
 {
@@ -135,7 +157,7 @@ static enum status check_column(const struct schema *schema, const struct column
         return FAIL(error, STATUS_INVALID, "column %s has an order but is not a clustering column",
                     column->name);
     }
-    return STATUS_OK;
+    return check_type(schema, column, error);
 }
 
 enum status schema_add_column(struct schema *schema, struct column column, struct error *error)
@@ -180,6 +202,62 @@ enum status schema_drop_column(struct schema *schema, const char *name, struct e
     return STATUS_OK;
 }
 
+enum status schema_rename_column(struct schema *schema, size_t position, const char *name,
+                                 struct error *error)
+{
+    struct column *column = &schema->columns[position];
+    if (column->kind > COLUMN_CLUSTERING) {
+        return FAIL(error, STATUS_INVALID,
+                    "column %s is not in the primary key, so it cannot be renamed", column->name);
+    }
+    if (schema_column_named(schema, name) != NULL) {
+        return FAIL(error, STATUS_EXISTS, "table %s already has a column %s", schema->name, name);
+    }
+    const struct index_definition *index = schema_index_on(schema, column->id);
+    if (index != NULL) {
+        return FAIL(error, STATUS_INVALID, "column %s has the index %s; drop that first",
+                    column->name, index->name);
+    }
+    return copy_name(schema, "a column", name, &column->name, error);
+}
+
+enum status schema_set_column_type(struct schema *schema, size_t position, const struct type *type,
+                                   struct error *error)
+{
+    return type_copy(&schema->arena, type, &schema->columns[position].type, error);
+}
+
+static enum status check_index_target(const struct schema *schema, const struct column *column,
+                                      enum index_part target, struct error *error)
+{
+    const struct type *type = column->type;
+    if (schema_has_counters(schema)) {
+        return FAIL(error, STATUS_INVALID, "table %s has counters, so it cannot have an index",
+                    schema->name);
+    }
+    if (type_contains(type, KIND_DURATION)) {
+        return FAIL(error, STATUS_INVALID,
+                    "column %s holds durations, which have no order to index", column->name);
+    }
+    const char *choices = NULL;
+    if (!type_is_multi_cell(type)) {
+        choices = target == INDEX_TARGET_FULL ? NULL
+                  : type_is_collection(type)  ? "only with FULL()"
+                                              : "only as a whole";
+    } else if (type->kind == KIND_USER) {
+        choices = "only if it is frozen";
+    } else if (type->kind == KIND_MAP) {
+        choices = target != INDEX_TARGET_FULL ? NULL : "by its VALUES(), KEYS() or ENTRIES()";
+    } else {
+        choices = target == INDEX_TARGET_VALUES ? NULL : "only by its VALUES()";
+    }
+    if (choices != NULL) {
+        return FAIL(error, STATUS_INVALID, "column %s of type %s can be indexed %s", column->name,
+                    type_name(type), choices);
+    }
+    return STATUS_OK;
+}
+
 static enum status copy_options(struct schema *schema, struct index_definition *index,
                                 struct error *error)
 {
@@ -204,6 +282,7 @@ enum status schema_add_index(struct schema *schema, const struct index_definitio
         return FAIL(error, STATUS_NOT_FOUND, "table %s has no column with id %u", schema->name,
                     index->column_id);
     }
+    TRY(check_index_target(schema, column, index->target, error));
     if (schema_index_named(schema, index->name) != NULL) {
         return FAIL(error, STATUS_EXISTS, "index %s already exists", index->name);
     }

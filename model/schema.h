@@ -121,6 +121,12 @@ MUST_CHECK enum status schema_add_column(struct schema *schema, struct column co
                                          struct error *error);
 MUST_CHECK enum status schema_drop_column(struct schema *schema, const char *name,
                                           struct error *error);
+/* Only a key column can be renamed. */
+MUST_CHECK enum status schema_rename_column(struct schema *schema, size_t position,
+                                            const char *name, struct error *error);
+/* For ALTER TYPE: every stored value must be one of the new type too. */
+MUST_CHECK enum status schema_set_column_type(struct schema *schema, size_t position,
+                                              const struct type *type, struct error *error);
 MUST_CHECK enum status schema_add_index(struct schema *schema, const struct index_definition *index,
                                         struct error *error);
 void schema_drop_index(struct schema *schema, uint64_t index_id);
@@ -137,6 +143,13 @@ const struct index_definition *schema_index_on(const struct schema *schema, uint
 static inline size_t schema_key_count(const struct schema *schema)
 {
     return schema->partition_count + schema->clustering_count;
+}
+
+/* If so, all its columns outside the key are counters. */
+static inline bool schema_has_counters(const struct schema *schema)
+{
+    return schema->column_count != 0 &&
+           schema->columns[schema->column_count - 1].type == TYPE_COUNTER;
 }
 
 #endif

@@ -17,6 +17,9 @@ enum ast_kind {
     AST_CREATE_TABLE,
     AST_ALTER_TABLE,
     AST_DROP_TABLE,
+    AST_CREATE_TYPE,
+    AST_ALTER_TYPE,
+    AST_DROP_TYPE,
     AST_TRUNCATE,
     AST_CREATE_INDEX,
     AST_DROP_INDEX,
@@ -33,6 +36,8 @@ enum ast_describe {
     AST_DESCRIBE_KEYSPACE,
     AST_DESCRIBE_TABLES,
     AST_DESCRIBE_TABLE,
+    AST_DESCRIBE_TYPES,
+    AST_DESCRIBE_TYPE,
     AST_DESCRIBE_INDEX,
 };
 
@@ -40,13 +45,15 @@ struct ast {
     enum ast_kind kind;
     struct text_place place;
     size_t parameter_count;
-    struct ast_path target; /* The keyspace, table or index. CREATE INDEX has its table here. */
-    bool optional;          /* IF EXISTS, or IF NOT EXISTS. */
+    struct ast_path
+        target;    /* The keyspace, table, type or index. CREATE INDEX has its table here. */
+    bool optional; /* IF EXISTS, or IF NOT EXISTS. */
     struct ast_select select;
     struct ast_writes writes;
     struct ast_table table;
     struct ast_index index;
     enum ast_describe describe;
+    bool for_cassandra;
 };
 
 #endif

@@ -44,6 +44,19 @@ static void parse_verify(struct parser *parser)
     parser_expect(parser, "VERIFY");
 }
 
+/* Whether the current word can only be a name: that of a table, or of its keyspace. */
+static bool at_bare_name(const struct parser *parser)
+{
+    struct parser ahead = *parser;
+    parser_advance(&ahead);
+    return at_end(&ahead) || parser_at(&ahead, ".");
+}
+
+static bool at_for_cassandra(const struct parser *parser)
+{
+    return parser_at(parser, "FOR") && parser_next_is(parser, "CASSANDRA");
+}
+
 static void parse_describe(struct parser *parser)
 {
     struct ast *ast = parser->ast;
@@ -59,9 +72,14 @@ static void parse_describe(struct parser *parser)
         ast->describe = AST_DESCRIBE_TABLES;
     } else if (parser_accept(parser, "KEYSPACE")) {
         ast->describe = AST_DESCRIBE_KEYSPACE;
-        if (!at_end(parser)) {
+        if (!at_end(parser) && !at_for_cassandra(parser)) {
             ast->target.keyspace = parse_name(parser, "a keyspace name");
         }
+    } else if (!parser_next_is(parser, ".") && parser_accept(parser, "TYPES")) {
+        ast->describe = AST_DESCRIBE_TYPES;
+    } else if (!at_bare_name(parser) && parser_accept(parser, "TYPE")) {
+        ast->describe = AST_DESCRIBE_TYPE;
+        ast->target = parse_path(parser, "a type name");
     } else if (parser_accept(parser, "INDEX")) {
         ast->describe = AST_DESCRIBE_INDEX;
         ast->target = parse_path(parser, "an index name");
@@ -69,7 +87,12 @@ static void parse_describe(struct parser *parser)
         ast->describe = AST_DESCRIBE_TABLE;
         ast->target = parse_path(parser, "a table name");
     } else {
-        parser_fail_expected(parser, "SCHEMA, KEYSPACES, KEYSPACE, TABLES, TABLE or INDEX");
+        parser_fail_expected(parser,
+                             "SCHEMA, KEYSPACES, KEYSPACE, TABLES, TABLE, TYPES, TYPE or INDEX");
+    }
+    if (parser_accept(parser, "FOR")) {
+        parser_expect(parser, "CASSANDRA");
+        ast->for_cassandra = true;
     }
 }
 

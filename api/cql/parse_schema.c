@@ -1,5 +1,6 @@
 /* CREATE, ALTER and DROP. */
 #include "api/cql/parser.h"
+#include "model/name_text.h"
 
 static bool accept_if_exists(struct parser *parser)
 {
@@ -33,7 +34,6 @@ static bool accept_keyspace(struct parser *parser)
 static void fail_unknown_object(struct parser *parser, const char *choices)
 {
     parser_refuse(parser, "MATERIALIZED", "a materialized view");
-    parser_refuse(parser, "TYPE", "a user-defined type");
     parser_refuse(parser, "FUNCTION", "a user-defined function");
     parser_refuse(parser, "OR", "a user-defined function");
     parser_refuse(parser, "AGGREGATE", "a user-defined aggregate");
@@ -118,58 +118,14 @@ static void parse_keyspace(struct parser *parser)
 
 /* Tables ------------------------------------------------------------------------------------- */
 
-static void fail_unknown_type(struct parser *parser, struct text_place place, struct slice name)
-{
-    static const struct {
-        const char *elsewhere;
-        const struct type *type;
-    } synonyms[] = {
-        {"integer", TYPE_INT},  {"long", TYPE_BIGINT},        {"real", TYPE_DOUBLE},
-        {"bool", TYPE_BOOLEAN}, {"string", TYPE_TEXT},        {"char", TYPE_TEXT},
-        {"bytea", TYPE_BLOB},   {"datetime", TYPE_TIMESTAMP},
-    };
-    struct suggestion suggestion = suggestion_make(name);
-    suggestion_consider(&suggestion, "varchar");
-    for (enum type_kind known = KIND_TEXT; known <= KIND_LAST_SCALAR; known++) {
-        suggestion_consider(&suggestion, type_kind_name(known));
-    }
-    for (size_t i = 0; i < COUNT_OF(synonyms); i++) {
-        if (ascii_equal_ignoring_case(name, synonyms[i].elsewhere)) {
-            suggestion.nearest = type_name(synonyms[i].type);
-        }
-    }
-    parser_fail_unknown(parser, place, "type", &suggestion);
-}
-
-static const struct type *parse_scalar_type(struct parser *parser)
-{
-    static const char *const refused[] = {"list",    "set",     "map",    "tuple",    "frozen",
-                                          "counter", "decimal", "varint", "duration", "vector"};
-    struct text_place place = parser->current.place;
-    for (size_t i = 0; i < COUNT_OF(refused); i++) {
-        if (parser_at(parser, refused[i])) {
-            parser_fail(parser, place, STATUS_UNSUPPORTED, "the type %s is not supported",
-                        refused[i]);
-        }
-    }
-    if (parser->current.kind != LEXEME_WORD) {
-        parser_fail_expected(parser, "a type");
-    }
-    struct slice name = parser_take_text(parser);
-    const struct type *type = TYPE_TEXT;
-    if (!type_from_name((const char *)name.data, &type)) {
-        fail_unknown_type(parser, place, name);
-    }
-    parser_refuse(parser, "(", "a size after a type");
-    return type;
-}
-
 static struct ast_name parse_column(struct parser *parser, struct ast_table *table)
 {
     parser_check_limit(parser, table->added.count + 1, LIMIT_COLUMNS, "columns");
     struct ast_column column = {.name = parse_name(parser, "a column name")};
-    column.type = parse_scalar_type(parser);
-    column.is_static = parser_accept(parser, "STATIC");
+    column.type = parse_type(parser);
+    parser_refuse(parser, "(", "a size after a type");
+    bool is_field = parser->ast->kind == AST_CREATE_TYPE || parser->ast->kind == AST_ALTER_TYPE;
+    column.is_static = !is_field && parser_accept(parser, "STATIC");
     parser_refuse(parser, "MASKED", "a masked column");
     parser_refuse(parser, "NOT", "NOT NULL");
     parser_refuse(parser, "DEFAULT", "a default value");
@@ -208,6 +164,20 @@ static void parse_key(struct parser *parser, struct ast_table *table)
     parser_expect(parser, ")");
 }
 
+static void parse_clustering_order(struct parser *parser, struct ast_clustering_order *order)
+{
+    parser_expect(parser, "ORDER");
+    parser_expect(parser, "BY");
+    parser_expect(parser, "(");
+    do {
+        parser_check_limit(parser, order->count + 1, LIMIT_KEY_COLUMNS, "key columns");
+        struct ast_clustering column = {.name = parse_name(parser, "a column name")};
+        column.descending = !parser_accept(parser, "ASC") && parser_accept(parser, "DESC");
+        PARSER_APPEND(parser, order, column);
+    } while (parser_accept(parser, ","));
+    parser_expect(parser, ")");
+}
+
 static void parse_table_options(struct parser *parser, struct ast_table *table)
 {
     do {
@@ -216,11 +186,7 @@ static void parse_table_options(struct parser *parser, struct ast_table *table)
             parser_refuse(parser, "CLUSTERING", "changing the clustering order");
         }
         if (table->clustering_order.count == 0 && parser_accept(parser, "CLUSTERING")) {
-            parser_expect(parser, "ORDER");
-            parser_expect(parser, "BY");
-            parser_expect(parser, "(");
-            table->clustering_order = parse_ordering(parser);
-            parser_expect(parser, ")");
+            parse_clustering_order(parser, &table->clustering_order);
         } else {
             parse_option(parser, &table->options);
         }
@@ -254,6 +220,22 @@ static void parse_create_table(struct parser *parser)
     }
 }
 
+static bool accept_renamings(struct parser *parser, struct ast_table *table)
+{
+    if (!parser_accept(parser, "RENAME")) {
+        return false;
+    }
+    table->column_optional = accept_if_exists(parser);
+    do {
+        parser_check_limit(parser, table->renamed.count + 1, LIMIT_COLUMNS, "columns");
+        struct ast_renaming renaming = {.from = parse_name(parser, "a name")};
+        parser_expect(parser, "TO");
+        renaming.to = parse_name(parser, "a new name");
+        PARSER_APPEND(parser, &table->renamed, renaming);
+    } while (parser_accept(parser, "AND"));
+    return true;
+}
+
 static void parse_alter_table(struct parser *parser)
 {
     struct ast_table *table = &parser->ast->table;
@@ -264,11 +246,13 @@ static void parse_alter_table(struct parser *parser)
         parse_table_options(parser, table);
         return;
     }
+    if (accept_renamings(parser, table)) {
+        return;
+    }
     bool adding = parser_accept(parser, "ADD");
     if (!adding && !parser_accept(parser, "DROP")) {
-        parser_refuse(parser, "RENAME", "renaming a column");
         parser_refuse(parser, "ALTER", "changing the type of a column");
-        parser_fail_expected(parser, "ADD, DROP or WITH");
+        parser_fail_expected(parser, "ADD, DROP, RENAME or WITH");
     }
     table->column_optional = adding ? accept_if_not_exists(parser) : accept_if_exists(parser);
     bool enclosed = parser_accept(parser, "(");
@@ -284,6 +268,47 @@ static void parse_alter_table(struct parser *parser)
     }
 }
 
+/* Types -------------------------------------------------------------------------------------- */
+
+static void parse_create_type(struct parser *parser)
+{
+    struct ast *ast = parser->ast;
+    ast->kind = AST_CREATE_TYPE;
+    ast->optional = accept_if_not_exists(parser);
+    struct parser ahead = *parser;
+    ast->target = parse_path(parser, "a type name");
+    if (parser_next_is(&ahead, ".")) {
+        parser_advance(&ahead);
+        parser_advance(&ahead);
+    }
+    if (ahead.current.kind == LEXEME_WORD && type_name_is_reserved(ast->target.name.text)) {
+        parser_fail(parser, ast->target.name.place, STATUS_SYNTAX,
+                    "%s is reserved, and needs double quotes to be the name of a type",
+                    ast->target.name.text);
+    }
+    parser_expect(parser, "(");
+    do {
+        parse_column(parser, &ast->table);
+    } while (parser_accept(parser, ",") && !parser_at(parser, ")"));
+    parser_expect(parser, ")");
+}
+
+static void parse_alter_type(struct parser *parser)
+{
+    struct ast *ast = parser->ast;
+    ast->kind = AST_ALTER_TYPE;
+    ast->optional = accept_if_exists(parser);
+    ast->target = parse_path(parser, "a type name");
+    if (parser_accept(parser, "ADD")) {
+        ast->table.column_optional = accept_if_not_exists(parser);
+        parse_column(parser, &ast->table);
+    } else if (!accept_renamings(parser, &ast->table)) {
+        parser_refuse(parser, "ALTER", "changing the type of a field");
+        parser_refuse(parser, "DROP", "dropping a field");
+        parser_fail_expected(parser, "ADD or RENAME");
+    }
+}
+
 /* Indexes ------------------------------------------------------------------------------------ */
 
 /* Every class makes the same index, so the name is only checked. */
@@ -295,6 +320,7 @@ static void parse_index_class(struct parser *parser)
         "SASIIndex",
         "StorageAttachedIndex",
         "sai",
+        "legacy_local_table",
     };
     struct text_place place = parser->current.place;
     if (parser->current.kind != LEXEME_STRING) {
@@ -314,6 +340,33 @@ static void parse_index_class(struct parser *parser)
                 suggestion.nearest != NULL ? suggestion.nearest : "SASIIndex");
 }
 
+static void parse_indexed_column(struct parser *parser, struct ast_index *index)
+{
+    static const char *const functions[] = {
+        [INDEX_TARGET_FULL] = "FULL",
+        [INDEX_TARGET_VALUES] = "VALUES",
+        [INDEX_TARGET_KEYS] = "KEYS",
+        [INDEX_TARGET_ENTRIES] = "ENTRIES",
+    };
+    index->has_target = parser_next_is(parser, "(");
+    if (index->has_target) {
+        while (index->target < COUNT_OF(functions) &&
+               !parser_accept(parser, functions[index->target])) {
+            index->target++;
+        }
+        if (index->target == COUNT_OF(functions)) {
+            parser_fail(parser, parser->current.place, STATUS_UNSUPPORTED,
+                        "an index on a function is not supported, except for VALUES, KEYS, ENTRIES "
+                        "and FULL");
+        }
+        parser_expect(parser, "(");
+    }
+    index->column = parse_name(parser, "a column name");
+    if (index->has_target) {
+        parser_expect(parser, ")");
+    }
+}
+
 static void parse_create_index(struct parser *parser)
 {
     struct ast_index *index = &parser->ast->index;
@@ -327,11 +380,7 @@ static void parse_create_index(struct parser *parser)
     parser_expect(parser, "ON");
     parser->ast->target = parse_path(parser, "a table name");
     parser_expect(parser, "(");
-    if (parser_next_is(parser, "(")) {
-        parser_fail(parser, parser->current.place, STATUS_UNSUPPORTED,
-                    "an index on a collection or a function is not supported");
-    }
-    index->column = parse_name(parser, "a column name");
+    parse_indexed_column(parser, index);
     parser_redirect(parser, ",", "an index on several columns", "one index for each");
     parser_expect(parser, ")");
     if (parser_accept(parser, "USING")) {
@@ -351,6 +400,8 @@ void parse_create(struct parser *parser)
     parser_expect(parser, "CREATE");
     if (accept_table(parser)) {
         parse_create_table(parser);
+    } else if (parser_accept(parser, "TYPE")) {
+        parse_create_type(parser);
     } else if (parser_at(parser, "CUSTOM") || parser_at(parser, "INDEX")) {
         parse_create_index(parser);
     } else if (accept_keyspace(parser)) {
@@ -358,7 +409,7 @@ void parse_create(struct parser *parser)
         parser->ast->optional = accept_if_not_exists(parser);
         parse_keyspace(parser);
     } else {
-        fail_unknown_object(parser, "TABLE, INDEX or KEYSPACE");
+        fail_unknown_object(parser, "TABLE, INDEX, TYPE or KEYSPACE");
     }
 }
 
@@ -367,12 +418,14 @@ void parse_alter(struct parser *parser)
     parser_expect(parser, "ALTER");
     if (accept_table(parser)) {
         parse_alter_table(parser);
+    } else if (parser_accept(parser, "TYPE")) {
+        parse_alter_type(parser);
     } else if (accept_keyspace(parser)) {
         parser->ast->kind = AST_ALTER_KEYSPACE;
         parser->ast->optional = accept_if_exists(parser);
         parse_keyspace(parser);
     } else {
-        fail_unknown_object(parser, "TABLE or KEYSPACE");
+        fail_unknown_object(parser, "TABLE, TYPE or KEYSPACE");
     }
 }
 
@@ -384,6 +437,10 @@ void parse_drop(struct parser *parser)
         ast->kind = AST_DROP_TABLE;
         ast->optional = accept_if_exists(parser);
         ast->target = parse_path(parser, "a table name");
+    } else if (parser_accept(parser, "TYPE")) {
+        ast->kind = AST_DROP_TYPE;
+        ast->optional = accept_if_exists(parser);
+        ast->target = parse_path(parser, "a type name");
     } else if (parser_accept(parser, "INDEX")) {
         ast->kind = AST_DROP_INDEX;
         ast->optional = accept_if_exists(parser);
@@ -393,6 +450,6 @@ void parse_drop(struct parser *parser)
         ast->optional = accept_if_exists(parser);
         ast->target.keyspace = parse_name(parser, "a keyspace name");
     } else {
-        fail_unknown_object(parser, "TABLE, INDEX or KEYSPACE");
+        fail_unknown_object(parser, "TABLE, INDEX, TYPE or KEYSPACE");
     }
 }

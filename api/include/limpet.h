@@ -285,9 +285,9 @@ LIMPET_API limpet_type limpet_parameter_type(const limpet_statement *statement, 
 LIMPET_API const char *limpet_parameter_type_name(const limpet_statement *statement,
                                                   size_t parameter);
 
-/* Without the colon. NULL for a `?`. */
+/* Without the colon; NULL for a `?`. Each use of a name is a parameter of its own. */
 LIMPET_API const char *limpet_parameter_name(const limpet_statement *statement, size_t parameter);
-/* The number of the parameter with that name. If there is none, one that no marker has. */
+/* The first parameter with that name. If there is none, a number that no marker has. */
 LIMPET_API size_t limpet_parameter_index(const limpet_statement *statement, const char *name);
 
 LIMPET_API limpet_code limpet_bind_null(limpet_statement *statement, size_t parameter);

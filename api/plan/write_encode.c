@@ -1,40 +1,16 @@
 #include "api/plan/write_encode.h"
 
-#include "model/body.h"
+#include <stdlib.h>
 
-/* Bodies are encoded against this timestamp, so the mutation's own applies to all of them. */
-enum {
-    RELATIVE_TIMESTAMP = 0
-};
+#include "api/plan/write_operations.h"
 
-/* The work on one write. */
-struct encoder {
-    const struct write *write;
-    int64_t timestamp;
-    int64_t now_s;    /* 0 until it is needed. */
-    struct cell live; /* What the marker and every cell with a value look like. */
-    struct slice key[LIMIT_KEY_COLUMNS];
-    /* One mutation: its partition key, clustering bytes, range end and body, in that order. */
-    struct buffer *bytes;
-    size_t partition_size;
-    struct write_batch *batch;
-    struct fault *fault;
-};
-
-/* Most writes need no clock, and the others read it once. */
-static int64_t now_s(struct encoder *encoder)
-{
-    if (encoder->now_s == 0) {
-        encoder->now_s = env_wall_s(encoder->bytes->env);
-    }
-    return encoder->now_s;
-}
+/* Settings ----------------------------------------------------------------------------------- */
 
 static enum status read_timestamp(const struct setting *setting, int64_t *timestamp,
                                   struct fault *fault)
 {
     *timestamp = TIMESTAMP_NONE;
-    if (!setting->given) {
+    if (!setting_applies(setting)) {
         return STATUS_OK;
     }
     if (setting->value.data != NULL) {
@@ -51,7 +27,7 @@ static enum status read_ttl(struct encoder *encoder)
 {
     const struct setting *ttl = &encoder->write->ttl;
     int64_t ttl_s = encoder->write->schema->options.default_ttl_s;
-    if (ttl->given) {
+    if (setting_applies(ttl)) {
         ttl_s = ttl->value.data != NULL ? value_to_integer(TYPE_INT, ttl->value) : 0;
     }
     encoder->live = (struct cell){.state = CELL_LIVE, .timestamp = RELATIVE_TIMESTAMP};
@@ -63,24 +39,11 @@ static enum status read_ttl(struct encoder *encoder)
                        "TTL must be from 0 to the limit of %d seconds", LIMIT_TTL_S);
     }
     encoder->live.state = CELL_EXPIRING;
-    encoder->live.time_s = now_s(encoder) + ttl_s;
+    encoder->live.time_s = encoder_now_s(encoder) + ttl_s;
     return STATUS_OK;
 }
 
-/* Counts through the combinations of the IN lists, the last column changing fastest. */
-static void choose_key(struct encoder *encoder, size_t number)
-{
-    const struct write *write = encoder->write;
-    for (size_t i = write->part_count; i-- > 0;) {
-        const struct key_part *part = &write->parts[i];
-        if (LIKELY(part->count == 1)) {
-            encoder->key[i] = part->values[0];
-        } else {
-            encoder->key[i] = part->values[number % part->count];
-            number /= part->count;
-        }
-    }
-}
+/* Mutations ---------------------------------------------------------------------------------- */
 
 /* Blames the first null among the key's values from `first` to before `end`, or else the first. */
 static enum status locate_key_failure(struct encoder *encoder, size_t first, size_t end,
@@ -120,49 +83,73 @@ static enum status append_clustering(struct encoder *encoder, size_t key_count,
     return locate_key_failure(encoder, first, key_count, status);
 }
 
+/* The key whose clustering bytes end there. It borrows from `bytes`. */
+static struct key current_key(const struct encoder *encoder, size_t clustering_end)
+{
+    const uint8_t *bytes = buffer_slice(encoder->bytes).data;
+    struct slice partition = slice_make(bytes, encoder->partition_size);
+    return (struct key){key_token(encoder->write->schema, partition), partition,
+                        slice_make(bytes + partition.size, clustering_end - partition.size)};
+}
+
 /* Adds the mutation in `bytes`, given where its parts end, and keeps its partition key there. */
 static enum status add_mutation(struct encoder *encoder, size_t clustering_end, size_t body_start)
 {
-    const struct schema *schema = encoder->write->schema;
     struct buffer *bytes = encoder->bytes;
     TRY(buffer_check(bytes, &encoder->fault->error));
-
-    struct slice partition = slice_make(bytes->data, encoder->partition_size);
     struct mutation mutation = {
-        .key = {key_token(schema, partition), partition,
-                slice_make(bytes->data + partition.size, clustering_end - partition.size)},
+        .key = current_key(encoder, clustering_end),
         .range_end = slice_make(bytes->data + clustering_end, body_start - clustering_end),
         .timestamp = encoder->timestamp,
         .body = slice_make(bytes->data + body_start, bytes->size - body_start),
     };
-    bytes->size = partition.size;
+    bytes->size = encoder->partition_size;
     bool is_empty_range = mutation.range_end.size != 0 &&
                           slice_compare(mutation.key.clustering, mutation.range_end) >= 0;
-    return is_empty_range
-               ? STATUS_OK
-               : write_batch_add(encoder->batch, schema->id, &mutation, &encoder->fault->error);
+    if (is_empty_range || mutation.body.size == 0) {
+        return STATUS_OK;
+    }
+    return transaction_add_mutation(encoder->transaction, encoder->write->schema, &mutation,
+                                    &encoder->fault->error);
 }
 
-static enum status add_cells(struct encoder *encoder, struct cell_list cells, bool marks_row)
+static enum status add_any_cell(struct encoder *encoder, const struct written_cell *written,
+                                struct body_writer *body)
+{
+    struct cell cell = encoder->live;
+    cell.value = written->value;
+    if (written->operations != NULL) {
+        TRY(operations_make_cell(encoder, written, &cell));
+    } else if (slice_is_unset(written->value)) {
+        return STATUS_OK;
+    } else if (written->value.data == NULL) {
+        cell = cell_tombstone(RELATIVE_TIMESTAMP, encoder_now_s(encoder));
+    }
+    cell.column_id = written->column_id;
+    if (cell.timestamp != TIMESTAMP_NONE) {
+        body_writer_add(body, &cell);
+    }
+    return STATUS_OK;
+}
+
+/* For the row or head whose key is in `bytes`. */
+static enum status add_cells(struct encoder *encoder, const struct cell_list *cells, bool marks_row)
 {
     size_t body_start = encoder->bytes->size;
+    for (size_t i = 0; UNLIKELY(cells->reads) && i < cells->count; i++) {
+        struct key key = current_key(encoder, body_start);
+        TRY(operations_add_steps(encoder, &cells->items[i], &key));
+    }
     struct body_writer body = body_writer_begin(encoder->bytes, RELATIVE_TIMESTAMP, DELETION_NONE,
                                                 marks_row ? &encoder->live : NULL);
     bool expires = encoder->live.state == CELL_EXPIRING;
-    for (size_t i = 0; i < cells.count; i++) {
-        const struct written_cell *written = &cells.items[i];
+    for (size_t i = 0; i < cells->count; i++) {
+        const struct written_cell *written = &cells->items[i];
         if (LIKELY(written->value.data != NULL && !expires)) {
             body_writer_add_plain(&body, written->column_id, written->value);
-            continue;
+        } else {
+            TRY(add_any_cell(encoder, written, &body));
         }
-        struct cell cell = encoder->live;
-        cell.column_id = written->column_id;
-        cell.value = written->value;
-        if (cell.value.data == NULL) {
-            cell.state = CELL_TOMBSTONE;
-            cell.time_s = now_s(encoder);
-        }
-        body_writer_add(&body, &cell);
     }
     body_writer_end(&body);
     return add_mutation(encoder, body_start, body_start);
@@ -171,76 +158,226 @@ static enum status add_cells(struct encoder *encoder, struct cell_list cells, bo
 static enum status add_deletion(struct encoder *encoder, size_t clustering_end)
 {
     size_t body_start = encoder->bytes->size;
-    struct deletion deletion = {RELATIVE_TIMESTAMP, now_s(encoder)};
+    struct deletion deletion = {RELATIVE_TIMESTAMP, encoder_now_s(encoder)};
     struct body_writer body = body_writer_begin(encoder->bytes, RELATIVE_TIMESTAMP, deletion, NULL);
     body_writer_end(&body);
     return add_mutation(encoder, clustering_end, body_start);
 }
 
-/* `outer` is the side of the given value that lies away from the range; `inner` is the other. */
-static enum status append_bound(struct encoder *encoder, const struct range_end *end,
-                                enum clustering_end outer, enum clustering_end inner)
+/* Ranges ------------------------------------------------------------------------------------- */
+
+/* What is left of a bound, from some clustering column on. With no values it bounds nothing. */
+struct bound {
+    const struct slice *values;
+    size_t count;
+    bool inclusive;
+};
+
+#define UNBOUNDED ((struct bound){NULL, 0, true})
+
+static struct bound bound_after_first(struct bound bound)
 {
-    size_t prefix_count = encoder->write->part_count;
-    if (!end->given) {
-        return append_clustering(encoder, prefix_count, outer);
-    }
-    encoder->key[prefix_count] = end->value;
-    return append_clustering(encoder, prefix_count + 1, end->inclusive ? outer : inner);
+    return (struct bound){bound.values + 1, bound.count - 1, bound.inclusive};
 }
 
-static enum status encode_key(struct encoder *encoder, size_t number)
+/* `outer` is the side of the bound's first value that lies away from the range. */
+static enum status append_bound(struct encoder *encoder, size_t position, struct bound bound,
+                                enum clustering_end outer)
+{
+    if (bound.count == 0) {
+        return append_clustering(encoder, position, outer);
+    }
+    enum clustering_end inner = outer == CLUSTERING_BEFORE ? CLUSTERING_AFTER : CLUSTERING_BEFORE;
+    encoder->key[position] = bound.values[0];
+    return append_clustering(encoder, position + 1,
+                             bound.inclusive && bound.count == 1 ? outer : inner);
+}
+
+/*
+ * Deletes the rows that share the key up to `position` and lie between two bounds. Columns may be
+ * stored in different directions, so tuples make several ranges: the rows whose first value lies
+ * strictly between, and for each bound the rows that share its first value.
+ */
+static enum status delete_between(struct encoder *encoder, size_t position, struct bound low,
+                                  struct bound high)
+{
+    if ((low.count == 0 && !low.inclusive) || (high.count == 0 && !high.inclusive)) {
+        return STATUS_OK;
+    }
+    const struct column *column = &encoder->write->schema->columns[position];
+    int order = low.count != 0 && high.count != 0
+                    ? type_compare(column->type, low.values[0], high.values[0])
+                    : -1;
+    if (order >= 0) {
+        encoder->key[position] = low.values[0];
+        return order == 0 ? delete_between(encoder, position + 1, bound_after_first(low),
+                                           bound_after_first(high))
+                          : STATUS_OK;
+    }
+    bool reversed = (low.count != 0 || high.count != 0) && column->descending;
+    TRY(append_bound(encoder, position, reversed ? high : low, CLUSTERING_BEFORE));
+    size_t clustering_end = encoder->bytes->size;
+    TRY(append_bound(encoder, position, reversed ? low : high, CLUSTERING_AFTER));
+    TRY(add_deletion(encoder, clustering_end));
+    if (low.count > 1) {
+        encoder->key[position] = low.values[0];
+        TRY(delete_between(encoder, position + 1, bound_after_first(low), UNBOUNDED));
+    }
+    if (high.count > 1) {
+        encoder->key[position] = high.values[0];
+        TRY(delete_between(encoder, position + 1, UNBOUNDED, bound_after_first(high)));
+    }
+    return STATUS_OK;
+}
+
+static enum status delete_range(struct encoder *encoder)
 {
     const struct write *write = encoder->write;
-    choose_key(encoder, number);
+    struct bound bounds[2] = {UNBOUNDED, UNBOUNDED};
+    for (size_t side = 0; side < COUNT_OF(bounds); side++) {
+        const struct key_part *part = &write->range[side].part;
+        if (!part->given) {
+            continue;
+        }
+        if (part->values[0].data == NULL) {
+            return FAIL_AT(encoder->fault, part->place, STATUS_INVALID,
+                           "the clustering key column %s cannot be null",
+                           write->schema->columns[write->part_count].name);
+        }
+        bounds[side] = (struct bound){part->values, part->width, write->range[side].inclusive};
+    }
+    return delete_between(encoder, write->part_count, bounds[0], bounds[1]);
+}
+
+/* Keys --------------------------------------------------------------------------------------- */
+
+/* Leaves the partition key in `bytes`, as it finds it. */
+static enum status add_checks(struct encoder *encoder)
+{
+    const struct write *write = encoder->write;
+    struct error *error = &encoder->fault->error;
+    TRY(append_clustering(encoder, write->part_count, CLUSTERING_ROW));
+    struct key row = current_key(encoder, encoder->bytes->size);
+    struct key head = {row.token, row.partition, SLICE_EMPTY};
+    for (size_t i = 0; i < write->condition_count; i++) {
+        const struct write_condition *condition = &write->conditions[i].condition;
+        if (condition_has_column(condition)) {
+            const struct column *column =
+                schema_column_with_id(write->schema, condition->column_id);
+            TRY(fault_locate(encoder->fault, write->conditions[i].place,
+                             condition_validate(condition, column, error)));
+        }
+        struct check check = {write->schema->id, condition->is_static ? head : row, *condition, 0};
+        TRY(transaction_add_check(encoder->transaction, check, error));
+    }
+    encoder->bytes->size = encoder->partition_size;
+    return STATUS_OK;
+}
+
+static enum status encode_key(struct encoder *encoder)
+{
+    const struct write *write = encoder->write;
+    if (UNLIKELY(++encoder->key_count > LIMIT_IN_VALUES)) {
+        return FAIL_AT(encoder->fault, write->place, STATUS_LIMIT,
+                       "the IN lists multiply to too many keys: the limit is %d", LIMIT_IN_VALUES);
+    }
     TRY(append_partition(encoder));
     if (write->shape == WRITE_RANGE_DELETION) {
-        TRY(append_bound(encoder, &write->range[0], CLUSTERING_BEFORE, CLUSTERING_AFTER));
-        size_t clustering_end = encoder->bytes->size;
-        TRY(append_bound(encoder, &write->range[1], CLUSTERING_AFTER, CLUSTERING_BEFORE));
-        return add_deletion(encoder, clustering_end);
+        return delete_range(encoder);
     }
-    if (write->static_cells.count != 0 && number % write->keys_per_partition == 0) {
-        TRY(add_cells(encoder, write->static_cells, false));
+    if (UNLIKELY(write->condition_count != 0)) {
+        TRY(add_checks(encoder));
+    }
+    if (write->static_cells.count != 0 && encoder->statics_due) {
+        encoder->statics_due = false;
+        TRY(add_cells(encoder, &write->static_cells, false));
     }
     TRY(append_clustering(encoder, write->part_count, CLUSTERING_ROW));
     if (write->shape == WRITE_DELETION) {
         return add_deletion(encoder, encoder->bytes->size);
     }
     if (write->marks_row || write->row_cells.count != 0) {
-        return add_cells(encoder, write->row_cells, write->marks_row);
+        return add_cells(encoder, &write->row_cells, write->marks_row);
     }
     return STATUS_OK;
 }
 
-static enum status encode_writes(struct encoder *encoder, const struct write_plan *plan)
+static enum status encode_keys(struct encoder *encoder, size_t position);
+
+struct choices {
+    const struct column *columns;
+    size_t width;
+};
+
+/* Partitions differ if their bytes do, though the values may be equal. Null is not empty. */
+static int compare_choices(const void *left, const void *right, void *context)
 {
-    for (size_t i = 0; i < plan->write_count; i++) {
-        const struct write *write = &plan->writes[i];
-        encoder->write = write;
-        TRY(read_timestamp(plan->timestamp.given ? &plan->timestamp : &write->timestamp,
-                           &encoder->timestamp, encoder->fault));
-        TRY(read_ttl(encoder));
-        for (size_t number = 0; number < write->key_count; number++) {
-            TRY(encode_key(encoder, number));
+    const struct choices *choices = context;
+    const struct slice *a = left;
+    const struct slice *b = right;
+    int order = COMPARE(a->data != NULL, b->data != NULL);
+    for (size_t i = 0; order == 0 && i < choices->width; i++) {
+        const struct column *column = &choices->columns[i];
+        order =
+            type_compare(column->kind == COLUMN_PARTITION ? TYPE_BLOB : column->type, a[i], b[i]);
+    }
+    return order;
+}
+
+/* `values` is a copy, to be sorted. What IN has twice counts once, or a counter would rise twice.
+ */
+static enum status encode_each_choice(struct encoder *encoder, size_t position,
+                                      struct slice *values)
+{
+    const struct key_part *part = &encoder->write->parts[position];
+    struct choices choices = {&encoder->write->schema->columns[position], part->width};
+    qsort_r(values, part->count / part->width, part->width * sizeof *values, compare_choices,
+            &choices);
+    for (size_t at = 0; at < part->count; at += part->width) {
+        if (at == 0 || compare_choices(&values[at - part->width], &values[at], &choices) != 0) {
+            memcpy(&encoder->key[position], &values[at], part->width * sizeof *values);
+            encoder->statics_due |= choices.columns->kind == COLUMN_PARTITION;
+            TRY(encode_keys(encoder, position + part->width));
         }
     }
     return STATUS_OK;
 }
 
-enum status write_plan_encode(const struct write_plan *plan, struct buffer *scratch,
-                              struct write_batch *batch, struct fault *fault)
+static enum status encode_choices(struct encoder *encoder, size_t position)
 {
-    /* No initialiser: it would clear the whole key for every row. */
-    struct encoder encoder;
-    encoder.now_s = 0;
-    encoder.bytes = scratch;
-    encoder.batch = batch;
-    encoder.fault = fault;
-    struct write_batch_mark mark = write_batch_mark(batch);
-    enum status status = encode_writes(&encoder, plan);
-    if (UNLIKELY(status != STATUS_OK)) {
-        write_batch_rewind(batch, mark);
+    const struct key_part *part = &encoder->write->parts[position];
+    struct buffer copy = buffer_make(encoder->bytes->env);
+    buffer_append(&copy, part->values, part->count * sizeof *part->values);
+    enum status status = buffer_check(&copy, &encoder->fault->error);
+    if (status == STATUS_OK) {
+        status = encode_each_choice(encoder, position, BUFFER_ITEMS(&copy, struct slice));
     }
+    buffer_release(&copy);
     return status;
+}
+
+/* Goes through the combinations of the values of the key columns from `position` on. */
+static enum status encode_keys(struct encoder *encoder, size_t position)
+{
+    const struct write *write = encoder->write;
+    while (position < write->part_count) {
+        const struct key_part *part = &write->parts[position];
+        if (UNLIKELY(part->count != 1)) {
+            return encode_choices(encoder, position);
+        }
+        encoder->key[position++] = part->values[0];
+    }
+    return encode_key(encoder);
+}
+
+enum status write_encode(struct encoder *encoder, const struct write *write)
+{
+    encoder->write = write;
+    encoder->key_count = 0;
+    encoder->statics_due = true;
+    const struct setting *timestamp =
+        encoder->batch_timestamp->given ? encoder->batch_timestamp : &write->timestamp;
+    TRY(read_timestamp(timestamp, &encoder->timestamp, encoder->fault));
+    TRY(read_ttl(encoder));
+    return encode_keys(encoder, 0);
 }

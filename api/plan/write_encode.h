@@ -1,12 +1,56 @@
-/* Turns a write plan, with its current values, into mutations. */
+/* Turns planned writes, with their current values, into the parts of a transaction. */
 #ifndef LIMPET_API_PLAN_WRITE_ENCODE_H
 #define LIMPET_API_PLAN_WRITE_ENCODE_H
 
 #include "api/plan/write_plan.h"
-#include "engine/write_batch.h"
+#include "api/write/transaction.h"
 
-/* Adds all of the mutations to `batch`, or none. */
-MUST_CHECK enum status write_plan_encode(const struct write_plan *plan, struct buffer *scratch,
-                                         struct write_batch *batch, struct fault *fault);
+/* Bodies are encoded against this timestamp, so the mutation's own applies to all of them. */
+enum {
+    RELATIVE_TIMESTAMP = 0
+};
+
+/* The work on one statement. */
+struct encoder {
+    const struct setting *batch_timestamp;
+    struct transaction *transaction;
+    struct fault *fault;
+    int64_t now_s; /* 0 until it is needed. */
+    /* One mutation: its partition key, clustering bytes, range end and body, in that order. */
+    struct buffer *bytes;
+    size_t partition_size;
+
+    /* Of the write at hand. */
+    const struct write *write;
+    int64_t timestamp;
+    struct cell live; /* What the marker and every cell with a value look like. */
+    size_t key_count;
+    bool statics_due; /* The partition has changed since they were written. */
+    struct slice key[LIMIT_KEY_COLUMNS];
+};
+
+/* No initialiser: it would clear the whole key for every row. */
+static inline void encoder_init(struct encoder *encoder, const struct write_plan *plan,
+                                struct buffer *scratch, struct transaction *transaction,
+                                struct fault *fault)
+{
+    encoder->batch_timestamp = &plan->timestamp;
+    encoder->transaction = transaction;
+    encoder->fault = fault;
+    encoder->now_s = 0;
+    encoder->bytes = scratch;
+}
+
+/* Most writes need no clock, and the others read it once. */
+static inline int64_t encoder_now_s(struct encoder *encoder)
+{
+    if (encoder->now_s == 0) {
+        encoder->now_s = env_wall_s(encoder->bytes->env);
+    }
+    return encoder->now_s;
+}
+
+/* After a failure, the caller takes back what has been added. */
+MUST_CHECK enum status write_encode(struct encoder *encoder, const struct write *write);
 
 #endif

@@ -2,14 +2,47 @@
 
 #include "api/plan/lookup.h"
 #include "api/schema/table_definition.h"
+#include "api/schema/type_definition.h"
 
 struct command {
     struct engine *engine;
     const struct ast *ast;
     const struct control *control;
     uint64_t table_id; /* 0 if the statement names no table. */
+    enum index_part index_target;
+    struct type_scope scope; /* Of the keyspace, if the statement names one. */
     struct fault *fault;
 };
+
+static bool is_about_type(enum ast_kind kind)
+{
+    return kind == AST_CREATE_TYPE || kind == AST_ALTER_TYPE || kind == AST_DROP_TYPE;
+}
+
+static enum status find_index_target(struct command *command, const struct schema *schema)
+{
+    const struct ast_index *index = &command->ast->index;
+    size_t position = 0;
+    TRY(lookup_column(schema, &index->column, &position, command->fault));
+    bool is_collection = type_is_collection(schema->columns[position].type);
+    if (index->has_target && !is_collection) {
+        return FAIL_AT(command->fault, index->column.place, STATUS_INVALID,
+                       "column %s is not a collection, so its name stands alone",
+                       index->column.text);
+    }
+    command->index_target =
+        is_collection && !index->has_target ? INDEX_TARGET_VALUES : index->target;
+    return STATUS_OK;
+}
+
+/* The bytes are copied, so that no version stays pinned while the command waits. */
+static enum status copy_user_types(struct command *command, const struct view *view)
+{
+    struct type_scope *scope = &command->scope;
+    struct slice stored = view_keyspace_types(view, scope->keyspace);
+    scope->user_types = slice_make(arena_copy(scope->arena, stored), stored.size);
+    return scope->user_types.data != NULL ? STATUS_OK : FAIL_NO_MEMORY(&command->fault->error);
+}
 
 /* The engine checks the names again under its lock. This check adds places and suggestions. */
 static enum status find_target(struct command *command, const struct view *view)
@@ -19,7 +52,11 @@ static enum status find_target(struct command *command, const struct view *view)
     if (ast->kind == AST_CREATE_KEYSPACE || ast->target.keyspace.text == NULL) {
         return STATUS_OK;
     }
-    if (ast->kind == AST_CREATE_TABLE || ast->target.name.text == NULL) {
+    if (ast->kind == AST_CREATE_TABLE || ast->kind == AST_ALTER_TABLE) {
+        TRY(copy_user_types(command, view));
+    }
+    if (ast->kind == AST_CREATE_TABLE || is_about_type(ast->kind) ||
+        ast->target.name.text == NULL) {
         return lookup_keyspace(view, &ast->target.keyspace, command->fault);
     }
     if (ast->kind == AST_DROP_INDEX || ast->kind == AST_REBUILD_INDEX) {
@@ -28,10 +65,7 @@ static enum status find_target(struct command *command, const struct view *view)
     TRY(lookup_table(view, &ast->target, &table_at, command->fault));
     const struct schema *schema = lookup_schema_at(view, table_at);
     command->table_id = schema->id;
-    size_t position = 0;
-    return ast->kind == AST_CREATE_INDEX
-               ? lookup_column(schema, &ast->index.column, &position, command->fault)
-               : STATUS_OK;
+    return ast->kind == AST_CREATE_INDEX ? find_index_target(command, schema) : STATUS_OK;
 }
 
 static enum status create_table(struct command *command)
@@ -41,7 +75,8 @@ static enum status create_table(struct command *command)
     struct schema *schema = NULL;
     TRY(schema_create(engine_options(command->engine)->env, path->keyspace.text, path->name.text,
                       &schema, error));
-    enum status status = table_definition_create(schema, &command->ast->table, command->fault);
+    enum status status =
+        table_definition_create(schema, &command->ast->table, &command->scope, command->fault);
     if (status == STATUS_OK) {
         status = engine_create_table(command->engine, schema, error);
     }
@@ -53,7 +88,8 @@ static enum status edit_table(void *context, struct schema *schema, struct error
 {
     struct command *command = context;
     struct fault fault = {.place = NOWHERE};
-    enum status status = table_definition_alter(schema, &command->ast->table, &fault);
+    enum status status =
+        table_definition_alter(schema, &command->ast->table, &command->scope, &fault);
     if (status != STATUS_OK) {
         *error = fault.error;
         command->fault->place = fault.place;
@@ -75,7 +111,10 @@ static struct text_place blame_index_option(const struct ast_index *index,
             blamed = option;
         }
     }
-    return blamed != NULL ? blamed->name.place : index->options.value.place;
+    if (blamed != NULL) {
+        return blamed->name.place;
+    }
+    return index->options.entries.count != 0 ? index->options.value.place : index->column.place;
 }
 
 static enum status create_index(struct command *command)
@@ -98,6 +137,7 @@ static enum status create_index(struct command *command)
         .name = index->name.text,
         .options = options,
         .option_count = entries.count,
+        .target = command->index_target,
     };
     enum status status =
         engine_create_index(command->engine, &request, command->control, &fault->error);
@@ -127,6 +167,10 @@ static enum status perform(struct command *command)
         return engine_alter_table(engine, keyspace, name, edit_table, command, error);
     case AST_DROP_TABLE:
         return engine_drop_table(engine, keyspace, name, error);
+    case AST_CREATE_TYPE:
+    case AST_ALTER_TYPE:
+    case AST_DROP_TYPE:
+        return type_definition_run(engine, command->ast, command->fault);
     case AST_TRUNCATE:
         return engine_truncate(engine, keyspace, name, error);
     case AST_CREATE_INDEX:
@@ -136,7 +180,7 @@ static enum status perform(struct command *command)
     case AST_REBUILD_INDEX:
         return engine_rebuild_index(engine, keyspace, name, command->control, error);
     case AST_FLUSH:
-        return engine_flush(engine, error);
+        return engine_flush_under(engine, command->control, error);
     case AST_COMPACT:
         return engine_compact(engine, command->table_id, command->control, error);
     case AST_VERIFY:
@@ -150,7 +194,7 @@ static enum status perform(struct command *command)
 static bool is_forgiven(const struct ast *ast, enum status status)
 {
     bool creates = ast->kind == AST_CREATE_KEYSPACE || ast->kind == AST_CREATE_TABLE ||
-                   ast->kind == AST_CREATE_INDEX;
+                   ast->kind == AST_CREATE_INDEX || ast->kind == AST_CREATE_TYPE;
     return ast->optional && status == (creates ? STATUS_EXISTS : STATUS_NOT_FOUND);
 }
 
@@ -160,26 +204,52 @@ static bool is_refusal(enum status status)
     return status >= STATUS_SYNTAX && status <= STATUS_LIMIT;
 }
 
-enum status command_run(struct engine *engine, const struct ast *ast, const struct control *control,
-                        struct fault *fault)
+static enum status find_and_perform(struct command *command)
 {
-    struct command command = {.engine = engine, .ast = ast, .control = control, .fault = fault};
+    const struct ast *ast = command->ast;
+    struct fault *fault = command->fault;
     struct view view;
-    view_acquire(engine, &view);
-    enum status status = find_target(&command, &view);
+    view_acquire(command->engine, &view);
+    enum status status = find_target(command, &view);
     view_release(&view);
     if (status != STATUS_OK) {
         return is_forgiven(ast, status) ? STATUS_OK : status;
     }
-    status = perform(&command);
-    /* A failure that ALTER TABLE has placed is about a column, which IF EXISTS does not cover. */
+    status = perform(command);
+    /* A failure that ALTER has placed is about a column or field, which IF EXISTS does not cover.
+     */
     bool placed = fault->place.line != 0;
-    if (is_forgiven(ast, status) && !(ast->kind == AST_ALTER_TABLE && placed)) {
+    bool alters = ast->kind == AST_ALTER_TABLE || ast->kind == AST_ALTER_TYPE;
+    if (is_forgiven(ast, status) && !(alters && placed)) {
         return STATUS_OK;
     }
     if (is_refusal(status) && !placed) {
         const struct ast_path *target = &ast->target;
         fault->place = target->name.text != NULL ? target->name.place : target->keyspace.place;
     }
+    return status;
+}
+
+enum status command_run(limpet_database *database, const struct ast *ast,
+                        const struct control *control, struct fault *fault)
+{
+    struct arena arena = arena_make(database->env);
+    struct command command = {
+        .engine = database->engine,
+        .ast = ast,
+        .control = control,
+        .scope = {.keyspace = ast->target.keyspace.text, .arena = &arena},
+        .fault = fault,
+    };
+    bool depends_on_types = is_about_type(ast->kind) || ast->kind == AST_CREATE_TABLE ||
+                            ast->kind == AST_ALTER_TABLE || ast->kind == AST_DROP_KEYSPACE;
+    if (depends_on_types) {
+        pthread_mutex_lock(&database->definition_lock);
+    }
+    enum status status = find_and_perform(&command);
+    if (depends_on_types) {
+        pthread_mutex_unlock(&database->definition_lock);
+    }
+    arena_release(&arena);
     return status;
 }

@@ -3,10 +3,10 @@
 #define LIMPET_API_SCHEMA_COMMAND_H
 
 #include "api/cql/ast.h"
-#include "engine/engine.h"
+#include "api/database.h"
 
 /* For USE, it only checks that the keyspace exists. */
-MUST_CHECK enum status command_run(struct engine *engine, const struct ast *ast,
+MUST_CHECK enum status command_run(limpet_database *database, const struct ast *ast,
                                    const struct control *control, struct fault *fault);
 
 #endif

@@ -1,8 +1,11 @@
 #include "api/schema/describe.h"
 
-#include "api/cql/lexer.h"
+#include "api/schema/describe_index.h"
 #include "api/schema/table_settings.h"
+#include "api/schema/type_lookup.h"
 #include "engine/engine.h"
+#include "model/name_text.h"
+#include "model/user_types.h"
 
 static const struct result_column columns[DESCRIPTION_COLUMNS] = {
     {"keyspace_name", TYPE_TEXT},
@@ -15,6 +18,9 @@ struct describer {
     const struct view *view;
     struct buffer statement;
     struct buffer *rows;
+    bool for_cassandra;
+    struct arena arena; /* For user-defined types. */
+    struct fault *fault;
 };
 
 struct result_columns describe_columns(void)
@@ -22,32 +28,10 @@ struct result_columns describe_columns(void)
     return (struct result_columns){columns, DESCRIPTION_COLUMNS};
 }
 
-static void append_quoted(struct buffer *out, const char *text, char quote)
-{
-    buffer_append_byte(out, quote);
-    for (const char *at = text; *at != '\0'; at++) {
-        if (*at == quote) {
-            buffer_append_byte(out, quote);
-        }
-        buffer_append_byte(out, *at);
-    }
-    buffer_append_byte(out, quote);
-}
-
 static void append_name(struct buffer *out, const char *before, const char *name)
 {
     buffer_printf(out, "%s", before);
-    if (lexer_is_plain_name(name)) {
-        buffer_printf(out, "%s", name);
-    } else {
-        append_quoted(out, name, '"');
-    }
-}
-
-static void append_table_name(struct buffer *out, const char *before, const struct schema *schema)
-{
-    append_name(out, before, schema->keyspace);
-    append_name(out, ".", schema->name);
+    name_format(name, out);
 }
 
 /* Ends the statement, and moves it into a new row. */
@@ -63,24 +47,49 @@ static void add_row(struct describer *describer, const char *keyspace, const cha
     buffer_clear(&describer->statement);
 }
 
-static void describe_index(struct describer *describer, const struct schema *schema,
-                           const struct index_definition *index)
+static void add_index(struct describer *describer, const struct schema *schema,
+                      const struct index_definition *index)
 {
-    struct buffer *out = &describer->statement;
-    append_name(out, "CREATE CUSTOM INDEX ", index->name);
-    append_table_name(out, " ON ", schema);
-    append_name(out, " (", schema_column_with_id(schema, index->column_id)->name);
-    buffer_printf(out, ") USING 'org.apache.cassandra.index.sasi.SASIIndex'");
-    for (size_t i = 0; i < index->option_count; i++) {
-        buffer_printf(out, "%s", i == 0 ? "\n    WITH OPTIONS = {" : ", ");
-        append_quoted(out, index->options[i].name, '\'');
-        buffer_printf(out, ": ");
-        append_quoted(out, index->options[i].value, '\'');
-    }
-    if (index->option_count != 0) {
-        buffer_append_byte(out, '}');
+    if (!describer->for_cassandra) {
+        describe_index(schema, index, &describer->statement);
+    } else if (!describe_index_for_cassandra(schema, index, &describer->statement)) {
+        return;
     }
     add_row(describer, schema->keyspace, "index", index->name);
+}
+
+static void describe_type(struct describer *describer, const char *keyspace,
+                          const struct type *type)
+{
+    struct buffer *out = &describer->statement;
+    append_name(out, "CREATE TYPE ", keyspace);
+    buffer_printf(out, ".%s (", type_name(type));
+    for (size_t i = 0; i < type->part_count; i++) {
+        append_name(out, i == 0 ? "\n    " : ",\n    ", type->field_names[i]);
+        buffer_printf(out, " %s", type_name(type->parts[i]));
+    }
+    buffer_printf(out, "\n)");
+    add_row(describer, keyspace, "type", type->user_name);
+}
+
+/* A type is deeper than those that it uses, so by rising depth each comes after them. */
+static enum status describe_types(struct describer *describer, const char *keyspace)
+{
+    struct slice stored = view_keyspace_types(describer->view, keyspace);
+    for (unsigned depth = 1, deepest = 1; depth <= deepest; depth++) {
+        struct user_type_reader reader = user_type_reader_make(stored);
+        while (user_type_reader_next(&reader)) {
+            const struct type *type;
+            arena_reset(&describer->arena);
+            TRY(user_type_reader_decode(&reader, &describer->arena, &type,
+                                        &describer->fault->error));
+            deepest = MAX(deepest, type->depth);
+            if (type->depth == depth) {
+                describe_type(describer, keyspace, type);
+            }
+        }
+    }
+    return STATUS_OK;
 }
 
 static void append_primary_key(struct buffer *out, const struct schema *schema)
@@ -110,7 +119,8 @@ static void describe_table(struct describer *describer, const struct schema *sch
                            bool with_indexes)
 {
     struct buffer *out = &describer->statement;
-    append_table_name(out, "CREATE TABLE ", schema);
+    buffer_printf(out, "CREATE TABLE ");
+    path_format(schema->keyspace, schema->name, out);
     buffer_printf(out, " (\n");
     for (size_t i = 0; i < schema->column_count; i++) {
         const struct column *column = &schema->columns[i];
@@ -121,12 +131,13 @@ static void describe_table(struct describer *describer, const struct schema *sch
     append_primary_key(out, schema);
     buffer_append_byte(out, ')');
     append_clustering_order(out, schema);
-    table_settings_format(&schema->options, schema->clustering_count == 0, out);
+    table_settings_format(&schema->options, schema->clustering_count == 0, describer->for_cassandra,
+                          out);
     add_row(describer, schema->keyspace, "table", schema->name);
 
     for (size_t i = 0; with_indexes && i < schema->index_count; i++) {
         if (schema->indexes[i].ready) {
-            describe_index(describer, schema, &schema->indexes[i]);
+            add_index(describer, schema, &schema->indexes[i]);
         }
     }
 }
@@ -151,36 +162,49 @@ static void describe_keyspace(struct describer *describer, const char *keyspace)
     add_row(describer, keyspace, "keyspace", keyspace);
 }
 
-static void describe_all(struct describer *describer, enum ast_describe what)
+/* `what` tells how much of the keyspace is wanted. */
+static enum status describe_contents(struct describer *describer, const char *keyspace,
+                                     enum ast_describe what)
 {
-    for (size_t at = 0; at < view_keyspace_count(describer->view); at++) {
-        const char *keyspace = view_keyspace_at(describer->view, at);
-        if (what != AST_DESCRIBE_TABLES) {
-            describe_keyspace(describer, keyspace);
-        }
-        if (what != AST_DESCRIBE_KEYSPACES) {
-            describe_tables(describer, keyspace, what == AST_DESCRIBE_SCHEMA);
-        }
+    bool all = what == AST_DESCRIBE_SCHEMA || what == AST_DESCRIBE_KEYSPACE;
+    if (all || what == AST_DESCRIBE_KEYSPACES) {
+        describe_keyspace(describer, keyspace);
     }
+    if (all || what == AST_DESCRIBE_TYPES) {
+        TRY(describe_types(describer, keyspace));
+    }
+    if (all || what == AST_DESCRIBE_TABLES) {
+        describe_tables(describer, keyspace, all);
+    }
+    return STATUS_OK;
 }
 
 static enum status describe(struct describer *describer, const struct ast *ast, struct fault *fault)
 {
     const struct view *view = describer->view;
+    const char *keyspace = ast->target.keyspace.text;
     size_t table_at = 0;
     if (ast->describe == AST_DESCRIBE_KEYSPACE) {
         TRY(lookup_keyspace(view, &ast->target.keyspace, fault));
-        describe_keyspace(describer, ast->target.keyspace.text);
-        describe_tables(describer, ast->target.keyspace.text, true);
+        TRY(describe_contents(describer, keyspace, ast->describe));
     } else if (ast->describe == AST_DESCRIBE_TABLE) {
         TRY(lookup_table(view, &ast->target, &table_at, fault));
         describe_table(describer, lookup_schema_at(view, table_at), true);
+    } else if (ast->describe == AST_DESCRIBE_TYPE) {
+        TRY(lookup_keyspace(view, &ast->target.keyspace, fault));
+        struct type_scope scope = {keyspace, view_keyspace_types(view, keyspace),
+                                   &describer->arena};
+        const struct type *type;
+        TRY(lookup_user_type(&scope, &ast->target.name, &type, fault));
+        describe_type(describer, keyspace, type);
     } else if (ast->describe == AST_DESCRIBE_INDEX) {
         TRY(lookup_index(view, &ast->target, &table_at, fault));
         const struct schema *schema = lookup_schema_at(view, table_at);
-        describe_index(describer, schema, schema_index_named(schema, ast->target.name.text));
+        add_index(describer, schema, schema_index_named(schema, ast->target.name.text));
     } else {
-        describe_all(describer, ast->describe);
+        for (size_t at = 0; at < view_keyspace_count(view); at++) {
+            TRY(describe_contents(describer, view_keyspace_at(view, at), ast->describe));
+        }
     }
     return buffer_check(describer->rows, &fault->error);
 }
@@ -188,10 +212,18 @@ static enum status describe(struct describer *describer, const struct ast *ast, 
 enum status describe_start(struct description *description, const struct ast *ast,
                            const struct view *view, struct fault *fault)
 {
-    struct describer describer = {view, buffer_make(description->rows.env), &description->rows};
+    struct describer describer = {
+        .view = view,
+        .statement = buffer_make(description->rows.env),
+        .rows = &description->rows,
+        .for_cassandra = ast->for_cassandra,
+        .arena = arena_make(description->rows.env),
+        .fault = fault,
+    };
     buffer_clear(&description->rows);
     enum status status = describe(&describer, ast, fault);
     buffer_release(&describer.statement);
+    arena_release(&describer.arena);
     description->unread = decoder_make(buffer_slice(&description->rows));
     return status;
 }

@@ -4,14 +4,37 @@
 #include "api/schema/table_settings.h"
 #include "base/suggestion.h"
 
-static enum status add_column(struct schema *schema, const struct ast_column *declared,
-                              struct fault *fault)
+/* The making or altering of one table. */
+struct definition {
+    struct schema *schema;
+    const struct ast_table *table;
+    const struct type_scope *scope;
+    struct fault *fault;
+};
+
+/* `column` has its kind and direction. */
+static enum status add_column(const struct definition *definition,
+                              const struct ast_column *declared, struct text_place place,
+                              struct column column)
 {
-    struct column column = {.name = declared->name.text,
-                            .type = declared->type,
-                            .kind = declared->is_static ? COLUMN_STATIC : COLUMN_REGULAR};
-    return fault_locate(fault, declared->name.place,
-                        schema_add_column(schema, column, &fault->error));
+    struct fault *fault = definition->fault;
+    column.name = declared->name.text;
+    TRY(lookup_type(definition->scope, &declared->type, &column.type, fault));
+    for (size_t i = 0; i < column.type->part_count; i++) {
+        if (type_is_multi_cell(column.type->parts[i])) {
+            return FAIL_AT(fault, declared->type.place, STATUS_INVALID,
+                           "type %s must be frozen here, because its field %s is not",
+                           type_name(column.type), column.type->field_names[i]);
+        }
+    }
+    return fault_locate(fault, place, schema_add_column(definition->schema, column, &fault->error));
+}
+
+static enum status add_cell_column(const struct definition *definition,
+                                   const struct ast_column *declared)
+{
+    struct column column = {.kind = declared->is_static ? COLUMN_STATIC : COLUMN_REGULAR};
+    return add_column(definition, declared, declared->name.place, column);
 }
 
 static enum status find_declaration(const struct ast_table *table, const struct ast_name *name,
@@ -40,9 +63,9 @@ static enum status check_declarations(const struct ast_table *table, struct faul
         }
     }
     for (size_t i = 0; i < table->clustering_order.count; i++) {
-        const struct ast_selector *order = &table->clustering_order.items[i];
+        const struct ast_clustering *order = &table->clustering_order.items[i];
         size_t position = table->partition_count + i;
-        if (order->function != AST_COLUMN || position >= table->key.count ||
+        if (position >= table->key.count ||
             strcmp(order->name.text, table->key.items[position].text) != 0) {
             return FAIL_AT(fault, order->name.place, STATUS_INVALID,
                            "CLUSTERING ORDER BY takes the clustering columns, in their order");
@@ -51,58 +74,100 @@ static enum status check_declarations(const struct ast_table *table, struct faul
     return STATUS_OK;
 }
 
-static enum status add_key_column(struct schema *schema, const struct ast_table *table,
-                                  size_t position, struct fault *fault)
+static enum status add_key_column(const struct definition *definition, size_t position)
 {
+    const struct ast_table *table = definition->table;
+    struct fault *fault = definition->fault;
     const struct ast_name *name = &table->key.items[position];
     const struct ast_column *declared = NULL;
     TRY(find_declaration(table, name, &declared, fault));
-    if (declared->is_static || schema_column_named(schema, name->text) != NULL) {
+    if (declared->is_static || schema_column_named(definition->schema, name->text) != NULL) {
         return FAIL_AT(fault, name->place, STATUS_INVALID, "key column %s %s", name->text,
                        declared->is_static ? "cannot be static" : "is given twice");
     }
-    struct column column = {.name = name->text, .type = declared->type, .kind = COLUMN_PARTITION};
+    struct column column = {.kind = COLUMN_PARTITION};
     if (position >= table->partition_count) {
         size_t at = position - table->partition_count;
         column.kind = COLUMN_CLUSTERING;
         column.descending =
             at < table->clustering_order.count && table->clustering_order.items[at].descending;
     }
-    return fault_locate(fault, name->place, schema_add_column(schema, column, &fault->error));
+    return add_column(definition, declared, name->place, column);
+}
+
+static enum status apply_options(const struct definition *definition)
+{
+    struct schema *schema = definition->schema;
+    TRY(table_settings_apply(schema->arena.env, definition->table->options, &schema->options,
+                             definition->fault));
+    if (schema_has_counters(schema) && schema->options.default_ttl_s != 0) {
+        return FAIL(&definition->fault->error, STATUS_INVALID,
+                    "counters cannot expire, so their table takes no default_time_to_live");
+    }
+    return STATUS_OK;
 }
 
 enum status table_definition_create(struct schema *schema, const struct ast_table *table,
-                                    struct fault *fault)
+                                    const struct type_scope *scope, struct fault *fault)
 {
+    struct definition definition = {schema, table, scope, fault};
     TRY(check_declarations(table, fault));
     for (size_t position = 0; position < table->key.count; position++) {
-        TRY(add_key_column(schema, table, position, fault));
+        TRY(add_key_column(&definition, position));
     }
     for (size_t i = 0; i < table->added.count; i++) {
         if (schema_column_named(schema, table->added.items[i].name.text) == NULL) {
-            TRY(add_column(schema, &table->added.items[i], fault));
+            TRY(add_cell_column(&definition, &table->added.items[i]));
         }
     }
-    return table_settings_apply(schema->arena.env, table->options, &schema->options, fault);
+    return apply_options(&definition);
+}
+
+static enum status add_later(const struct definition *definition, const struct ast_column *declared)
+{
+    const struct schema *schema = definition->schema;
+    if (definition->table->column_optional &&
+        schema_column_named(schema, declared->name.text) != NULL) {
+        return STATUS_OK;
+    }
+    bool has_only_had_keys = schema->next_column_id == schema_key_count(schema);
+    if (declared->type.kind == KIND_COUNTER && (has_only_had_keys || schema->index_count != 0)) {
+        return FAIL_AT(definition->fault, declared->name.place, STATUS_INVALID,
+                       "table %s was made without counters, so it cannot get one", schema->name);
+    }
+    return add_cell_column(definition, declared);
+}
+
+/* Drops the column if `new_name` is NULL. */
+static enum status rename_or_drop(const struct definition *definition, const struct ast_name *name,
+                                  const char *new_name)
+{
+    struct schema *schema = definition->schema;
+    struct fault *fault = definition->fault;
+    if (definition->table->column_optional && schema_column_named(schema, name->text) == NULL) {
+        return STATUS_OK;
+    }
+    size_t position = 0;
+    TRY(lookup_column(schema, name, &position, fault));
+    return fault_locate(fault, name->place,
+                        new_name != NULL
+                            ? schema_rename_column(schema, position, new_name, &fault->error)
+                            : schema_drop_column(schema, name->text, &fault->error));
 }
 
 enum status table_definition_alter(struct schema *schema, const struct ast_table *table,
-                                   struct fault *fault)
+                                   const struct type_scope *scope, struct fault *fault)
 {
+    struct definition definition = {schema, table, scope, fault};
     for (size_t i = 0; i < table->added.count; i++) {
-        const struct ast_column *declared = &table->added.items[i];
-        if (!table->column_optional || schema_column_named(schema, declared->name.text) == NULL) {
-            TRY(add_column(schema, declared, fault));
-        }
+        TRY(add_later(&definition, &table->added.items[i]));
     }
     for (size_t i = 0; i < table->dropped.count; i++) {
-        const struct ast_name *name = &table->dropped.items[i];
-        if (!table->column_optional || schema_column_named(schema, name->text) != NULL) {
-            size_t position = 0;
-            TRY(lookup_column(schema, name, &position, fault));
-            TRY(fault_locate(fault, name->place,
-                             schema_drop_column(schema, name->text, &fault->error)));
-        }
+        TRY(rename_or_drop(&definition, &table->dropped.items[i], NULL));
     }
-    return table_settings_apply(schema->arena.env, table->options, &schema->options, fault);
+    for (size_t i = 0; i < table->renamed.count; i++) {
+        const struct ast_renaming *renaming = &table->renamed.items[i];
+        TRY(rename_or_drop(&definition, &renaming->from, renaming->to.text));
+    }
+    return apply_options(&definition);
 }

@@ -378,14 +378,38 @@ static bool format_map(const char *name, const char *class_name, const struct fi
     return begun;
 }
 
-void table_settings_format(const struct table_options *options, bool first, struct buffer *out)
+static void format_compression(const struct table_options *options, bool *first, struct buffer *out)
 {
     const char *compression = compression_names[options->compression];
-    format_map("compaction", SIZE_TIERED, compaction_fields, options, &first, out);
-    if (!format_map("compression", compression, compression_fields, options, &first, out) &&
+    if (!format_map("compression", compression, compression_fields, options, first, out) &&
         options->compression != table_options_default().compression) {
-        begin_option("compression", &first, out);
+        begin_option("compression", first, out);
         buffer_printf(out, "'%s'", compression);
+    }
+}
+
+/* Symbols become Cassandra's default, and the size of its chunks is left to it. */
+static void format_cassandra_compression(const struct table_options *options, bool *first,
+                                         struct buffer *out)
+{
+    if (options->compression == COMPRESSION_NONE) {
+        begin_option("compression", first, out);
+        buffer_printf(out, "{'enabled': 'false'}");
+    } else if (options->compression == COMPRESSION_ZSTD) {
+        begin_option("compression", first, out);
+        buffer_printf(out, "{'class': 'ZstdCompressor', 'compression_level': '%" PRId32 "'}",
+                      options->zstd_level);
+    }
+}
+
+void table_settings_format(const struct table_options *options, bool first, bool for_cassandra,
+                           struct buffer *out)
+{
+    format_map("compaction", SIZE_TIERED, compaction_fields, options, &first, out);
+    if (for_cassandra) {
+        format_cassandra_compression(options, &first, out);
+    } else {
+        format_compression(options, &first, out);
     }
     for (const struct field *field = table_fields; field->name != NULL; field++) {
         if (field_is_changed(field, options)) {

@@ -9,6 +9,7 @@ MUST_CHECK enum status table_settings_apply(const struct env *env, struct ast_op
                                             struct table_options *options, struct fault *fault);
 
 /* Appends the options that differ from the defaults. `first` says that WITH is still to come. */
-void table_settings_format(const struct table_options *options, bool first, struct buffer *out);
+void table_settings_format(const struct table_options *options, bool first, bool for_cassandra,
+                           struct buffer *out);
 
 #endif

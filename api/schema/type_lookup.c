@@ -47,7 +47,12 @@ static enum status lookup_named(const struct type_scope *scope, const struct ast
                        "a type of keyspace %s cannot be used in keyspace %s", keyspace,
                        scope->keyspace);
     }
-    TRY(lookup_user_type(scope, &written->name.name, type, fault));
+    enum status status = lookup_user_type(scope, &written->name.name, type, fault);
+    if (status == STATUS_NOT_FOUND) {
+        /* Programs know a misspelt type as an error of syntax. */
+        status = fault->error.status = STATUS_SYNTAX;
+    }
+    TRY(status);
     return written->frozen ? type_freeze(scope->arena, *type, type, &fault->error) : STATUS_OK;
 }
 
