@@ -8,6 +8,7 @@
 #include <inttypes.h>
 
 #include "tests/model/changes.h"
+#include "tests/model/collections.h"
 #include "tests/model/examination.h"
 
 /* Unoptimised and sanitized builds are many times slower. */
@@ -21,6 +22,7 @@ enum {
     SMALL_HISTORIES = 96 / SLOWDOWN,
     SMALL_STEPS = 300,
     LARGE_HISTORIES = 10 / SLOWDOWN,
+    COLLECTION_HISTORIES = 40 / SLOWDOWN,
     LARGE_ROUNDS = 6,
     LARGE_ROUND_STEPS = 20,
     FIRST_LOAD_WRITES = 2500,
@@ -145,12 +147,24 @@ static void large_tables_over_several_sources(void **state)
     live_many(LARGE_HISTORIES, true);
 }
 
+static void collections_whose_elements_win_in_different_sources(void **state)
+{
+    (void)state;
+    uint64_t seed = test_seed(1);
+    uint64_t row_count = 0;
+    for (uint64_t i = 0; i < setting("LIMPET_MODEL_HISTORIES", COLLECTION_HISTORIES); i++) {
+        row_count += collections_live(seed + i);
+    }
+    assert_true(row_count > 0);
+}
+
 /* An argument such as "large*" chooses the tests. */
 int main(int argument_count, char **arguments)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(small_tables_with_eventful_histories),
         cmocka_unit_test(large_tables_over_several_sources),
+        cmocka_unit_test(collections_whose_elements_win_in_different_sources),
     };
     if (argument_count > 1) {
         cmocka_set_test_filter(arguments[1]);

@@ -3,6 +3,12 @@
 static limpet_type invent_type(uint64_t *random)
 {
     static const limpet_type common[] = {LIMPET_TYPE_TEXT, LIMPET_TYPE_TEXT, LIMPET_TYPE_INT};
+    static const limpet_type composed[] = {
+        LIMPET_TYPE_DECIMAL, LIMPET_TYPE_VARINT, LIMPET_TYPE_LIST, LIMPET_TYPE_SET,
+        LIMPET_TYPE_MAP,     LIMPET_TYPE_TUPLE,  LIMPET_TYPE_USER};
+    if (chance(random, 15)) {
+        return PICK(random, composed);
+    }
     return chance(random, 55) ? PICK(random, common)
                               : (limpet_type)(1 + test_random_below(random, LIMPET_TYPE_INET));
 }
@@ -65,8 +71,10 @@ static void create_index(struct session *session, size_t column)
     mode = holds_text(field->type) && chance(random, 45) ? "CONTAINS" : mode;
     field->indexed = true;
     const char *options = field->analysis.options;
-    session_execute(session, "CREATE INDEX i%zu ON t (c%zu) WITH OPTIONS = {'mode': '%s'%s%s}",
-                    column, column, mode, options ? ", " : "", options ? options : "");
+    bool is_collection = field->type >= LIMPET_TYPE_LIST && field->type <= LIMPET_TYPE_MAP;
+    session_execute(session, "CREATE INDEX i%zu ON t (%sc%zu%s) WITH OPTIONS = {'mode': '%s'%s%s}",
+                    column, is_collection ? "FULL(" : "", column, is_collection ? ")" : "", mode,
+                    options ? ", " : "", options ? options : "");
 }
 
 void change_create_table(struct session *session, const struct habits *habits)
@@ -77,7 +85,7 @@ void change_create_table(struct session *session, const struct habits *habits)
     for (size_t i = 0; i < shape->count; i++) {
         const struct field *field = &shape->fields[i];
         if (field->present) {
-            text_add(&text, "c%zu %s%s, ", i, limpet_type_name(field->type),
+            text_add(&text, "c%zu %s%s, ", i, type_spelling(field->type),
                      field->is_static ? " STATIC" : "");
         }
     }
@@ -92,6 +100,7 @@ void change_create_table(struct session *session, const struct habits *habits)
                  i + 1 == shape->key_count ? ") AND " : ", ");
     }
     add_options(session, habits, &text);
+    session_execute(session, CREATE_USER_TYPE);
     session_execute(session, "CREATE TABLE t (%s", text.data);
     text_release(&text);
     for (size_t i = 0; i < shape->count; i++) {
@@ -109,8 +118,8 @@ static void change_column(struct session *session)
     struct field *field = &shape->fields[column];
     if (!field->present) {
         field->present = true;
-        session_execute(session, "ALTER TABLE t ADD c%zu %s%s", column,
-                        limpet_type_name(field->type), field->is_static ? " STATIC" : "");
+        session_execute(session, "ALTER TABLE t ADD c%zu %s%s", column, type_spelling(field->type),
+                        field->is_static ? " STATIC" : "");
         return;
     }
     if (field->indexed && chance(random, 30)) {

@@ -186,6 +186,9 @@ struct value value_invent(struct heap *heap, limpet_type type, uint64_t seed, bo
     size_t padding = chance(random, 6) ? LONG_BYTES + test_random_below(random, 8) : 0;
     padding = padding != 0 && may_be_huge && chance(random, 10) ? HUGE_BYTES : padding;
     size_t size = test_random_below(random, 6);
+    if (type > LIMPET_TYPE_INET) {
+        return nested_invent(heap, type, random);
+    }
     switch (type) {
     case LIMPET_TYPE_TEXT:
     case LIMPET_TYPE_ASCII:
@@ -256,6 +259,9 @@ int value_order(limpet_type type, struct value a, struct value b)
     if (a.data == NULL || b.data == NULL) {
         return (a.data != NULL) - (b.data != NULL);
     }
+    if (type > LIMPET_TYPE_INET) {
+        return nested_order(type, a, b);
+    }
     switch (type) {
     case LIMPET_TYPE_TEXT:
     case LIMPET_TYPE_ASCII:
@@ -304,6 +310,8 @@ void value_spell(limpet_type type, struct value value, struct text *out)
 {
     if (value.data == NULL) {
         text_add(out, "null");
+    } else if (type > LIMPET_TYPE_INET) {
+        nested_spell(type, value, out);
     } else if (holds_text(type)) {
         text_add(out, "'%.*s'", (int)value.size, (const char *)value.data);
     } else if (type == LIMPET_TYPE_BLOB || type == LIMPET_TYPE_UUID ||

@@ -58,4 +58,13 @@ int value_order(limpet_type type, struct value a, struct value b);
 
 void value_spell(limpet_type type, struct value value, struct text *out);
 
+/* The same for decimal, varint and the nested types, which need the user-defined type below. */
+#define CREATE_USER_TYPE "CREATE TYPE pair (f0 tinyint, f1 decimal)"
+struct value nested_invent(struct heap *heap, limpet_type type, uint64_t *random);
+int nested_order(limpet_type type, struct value a, struct value b);
+void nested_spell(limpet_type type, struct value value, struct text *out);
+
+/* As CREATE TABLE takes it. */
+const char *type_spelling(limpet_type type);
+
 #endif
