@@ -110,6 +110,9 @@ static const char *ordering_method(const struct results *results)
                    ? "streamed, from the end of each partition"
                    : "streamed, from the start of each partition";
     default:
+        if (ranking_is_active(results->ranking)) {
+            return "top rows, skipping those that the index shows to score too low";
+        }
         return results->request.wanted != SORTER_ALL ? "top rows" : "full sort";
     }
 }

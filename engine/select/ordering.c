@@ -40,6 +40,8 @@ enum status ordering_start(struct results *results, struct error *error)
         .floor = request->position,
     };
     results->taken = 0;
+    TRY(ranking_start(&results->ranking, &order, &results->reader.lease,
+                      &results->projection.evaluation, error));
     TRY(ordered_source_start(&results->source, &results->reader, &order, error));
     return start_batch(results, SLICE_NULL, error);
 }
@@ -111,6 +113,8 @@ static enum status add_rows(struct results *results, struct error *error)
             return STATUS_OK;
         }
         TRY(projection_evaluate(&results->projection, row, results->values, error));
+        TRY(ranking_note_result(results->ranking, results->values[results->spec->selector_count],
+                                error));
         TRY(sorted_orderings != 0 && ends_partition(results, &row->key, sorted_orderings)
                 ? reader_skip_partition(&results->reader, error)
                 : add_keyed(results, &row->key, error));

@@ -247,14 +247,13 @@ static enum status explain(struct query *query, struct error *error)
     return buffer_check(&query->lines, error);
 }
 
-static enum status begin_run(struct query *query, const struct view *view,
-                             const struct sources *sources, const struct query_run *run,
-                             struct error *error)
+static enum status begin_run(struct query *query, const struct sources *sources,
+                             const struct query_run *run, struct error *error)
 {
     TRY(bind_predicate(query, sources, error));
     query->results.projection.evaluation.control = run->control;
     if (UNLIKELY(query->text_calls.size != 0)) {
-        TRY(text_calls_start(&query->text_calls, sources, view->sequence, run->control,
+        TRY(text_calls_start(&query->text_calls, &query->results.reader.lease, run->control,
                              &query->results.projection.evaluation, error));
     }
     size_t budget_bytes = engine_options(query->engine)->query_bytes;
@@ -284,7 +283,7 @@ enum status query_start(struct query *query, const struct view *view,
     query->started_ns = env_monotonic_ns(query->env);
     buffer_clear(&query->cursor); /* Its bytes stay, for they may be `run->cursor`. */
     reader_begin(&query->results.reader, query->engine, view, table);
-    query->status = begin_run(query, view, &table->sources, run, error);
+    query->status = begin_run(query, &table->sources, run, error);
     if (query->status != STATUS_OK) {
         query_finish(query);
     }

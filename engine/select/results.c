@@ -134,6 +134,7 @@ void results_release(struct results *results)
     }
     group_table_release(&results->groups);
     sorter_release(&results->sorter);
+    ranking_destroy(results->ranking);
     ordered_source_release(&results->source);
     buffer_release(&results->floor);
     partition_limit_release(&results->partition_limit);

@@ -5,6 +5,7 @@
 #include "engine/select/distinct_values.h"
 #include "engine/select/extremes.h"
 #include "engine/select/partition_limit.h"
+#include "engine/select/ranking.h"
 
 enum grouping {
     GROUPING_NONE,
@@ -29,6 +30,7 @@ struct results {
     struct results_request request;
     struct reader reader;
     struct ordered_source source;
+    struct ranking *ranking;
     struct extremes extremes;
     struct group_table groups;
     struct sorter sorter;

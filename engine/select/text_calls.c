@@ -62,16 +62,16 @@ void text_calls_release(struct buffer *calls)
     buffer_release(calls);
 }
 
-enum status text_calls_start(const struct buffer *calls, const struct sources *sources,
-                             uint64_t sequence, const struct control *control,
-                             struct evaluation *evaluation, struct error *error)
+enum status text_calls_start(const struct buffer *calls, struct lease *lease,
+                             const struct control *control, struct evaluation *evaluation,
+                             struct error *error)
 {
     for (size_t i = 0; i < BUFFER_COUNT(calls, struct expression *); i++) {
         const struct expression *call = BUFFER_ITEMS(calls, struct expression *)[i];
         struct slice search;
         evaluation_reset(evaluation);
         TRY(expression_evaluate(&call->arguments[1], evaluation, &search, error));
-        TRY(text_function_start(call->context, sources, sequence, control, search, error));
+        TRY(text_function_start(call->context, lease, control, search, error));
     }
     return STATUS_OK;
 }

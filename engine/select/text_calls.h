@@ -23,8 +23,8 @@ MUST_CHECK enum status text_calls_gather(struct buffer *calls, const struct sele
 void text_calls_release(struct buffer *calls);
 
 /* Starts them all for a run. */
-MUST_CHECK enum status text_calls_start(const struct buffer *calls, const struct sources *sources,
-                                        uint64_t sequence, const struct control *control,
+MUST_CHECK enum status text_calls_start(const struct buffer *calls, struct lease *lease,
+                                        const struct control *control,
                                         struct evaluation *evaluation, struct error *error);
 
 #endif

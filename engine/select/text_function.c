@@ -6,6 +6,7 @@
 struct text_function {
     enum text_function_kind kind;
     size_t position;
+    size_t index;
     struct analyzer *analyzer; /* Kept from run to run, for its cache of stems. */
     struct arena arena;        /* The run's. */
     struct bm25 bm25;
@@ -64,15 +65,16 @@ void text_function_destroy(struct text_function *function)
     }
 }
 
-enum status text_function_start(struct text_function *function, const struct sources *sources,
-                                uint64_t sequence, const struct control *control, struct slice text,
+enum status text_function_start(struct text_function *function, struct lease *lease,
+                                const struct control *control, struct slice text,
                                 struct error *error)
 {
+    const struct sources *sources = &lease->table->sources;
     const struct schema *schema = sources->schema;
     const char *what = function->kind == TEXT_BM25 ? "bm25()" : "highlight()";
     TRY(text_index_require(schema, function->position, what, error));
-    size_t index = (size_t)(find_text_index(schema, function->position) - schema->indexes);
-    const struct index_config *config = &sources->configs[index];
+    function->index = (size_t)(find_text_index(schema, function->position) - schema->indexes);
+    const struct index_config *config = &sources->configs[function->index];
     if (function->analyzer == NULL) {
         TRY(analyzer_create(function->arena.env, config, &function->analyzer, error));
     }
@@ -88,10 +90,15 @@ enum status text_function_start(struct text_function *function, const struct sou
                                 error);
     }
     TRY(bm25_init(&function->bm25, function->analyzer, text, &function->arena, error));
-    TRY(text_statistics_count(function->arena.env, sources, (int64_t)sequence, index, control,
-                              &function->bm25, error));
+    TRY(text_statistics_count(lease, function->index, control, &function->bm25, error));
     bm25_weigh(&function->bm25);
     return STATUS_OK;
+}
+
+const struct bm25 *text_function_bm25(const struct text_function *function, size_t *index)
+{
+    *index = function->index;
+    return &function->bm25;
 }
 
 enum status text_function_score(struct text_function *function, struct slice value, double *score,

@@ -2,14 +2,14 @@
 #ifndef LIMPET_ENGINE_SELECT_TEXT_FUNCTION_H
 #define LIMPET_ENGINE_SELECT_TEXT_FUNCTION_H
 
-#include "base/control.h"
-#include "sasi/source.h"
+#include "engine/upkeep/lease.h"
 
 enum text_function_kind {
     TEXT_BM25,
     TEXT_HIGHLIGHT,
 };
 
+struct bm25;
 struct text_function;
 
 /* Refuses a column without a ready index that has a language. `what` is such as "MATCH". */
@@ -23,10 +23,12 @@ MUST_CHECK enum status text_function_create(const struct env *env, enum text_fun
 void text_function_destroy(struct text_function *function);
 
 /* Once in each run, before the first row. `text` may be null, and is not kept. */
-MUST_CHECK enum status text_function_start(struct text_function *function,
-                                           const struct sources *sources, uint64_t sequence,
+MUST_CHECK enum status text_function_start(struct text_function *function, struct lease *lease,
                                            const struct control *control, struct slice text,
                                            struct error *error);
+
+/* What a bm25() that has been started scores with, and the place of its index in the schema. */
+const struct bm25 *text_function_bm25(const struct text_function *function, size_t *index);
 
 /* A null value scores 0. A collection is scored as one text. */
 MUST_CHECK enum status text_function_score(struct text_function *function, struct slice value,

@@ -28,9 +28,9 @@ struct lease {
     int64_t sequence;       /* The moment of the query. */
     struct visibility *map; /* It fits the table and covers no later write. May be NULL. */
 
+    struct shared *snapshot_maps; /* NULL without a snapshot. */
     /* The rest is private. */
     struct engine *engine;
-    struct shared *snapshot_maps;
     bool may_advance;
     bool has_looked;
 };

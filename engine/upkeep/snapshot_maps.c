@@ -9,7 +9,8 @@ enum {
 };
 
 struct held_map {
-    uint64_t table_id;
+    uint64_t id; /* Of a table, or of an index if the map is pinned. */
+    bool is_pinned;
     struct visibility *map;
 };
 
@@ -29,11 +30,11 @@ static void finish_maps(void *object)
     pthread_mutex_destroy(&maps->lock);
 }
 
-static struct held_map *find(const struct snapshot_maps *maps, uint64_t table_id)
+static struct held_map *find(const struct snapshot_maps *maps, uint64_t id, bool is_pinned)
 {
     for (size_t at = 0; at < BUFFER_COUNT(&maps->held, struct held_map); at++) {
         struct held_map *held = BUFFER_ITEMS(&maps->held, struct held_map) + at;
-        if (held->table_id == table_id) {
+        if (held->id == id && held->is_pinned == is_pinned) {
             return held;
         }
     }
@@ -44,7 +45,7 @@ struct visibility *snapshot_maps_find(struct shared *shared, uint64_t table_id)
 {
     struct snapshot_maps *maps = CONTAINER_OF(shared, struct snapshot_maps, shared);
     pthread_mutex_lock(&maps->lock);
-    const struct held_map *held = find(maps, table_id);
+    const struct held_map *held = find(maps, table_id, false);
     struct visibility *map = held != NULL ? shared_retain(held->map) : NULL;
     pthread_mutex_unlock(&maps->lock);
     return map;
@@ -55,15 +56,30 @@ enum status snapshot_maps_keep(struct shared *shared, uint64_t table_id, struct 
 {
     struct snapshot_maps *maps = CONTAINER_OF(shared, struct snapshot_maps, shared);
     pthread_mutex_lock(&maps->lock);
-    struct held_map *held = find(maps, table_id);
+    struct held_map *held = find(maps, table_id, false);
     struct visibility *replaced = held != NULL ? held->map : NULL;
     held = held != NULL ? held : buffer_extend(&maps->held, sizeof *held);
     maps->held.failed = false;
     if (held != NULL) {
-        *held = (struct held_map){table_id, shared_retain(map)};
+        *held = (struct held_map){table_id, false, shared_retain(map)};
     }
     pthread_mutex_unlock(&maps->lock);
     shared_release(replaced);
+    return held != NULL ? STATUS_OK : FAIL_NO_MEMORY(error);
+}
+
+enum status snapshot_maps_pin(struct shared *shared, uint64_t index_id, struct visibility **map,
+                              struct error *error)
+{
+    struct snapshot_maps *maps = CONTAINER_OF(shared, struct snapshot_maps, shared);
+    pthread_mutex_lock(&maps->lock);
+    struct held_map *held = find(maps, index_id, true);
+    if (held == NULL && (held = buffer_extend(&maps->held, sizeof *held)) != NULL) {
+        *held = (struct held_map){index_id, true, shared_retain(*map)};
+    }
+    maps->held.failed = false;
+    *map = held != NULL ? held->map : NULL;
+    pthread_mutex_unlock(&maps->lock);
     return held != NULL ? STATUS_OK : FAIL_NO_MEMORY(error);
 }
 

@@ -15,4 +15,11 @@ struct visibility *snapshot_maps_find(struct shared *maps, uint64_t table_id);
 MUST_CHECK enum status snapshot_maps_keep(struct shared *maps, uint64_t table_id,
                                           struct visibility *map, struct error *error);
 
+/*
+ * Retains `*map` as the one for an index's statistics, unless there is one already: then sets
+ * `*map` to that. It lasts as long as the snapshot.
+ */
+MUST_CHECK enum status snapshot_maps_pin(struct shared *maps, uint64_t index_id,
+                                         struct visibility **map, struct error *error);
+
 #endif

@@ -46,19 +46,19 @@ enum {
 /* A plain value: copy it freely. Its strings are static, and it borrows the schema's types. */
 struct index_config {
     uint64_t index_id;
-    uint32_t column_id;
     size_t position; /* Of the column, in the schema that was parsed. */
+    uint32_t column_id;
     enum column_kind column_kind;
     const struct type *column_type;
-    enum index_part part;
     const struct type *type; /* Of what is analysed: the column, or its elements, keys or values. */
+    enum index_part part;
     enum index_mode mode;
 
     enum analyzer_kind analyzer;
     struct normalization normalization;
-    struct language language; /* Only the parts of it that the options ask for. */
     uint8_t delimiter[CHARACTER_BYTES_MAX];
     uint8_t delimiter_bytes;
+    struct language language; /* Only the parts of it that the options ask for. */
 
     size_t builder_memory_bytes; /* 0 leaves it to the database's budget. */
     /* Differs whenever the same value could yield other terms. */

@@ -42,7 +42,7 @@ static enum status add_column(struct max_score *scorer, const struct bm25_summan
     *column = (struct scored_column){
         .reader = reader,
         .length_factor = bm25->length_factor,
-        .stretch = bm25->length_factor > 0 ? MAX(own_factor / bm25->length_factor, 1) : 1,
+        .stretch = bm25->length_factor > 0 ? MAX(own_factor / bm25->length_factor, 1) : UINT32_MAX,
     };
     for (size_t i = 0; i < bm25->word_count; i++) {
         struct scored_word word = {.column = column,

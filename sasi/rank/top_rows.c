@@ -98,7 +98,7 @@ static enum status find_run(struct top_rows *top, const struct index_reader *con
 static int64_t shared_floor(const struct top_rows *top)
 {
     int64_t least = MAX(best_scores_least(&top->best), best_scores_least(&top->results));
-    return MAX(least - 2 * top->request.tolerance, top->request.keeps_unscored ? 0 : 1);
+    return MAX(least - 2 * top->request.tolerance, 0);
 }
 
 /* A later row of a run loses a tie with the run's earlier ones. A score of 0 is always exact. */

@@ -20,8 +20,7 @@ struct top_rows_request {
     uint64_t wanted; /* At least 1. */
     /* Rows above this score were on earlier pages. Those at it stay, but are not counted. */
     int64_t ceiling;
-    bool keeps_unscored; /* Whether a row may be returned that has none of the words. */
-    bool keeps_ties;     /* False if, of rows that tie, the first in a run are the ones wanted. */
+    bool keeps_ties; /* False if, of rows that tie, the first in a run are the ones wanted. */
     const struct control *control; /* May be NULL. */
 };
 

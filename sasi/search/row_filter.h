@@ -24,6 +24,7 @@ struct row_filter {
                          struct error *error);
     /* Whether it is also shown rows if the indexes cannot tell that they match. */
     bool takes_unchecked;
+    bool takes_split; /* Whether it is also shown split rows, which it tells by their marks. */
 };
 
 #endif

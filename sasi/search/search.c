@@ -225,6 +225,10 @@ static enum status open_span(struct search *search, struct error *error)
         .descending = request->descending,
         .in_one_partition = span->in_one_partition,
     };
+    if (!search->plan.tree.exact && plan_takes_rows(search)) {
+        /* Such a filter learns what it can leave out from the rows that pass their check. */
+        options.first_rows = 0;
+    }
     TRY(window_start(&search->window, &search->runs, &options, error));
     const struct tail *tail = &search->tail;
     size_t first = count_tail_keys_before(tail, &span->first);
@@ -241,8 +245,9 @@ static enum status apply_filter(struct search *search, struct row_set *exact, st
     struct row_filter *filter = search->request.filter;
     for (size_t at = 0; at < search->runs.active_count; at++) {
         const struct search_run *run = search->runs.active[at];
-        row_set_add_bitmap(aside, &run->range, search_run_marks(run, MARK_SPLIT), exact);
-        row_set_remove_bitmap(exact, &run->range, search_run_marks(run, MARK_SPLIT));
+        const uint8_t *split = filter->takes_split ? NULL : search_run_marks(run, MARK_SPLIT);
+        row_set_add_bitmap(aside, &run->range, split, exact);
+        row_set_remove_bitmap(exact, &run->range, split);
         struct exact_rows rows = {&run->visible->run,
                                   run->number,
                                   row_range_base(&run->range),

@@ -156,8 +156,7 @@ static size_t check_kept(struct world *world, const struct top_rows_request *req
         const struct run *run = &world->runs[i];
         for (uint32_t row = 0; row < run->row_count; row++) {
             int64_t score = run->scores[row];
-            bool is_result = has_row(run->allowed, row) && score <= request->ceiling &&
-                             (score != 0 || request->keeps_unscored);
+            bool is_result = has_row(run->allowed, row) && score <= request->ceiling;
             require(is_result || !has_row(run->kept, row));
             kept_count += has_row(run->kept, row);
             world->results[count] = (struct result){score, row, i};
@@ -202,7 +201,6 @@ static void skipping_keeps_the_best_rows(void **state)
                 .wanted = 1 + test_random_below(random, round % 4 == 0 ? 300 : 10),
                 .ceiling = round % 3 == 2 ? world->results[test_random_below(random, 30)].score
                                           : INT64_MAX,
-                .keeps_unscored = test_random_below(random, 4) == 0,
                 .keeps_ties = test_random_below(random, 4) == 0,
             };
             assert_ok(filter_runs(world, top, &request, &error));

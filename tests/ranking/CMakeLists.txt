@@ -1,0 +1,1 @@
+limpet_test(ranking_model_test SOURCES ranking_model_test.c DEPENDS limpet_api)
