@@ -7,6 +7,7 @@
 
 #include "model/row.h"
 #include "sstable/dictionary_writer.h"
+#include "sstable/packed_column.h"
 #include "sstable/page.h"
 
 enum {
@@ -36,17 +37,9 @@ static struct packed_column describe(const struct column *column)
     struct packed_column packed = {
         .id = column->id,
         .kind = column->kind,
-        .form = NUMBER_DICTIONARY,
+        .form = packed_form_of(column->type),
         .descending = column->descending,
     };
-    if (type_is_real(column->type)) {
-        packed.form = NUMBER_REAL;
-    } else if (column->type == TYPE_DATE || column->type == TYPE_BOOLEAN) {
-        packed.form = NUMBER_UNSIGNED;
-    } else if (type_is_integer(column->type) || column->type == TYPE_TIMESTAMP ||
-               column->type == TYPE_TIME) {
-        packed.form = NUMBER_SIGNED;
-    }
     if (packed.form != NUMBER_DICTIONARY) {
         packed.value_bytes = (uint32_t)type_fixed_size(column->type);
     }

@@ -5,6 +5,34 @@ enum {
     COPIED_VALUES_MAX = 1024
 };
 
+enum number_form packed_form_of(const struct type *type)
+{
+    if (type_is_real(type)) {
+        return NUMBER_REAL;
+    }
+    if (type == TYPE_DATE || type == TYPE_BOOLEAN) {
+        return NUMBER_UNSIGNED;
+    }
+    bool is_signed = type_is_integer(type) || type == TYPE_TIMESTAMP || type == TYPE_TIME;
+    return is_signed ? NUMBER_SIGNED : NUMBER_DICTIONARY;
+}
+
+const struct packed_column *packed_column_of(const struct sstable *sstable,
+                                             const struct column *column)
+{
+    for (size_t i = 0; i < sstable->layout.column_count; i++) {
+        const struct packed_column *packed = &sstable->layout.columns[i];
+        if (packed->id == column->id) {
+            /* Only a forged file disagrees with the type, and then its numbers are not used. */
+            bool fits = packed->form == packed_form_of(column->type) &&
+                        (packed->form == NUMBER_DICTIONARY ||
+                         packed->value_bytes == type_fixed_size(column->type));
+            return fits ? packed : NULL;
+        }
+    }
+    return NULL;
+}
+
 enum status packed_column_look_up(const struct sstable *sstable, const struct packed_column *column,
                                   int64_t number, struct slice *value, struct error *error)
 {

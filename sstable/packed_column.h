@@ -9,17 +9,12 @@ enum {
     DICTIONARY_SLACK_BYTES = 16
 };
 
+/* The form that the values of a type have wherever they are packed. */
+enum number_form packed_form_of(const struct type *type);
+
 /* Returns NULL if the SSTable does not pack the column. */
-static inline const struct packed_column *packed_column_find(const struct sstable *sstable,
-                                                             uint32_t column_id)
-{
-    for (size_t i = 0; i < sstable->layout.column_count; i++) {
-        if (sstable->layout.columns[i].id == column_id) {
-            return &sstable->layout.columns[i];
-        }
-    }
-    return NULL;
-}
+const struct packed_column *packed_column_of(const struct sstable *sstable,
+                                             const struct column *column);
 
 /* Copies the small dictionaries of an SSTable that is being opened. */
 MUST_CHECK enum status packed_column_load(struct sstable *sstable, struct error *error);

@@ -14,8 +14,7 @@ struct sstable_writer_options {
     uint64_t identity;           /* The file number; above 0. */
     const struct schema *schema; /* Gives the codec. Must outlive the writer. */
     struct io_options io;
-    uint64_t row_estimate;  /* An upper bound on the records, for the observer. */
-    int64_t base_timestamp; /* Unused. */
+    uint64_t row_estimate; /* An upper bound on the records, for the observer. */
     /* What follows may be NULL, and must outlive the writer. */
     struct sstable_observer *observer;
     /* Its symbols are kept if they suit the records, so that compactions can copy packed texts. */

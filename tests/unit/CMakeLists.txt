@@ -16,6 +16,8 @@ foreach(module base model wal memtable sstable compaction sasi engine api)
   endforeach()
 endforeach()
 
+target_link_libraries(sasi_column_check_test PRIVATE sstable_fixtures)
+
 limpet_threaded(base_block_file_test base_work_test wal_real_file_test wal_writer_test
                 memtable_scale_test sasi_index_build_test 
                 sasi_search_model_test api_database_test api_read_path_test)

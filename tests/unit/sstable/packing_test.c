@@ -95,7 +95,7 @@ static void a_full_dictionary_loses_nothing(void **state)
         sample.records[row].body = sample.records[0].body;
     }
     struct sstable *sstable = sample_store(&sample);
-    const struct packed_column *column = packed_column_find(sstable, 1);
+    const struct packed_column *column = packed_column_of(sstable, &sample.schema->columns[1]);
     require(column != NULL);
     assert_in_range(column->dictionary_count, 2, sample.count / 2 - 1);
     assert_ok(sample_scan(&sample, sstable, &error));

@@ -142,7 +142,6 @@ struct sstable_writer_options sample_writer_options(const struct sample *sample)
         .identity = SAMPLE_IDENTITY,
         .schema = sample->schema,
         .row_estimate = sample->count,
-        .base_timestamp = BASE_TIMESTAMP,
     };
 }
 
