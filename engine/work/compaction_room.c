@@ -41,6 +41,10 @@ void room_fit(struct rewrite *rewrite, const struct table *table, bool may_shrin
         shared_list_remove(inputs, largest);
         rewrite->left_out_count++;
     }
+    if (needed_bytes > rewrite->free_bytes) {
+        /* The free space does not show queued writes, and this compaction must watch it closely. */
+        rewrite->io.backend = IO_BACKEND_PWRITE;
+    }
 }
 
 void room_put_off(const struct rewrite *rewrite, enum status failure)
