@@ -36,3 +36,7 @@ set_target_properties(limpet_static PROPERTIES OUTPUT_NAME limpet EXPORT_NAME st
 
 add_library(limpet::limpet ALIAS limpet_shared)
 add_library(limpet::static ALIAS limpet_static)
+
+if(LIMPET_PYTHON)
+  add_subdirectory(python)
+endif()
