@@ -260,6 +260,17 @@ static void fetch_refusal(struct inserter *inserter, const struct column *column
     }
 }
 
+static void bind_null(struct inserter *inserter, const struct column *column, struct field field)
+{
+    /* A row that can replace no other needs no tombstones. */
+    if (field.form == FORM_ABSENT || inserter->destination.numbers_rows ||
+        column->binder.spelling.type == LIMPET_TYPE_COUNTER) {
+        limpet_bind_unset(inserter->write, column->parameter);
+    } else {
+        limpet_bind_null(inserter->write, column->parameter);
+    }
+}
+
 /* Returns LIMPET_OK if the field turns out to be null. */
 static limpet_code handle_bad_value(struct inserter *inserter, size_t at, limpet_code code,
                                     limpet_batch *batch, limpet_error *error)
@@ -270,7 +281,7 @@ static limpet_code handle_bad_value(struct inserter *inserter, size_t at, limpet
     const char *null_text = inserter->options->null_text;
     if (code != LIMPET_NO_MEMORY && null_text != NULL && field_equals(field, null_text)) {
         inserter->values[at].text = NULL;
-        limpet_bind_null(inserter->write, column->parameter);
+        bind_null(inserter, column, field);
         return LIMPET_OK;
     }
     if (code == BINDING_REFUSED) {
@@ -313,7 +324,7 @@ limpet_code inserter_add(struct inserter *inserter, const struct record *record,
         struct column *column = &inserter->columns[at];
         struct field field = inserter->values[at];
         if (binder_is_null(&column->binder, field)) {
-            limpet_bind_null(inserter->write, column->parameter);
+            bind_null(inserter, column, field);
             continue;
         }
         code = binder_bind(&column->binder, inserter->write, column->parameter, field, error);

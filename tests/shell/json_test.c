@@ -159,6 +159,15 @@ static void refuses_deep_nesting(void **state)
     }
 }
 
+static void leaves_a_column_that_is_not_named(void **state)
+{
+    execute(*state, TABLE);
+    write_text("in", ONE "{\"id\": 1, \"price\": null}"
+                         "{\"id\": 2, \"full_name\": { \"a b\" : [1.10, \"\\u00e9\\\"\"] }}");
+    assert_string_equal(copy(*state, "t FROM 'in'"), "");
+    assert_string_equal(select_rows(*state, SELECT), "1|Zoë 😀|~\n2|{\"a b\":[1.10,\"é\\\"\"]}|~\n");
+}
+
 static void takes_brackets_in_a_field_for_csv(void **state)
 {
     execute(*state, "CREATE TABLE t (k text PRIMARY KEY, v int)");
@@ -191,6 +200,7 @@ int main(void)
         SHELL_TEST(names_the_line_and_the_cause),
         SHELL_TEST(goes_on_after_a_malformed_line),
         SHELL_TEST(refuses_deep_nesting),
+        SHELL_TEST(leaves_a_column_that_is_not_named),
         SHELL_TEST(takes_brackets_in_a_field_for_csv),
         SHELL_TEST(writes_both_forms_whatever_the_name),
     };
