@@ -178,6 +178,30 @@ static void fit_scalar(struct type_guess *guess, struct guesser *guesser, struct
     fits[1] |= types;
 }
 
+static int compare_names(const void *a, const void *b)
+{
+    const struct field *first = a;
+    const struct field *second = b;
+    if (first->size != second->size) {
+        return first->size < second->size ? -1 : 1;
+    }
+    return memcmp(first->text, second->text, first->size);
+}
+
+/* Sorts the members of an object, each a name and a value. */
+static bool repeats_a_name(struct record *members)
+{
+    if (members->count > 2) {
+        qsort(members->fields, members->count / 2, 2 * sizeof *members->fields, compare_names);
+    }
+    for (size_t at = 2; at < members->count; at += 2) {
+        if (compare_names(&members->fields[at - 2], &members->fields[at]) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* An array or object of scalars of one kind, with no null among them, can be a list or a map. */
 static limpet_code fit_nested(struct type_guess *guess, struct guesser *guesser, struct field value,
                               uint32_t *types, limpet_error *error)
@@ -191,7 +215,7 @@ static limpet_code fit_nested(struct type_guess *guess, struct guesser *guesser,
         return FAIL_MEMORY(error);
     }
     struct record *members = &guesser->members;
-    if (!json_split(members, value)) {
+    if (!json_split(members, value) || (step == 2 && repeats_a_name(members))) {
         *types = 0;
         return string_check(&members->unescaped, error);
     }
@@ -295,14 +319,20 @@ static bool reads_numbers(const struct type_guess *guess, size_t reading)
     return guess->value_count > 0 && (candidates(guess, reading) & NUMBER_TYPES) != 0;
 }
 
+/* 192.168.100.200 is an address, and "1,2" among commas may be a list. */
+static bool shows_decimal_commas(const struct type_guess *guess, const struct guesser *guesser)
+{
+    return reads_numbers(guess, WITH_COMMAS) && !reads_numbers(guess, WITH_POINTS) &&
+           guess->readings[WITH_COMMAS].has_fractions &&
+           (guesser->delimiter != ',' || guess->has_points);
+}
+
 void type_guess_show(const struct type_guess *guess, struct guesser *guesser)
 {
-    bool with_points = reads_numbers(guess, WITH_POINTS);
-    bool with_commas = reads_numbers(guess, WITH_COMMAS);
-    guesser->has_decimal_points |=
-        with_points && !with_commas && guess->readings[WITH_POINTS].has_fractions;
-    guesser->has_decimal_commas |=
-        with_commas && !with_points && guess->readings[WITH_COMMAS].has_fractions;
+    guesser->has_decimal_points |= reads_numbers(guess, WITH_POINTS) &&
+                                   !reads_numbers(guess, WITH_COMMAS) &&
+                                   guess->readings[WITH_POINTS].has_fractions;
+    guesser->has_decimal_commas |= shows_decimal_commas(guess, guesser);
 }
 
 /* Returns the reading, or READING_COUNT if it is in doubt. */
@@ -312,10 +342,7 @@ static size_t choose_number_reading(const struct type_guess *guess, const struct
         return WITH_POINTS;
     }
     if (!reads_numbers(guess, WITH_POINTS)) {
-        /* 192.168.100.200 is an address, and "1,2" among commas may be a list. */
-        bool is_certain = guess->readings[WITH_COMMAS].has_fractions &&
-                          (guesser->delimiter != ',' || guess->has_points);
-        return is_certain || guesser->has_decimal_commas ? WITH_COMMAS : READING_COUNT;
+        return guesser->has_decimal_commas ? WITH_COMMAS : READING_COUNT;
     }
     bool doubts_points =
         guesser->has_decimal_commas || (guesser->delimiter == ';' && !guesser->has_decimal_points);
