@@ -154,17 +154,16 @@ static void print_records(struct grid *grid)
     bool has_room = grid->terminal_width > used + 1;
     size_t room = has_room ? grid->terminal_width - used : RULE_WIDTH_MAX;
     value_width = value_width < room ? value_width : room;
-    for (size_t at = grid->column_count; at < grid->box_count; at++) {
-        size_t column = at % grid->column_count;
-        if (column == 0) {
-            printf("%s@ Row %" PRIu64 "\n", at > grid->column_count ? "\n" : "",
-                   grid->printed_rows + at / grid->column_count);
-            print_rule((size_t[]){name_width, value_width}, 2);
+    uint64_t number = grid->printed_rows;
+    for (size_t first = grid->column_count; first < grid->box_count; first += grid->column_count) {
+        printf("%s@ Row %" PRIu64 "\n", first > grid->column_count ? "\n" : "", ++number);
+        print_rule((size_t[]){name_width, value_width}, 2);
+        for (size_t column = 0; column < grid->column_count; column++) {
+            struct box value = grid->boxes[first + column];
+            value.right_aligned = false;
+            print_box(grid, grid->boxes[column], name_width, false, false);
+            print_box(grid, value, value_width, has_room && !grid->is_expanded, true);
         }
-        struct box value = grid->boxes[at];
-        value.right_aligned = false;
-        print_box(grid, grid->boxes[column], name_width, false, false);
-        print_box(grid, value, value_width, has_room && !grid->is_expanded, true);
     }
 }
 
