@@ -19,9 +19,21 @@ target_compile_definitions(shell_fixtures PUBLIC
   INSPECT_PROGRAM="$<TARGET_FILE:limpet_inspect>")
 
 file(GLOB programs CONFIGURE_DEPENDS *_test.c)
+list(FILTER programs EXCLUDE REGEX "/memory_test\\.c$")
 foreach(program ${programs})
   get_filename_component(subject ${program} NAME_WE)
   limpet_test(shell_${subject} SOURCES ${program} DEPENDS shell_fixtures)
   add_dependencies(shell_${subject} limpet_shell limpet_inspect)
 endforeach()
 limpet_threaded(shell_library_test)
+
+# A copy of the import library whose allocations go to the test, which makes them fail.
+set(starved ${CMAKE_CURRENT_BINARY_DIR}/libstarved_transfer.a)
+set(allocators malloc calloc realloc strdup)
+list(TRANSFORM allocators REPLACE ".+" "--redefine-sym=\\0=starved_\\0")
+add_custom_command(OUTPUT ${starved}
+  COMMAND ${CMAKE_OBJCOPY} ${allocators} $<TARGET_FILE:limpet_transfer_static> ${starved}
+  DEPENDS limpet_transfer_static VERBATIM)
+limpet_test(shell_memory_test SOURCES memory_test.c ${starved} DEPENDS ${starved} shell_fixtures)
+# This makes the linker take that copy, which comes first, and not the one that the shell brings.
+target_link_options(shell_memory_test PRIVATE LINKER:--undefined=limpet_import)
