@@ -10,6 +10,7 @@ class Step:
     values: str = ""  # For its markers, as a Python list.
     differs: str = ""  # The entry of docs/cassandra.md that explains why the answers differ.
     unordered: bool = False
+    may_differ: bool = False  # Whether the answers may also be the same, despite `differs`.
     limpet_only: bool = False
     # The same query on a table without indexes, which decides where Cassandra's index is wrong.
     twin: str = ""
@@ -29,6 +30,8 @@ class Case:
 
 
 UNSET = "unset"
+COMPUTED_NANS = {("float", bytes.fromhex("ffc00000")): bytes.fromhex("7fc00000"),
+                 ("double", bytes.fromhex("fff8" + "00" * 6)): bytes.fromhex("7ff8" + "00" * 6)}
 
 
 @dataclass
@@ -44,6 +47,7 @@ class Answer:
 
 def plain_type(name):
     """Cassandra's protocol tells neither what is frozen, nor text from varchar."""
+    name = name.replace("'org.apache.cassandra.db.marshal.LegacyTimeUUIDType'", "timeuuid")
     name = re.sub(r"\bvarchar\b", "text", name.replace(" ", "").replace('"', ""))
     while (start := name.find("frozen<")) >= 0:
         end, depth = start + len("frozen<"), 1
@@ -55,7 +59,10 @@ def plain_type(name):
 
 
 def in_order(answer, unordered):
-    pairs = list(zip(answer.rows, answer.shown))
+    """The sign of a computed NaN depends on the processor, so it is left out."""
+    rows = [[COMPUTED_NANS.get((kind, value), value) for kind, value in zip(answer.types, row)]
+            for row in answer.rows]
+    pairs = list(zip(rows, answer.shown))
     return sorted(pairs, key=lambda pair: repr(pair[0])) if unordered else pairs
 
 

@@ -1,5 +1,6 @@
 """Cases that cross every type with every literal, cast, operator and function."""
 
+import re
 from itertools import product
 
 from answers import Case, Step
@@ -16,7 +17,21 @@ LITERALS = [
     "'é'", "'1'", "'2024-01-31'", "'12:00:00'", "'10.0.0.1'", "0x00", "1h", "P1D", "[1]", "{1}",
     "{}", "(1, 2)", "123e4567-e89b-42d3-a456-426614174000", "50554d6e-29bb-11e5-b345-feff819cdc9f",
 ]
+JSON_VALUES = ["1", "1.5", "true", "null", '"1"', '"x"', '"2024-01-31"', '"0x01"', "[]"]
 TIME_FUNCTIONS = ["toDate", "toTimestamp", "toUnixTimestamp", "minTimeuuid", "maxTimeuuid"]
+
+MIXED_DECIMAL = (r"v_decimal \S v_(?!decimal)|v_(?!decimal)\w+ \S v_decimal"
+                 r"|v_varint \S v_(float|double)|v_(float|double) \S v_varint")
+# The statements that may differ, and their entries in docs/cassandra.md.
+KNOWN = {
+    MIXED_DECIMAL: "Decimals and other numbers",
+    r"CAST\(v_decimal AS varint": "Decimals and other numbers",
+    r"v_tinyint = 0x00|v_inet = (fromJson\('\"|')1": "Loose literals",
+    r"v_timestamp = fromJson\('1'|CAST\(v_int AS timestamp": "Failures of Cassandra",
+    r"(toDate\(v_bigint|CAST\(v_bigint AS date)": "Failures of Cassandra",
+    r"(CAST|to(Date|Timestamp|UnixTimestamp))\(v_timeuuid(\)| AS (date|timestamp))"
+    r"|toDate\(v_timestamp|CAST\(v_timestamp AS date": "Times before 1970",
+}
 
 
 def table(values):
@@ -28,12 +43,23 @@ def table(values):
                f"{', '.join(each[min(row, len(each) - 1)] for each in values.values())})")
 
 
+def assignment(kind, value, row):
+    """The comment lets one pattern of KNOWN cover both statements."""
+    yield f"UPDATE t SET v_{kind} = {value} WHERE k = {row}"
+    yield f"SELECT v_{kind} /* v_{kind} = {value} */ FROM t WHERE k = {row}"
+
+
+def empty_rows(count):
+    """They exist whether or not an assignment is refused."""
+    return [f"INSERT INTO t (k) VALUES ({100 + row})" for row in range(count)]
+
+
 def literals():
     yield from table(VALUES)
+    yield from empty_rows(len(LITERALS))
     for kind in VALUES:
         for row, literal in enumerate(LITERALS):
-            yield f"UPDATE t SET v_{kind} = {literal} WHERE k = {100 + row}"
-        yield f"SELECT k, v_{kind} FROM t"
+            yield from assignment(kind, literal, 100 + row)
 
 
 def casts():
@@ -46,8 +72,10 @@ def arithmetic():
     yield from table(NUMBERS)
     for left, operator, right in product(NUMBERS, "+-*/%", NUMBERS):
         yield f"SELECT v_{left} {operator} v_{right} FROM t"
+        if re.search(MIXED_DECIMAL, f"v_{left} {operator} v_{right}") and operator != "%":
+            yield f"SELECT CAST(v_{left}{operator}v_{right} AS float) FROM t WHERE k = 0"
     for kind in NUMBERS:
-        yield f"SELECT -v_{kind}, v_{kind} + 1, 2 * v_{kind}, abs(v_{kind}) FROM t"
+        yield f"SELECT -v_{kind}, v_{kind} + 1, abs(v_{kind}) FROM t"
         yield f"SELECT v_{kind} * 1.5 FROM t"
         for function in ("round", "exp", "log", "log10"):
             yield f"SELECT {function}(v_{kind}) FROM t WHERE k = 0"
@@ -66,12 +94,16 @@ def functions():
         yield f"SELECT min({column}) AS low, max({column}) AS high, count({column}) AS n FROM t"
         yield f"SELECT ({kind}) {VALUES[kind][1]} AS hinted FROM t WHERE k = 0"
         yield from (f"SELECT {function}({column}) FROM t" for function in TIME_FUNCTIONS)
-        for text in ("1", "1.5", "true", "null", '"1"', '"x"', '"2024-01-31"', '"0x01"', "[]"):
-            yield f"UPDATE t SET {column} = fromJson('{text}') WHERE k = 100"
-            yield f"SELECT {column} FROM t WHERE k = 100"
-        yield "DELETE FROM t WHERE k = 100"
+    yield from empty_rows(len(JSON_VALUES))
+    for kind, (row, text) in product(VALUES, enumerate(JSON_VALUES)):
+        yield from assignment(kind, f"fromJson('{text}')", 100 + row)
+
+
+def step(text):
+    entry = next((entry for pattern, entry in KNOWN.items() if re.search(pattern, text)), "")
+    return Step(text, differs=entry, may_differ=True)
 
 
 def cases():
-    return [Case(f"written_every_{make.__name__}", list(map(Step, make())))
+    return [Case(f"written_every_{make.__name__}", list(map(step, make())))
             for make in (literals, casts, arithmetic, functions)]

@@ -164,7 +164,7 @@ class Reader:
             not kind.has_cells)
         if kind.kind == "map":
             times.append(f"{name}[{kind.parts[0].literal(dice)}] AS element")
-        extra = [f"token({', '.join(table.partition)})", f"toJson({name})", *times]
+        extra = [f"token({', '.join(table.partition)}) AS t", f"toJson({name})", *times]
         return dice.choice(["*", "*", ", ".join([*table.key, name, *dice.sample(extra, 2)])])
 
     def filter(self, name):
@@ -213,8 +213,8 @@ class Reader:
                             if table.types[name].kind in SCALARS])
         key = ", ".join(table.key[:dice.randint(len(table.partition), len(table.key))])
         return dice.choice([
-            f"SELECT count(*), count({name}), min({name}), max({name}) FROM @",
-            f"SELECT {key}, count(*), max({name}), v1 FROM @ GROUP BY {key}{self.limits()}",
+            f"SELECT count(*), count({name}) AS n, min({name}) AS a, max({name}) AS z FROM @",
+            f"SELECT {key}, count(*), max({name}) AS z, v1 FROM @ GROUP BY {key}{self.limits()}",
             f"SELECT DISTINCT {', '.join(table.partition + table.statics)} FROM @",
             f"SELECT count(*) FROM @ WHERE {' AND '.join(self.filters())} ALLOW FILTERING",
             "SELECT JSON * FROM @",

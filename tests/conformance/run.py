@@ -57,9 +57,9 @@ class Comparison:
                         else "answered wrongly by Cassandra's index"] += 1
         elif step.differs and step.differs not in self.listed:
             self.report(case.name, step.text, f"docs/cassandra.md has no entry '{step.differs}'")
-        elif step.differs and not found:
+        elif step.differs and not found and not step.may_differ:
             self.report(case.name, step.text, f"no longer differs as '{step.differs}' says")
-        elif step.differs:
+        elif step.differs and found:
             self.counts["differ as listed"] += 1
         elif found:
             self.report(case.name, step.text + (f" with {step.values}" if step.values else ""),

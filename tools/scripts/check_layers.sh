@@ -27,6 +27,24 @@ allow sasi base model wal memtable sstable
 allow engine base model wal memtable sstable compaction sasi
 allow api base model wal memtable sstable compaction sasi engine
 allow api/transfer
+
+# order FOLDER SUBFOLDER...: each subfolder may include only itself and those before it.
+order() {
+    local folder=$1 later
+    shift
+    while (($# > 1)); do
+        later=$(IFS='|' && echo "${*:2}")
+        if grep -rnE "^#include \"$folder/($later)/" "$folder/$1"; then
+            echo "$folder/$1 may not include from: ${*:2}" >&2
+            failed=1
+        fi
+        shift
+    done
+}
+
+order sasi analysis disk build rank run visibility plan search
+order engine store core upkeep write work schema open admin sort read expression select
+order api cql plan arrow transfer
 allow tools
 allow bench tools
 allow examples

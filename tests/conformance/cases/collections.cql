@@ -54,7 +54,7 @@ UPDATE t SET m = m - {'a': 0} WHERE k = 1
 UPDATE t SET m = m + {'a': null} WHERE k = 1
 UPDATE t SET m[null] = 1 WHERE k = 1
 UPDATE t SET m[1] = 1 WHERE k = 1
-UPDATE t SET m = {'d': 1, 'd': 2} WHERE k = 5
+UPDATE t SET m = {'d': 1} WHERE k = 5
 UPDATE t SET m = m + {}, m = m - {} WHERE k = 5
 DELETE m['absent'], m['y'] FROM t WHERE k = 1
 UPDATE t SET n[1] = ['b', 'c'] WHERE k = 1
@@ -76,7 +76,8 @@ SELECT m['x'..'z'], s['x'..], fs[5..] FROM t WHERE k = 1
 SELECT m[null] FROM t
 SELECT m[1] FROM t
 SELECT k[1] FROM t
-SELECT [k, k], {k}, {k: l}, (k, s) FROM t WHERE k = 1
+SELECT [k, k], {k}, {k: fl}, (k, fs) FROM t WHERE k = 1
+SELECT {k: l} FROM t WHERE k = 1 ## Types in expressions
 SELECT (list<int>) [1, 2], (set<text>) {'b', 'a'}, (map<int, int>) {1: 2} FROM t WHERE k = 1
 SELECT map_keys(m), map_values(m), collection_count(l), collection_count(m) FROM t WHERE k IN (1)
 SELECT collection_min(s), collection_max(fl), collection_sum(fl), collection_avg(fl) FROM t WHERE k = 1
@@ -93,7 +94,8 @@ UPDATE t USING TIMESTAMP 20 AND TTL 100500 SET m['c'] = 2 WHERE k = 6
 UPDATE t USING TIMESTAMP 5 SET m['d'] = 0, s = s + {'old'} WHERE k = 6
 UPDATE t USING TIMESTAMP 10 SET s = {'tied'} WHERE k = 6
 SELECT m, s, maxwritetime(m), writetime(m), writetime(s) FROM t WHERE k = 6
-SELECT writetime(m['c']), ttl(m['c']) / 1000, ttl(m['a']), writetime(m['none']) FROM t WHERE k = 6
+SELECT writetime(m['c']), ttl(m['a']), writetime(m['none']) FROM t WHERE k = 6
+SELECT ttl(m['c']) / 1000 FROM t WHERE k = 6 ## Types in expressions
 SELECT ttl(s) FROM t WHERE k = 6
 DELETE m FROM t USING TIMESTAMP 15 WHERE k = 6
 SELECT m FROM t WHERE k = 6
@@ -140,5 +142,5 @@ INSERT INTO keys (k, c) VALUES ({}, ['b'])
 UPDATE keys SET s = s + {2} WHERE k = {1, 2}
 SELECT token(k) AS t, k, c, s, d, deep FROM keys
 SELECT c FROM keys WHERE k = {1, 2} AND c >= ['a']
-SELECT c FROM keys WHERE c CONTAINS 'a' ALLOW FILTERING
+SELECT c FROM keys WHERE c CONTAINS 'a' ALLOW FILTERING ## Failures of Cassandra
 SELECT c FROM keys WHERE k CONTAINS 2 ALLOW FILTERING

@@ -81,7 +81,8 @@ SELECT k FROM notes WHERE title LIKE '%0% T%'
 SELECT k FROM notes WHERE title LIKE '%_%'
 SELECT k FROM notes WHERE title = 'Low light'
 SELECT k FROM notes WHERE body LIKE 'run'
-SELECT k FROM notes WHERE body LIKE 'sailing aground'
+SELECT k FROM notes WHERE body LIKE 'running boats'
+SELECT k FROM notes WHERE body LIKE 'sailing aground' ## LIKE with several words
 SELECT k FROM notes WHERE labels LIKE 'red'
 SELECT k FROM notes WHERE at > 100 AND at <= 300
 SELECT k FROM notes WHERE name LIKE 'mar%' AND at < 200 ALLOW FILTERING

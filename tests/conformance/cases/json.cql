@@ -1,5 +1,5 @@
 CREATE TABLE t (k int PRIMARY KEY, "Mixed" text, v int, d double, at timestamp, l list<int>, s set<text>, m map<int, text>, n map<frozen<list<int>>, boolean>, u tuple<int, text>, big varint, price decimal, wait duration)
-INSERT INTO t JSON '{"k": 1, "\"Mixed\"": "a\"b\\c\n\u00e9\ud83d\ude00\u0001/", "V": 2, "d": 1e-7, "at": "2024-01-31 12:00:00.5Z", "l": [2, 1], "s": ["b", "a", "b"], "m": {"2": "b", "1": "a"}, "n": {"[1, 2]": true}, "u": [1, null], "big": 123456789012345678901234567890, "price": 1.50, "wait": "1h30m"}'
+INSERT INTO t JSON '{"k": 1, "\"Mixed\"": "a\"b\\c\n\u00e9\ud83d\ude00\u0001/", "V": 2, "d": 1e-7, "at": "2024-01-31 12:00:00.5Z", "l": [2, 1], "s": ["b", "a", "b"], "m": {"2": "b", "1": "a"}, "n": {"[1, 2]": true}, "u": [1, null], "big": 123456789012345678901234567890, "price": 1.25, "wait": "1h30m"}'
 SELECT * FROM t
 SELECT JSON * FROM t
 SELECT JSON k, "Mixed" AS "Alias", v AS w, v + 1, toJson(l) FROM t
@@ -37,3 +37,6 @@ SELECT l, m FROM t WHERE k = fromJson('4')
 SELECT fromJson("Mixed") FROM t
 SELECT toJson(k, v) FROM t
 SELECT k FROM t
+INSERT INTO t JSON '{"k": 5, "price": 1.50, "wait": "0s"}'
+SELECT price FROM t WHERE k = 5 ## Decimals and other numbers
+SELECT toJson(wait) FROM t WHERE k = 5 ## Failures of Cassandra

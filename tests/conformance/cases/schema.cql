@@ -55,7 +55,8 @@ DROP KEYSPACE nowhere
 DROP KEYSPACE IF EXISTS nowhere
 CREATE KEYSPACE written_schema WITH replication = {'class': 'SimpleStrategy', 'replication_factor': 1}
 CREATE KEYSPACE unreplicated ## A keyspace
-ALTER TABLE options RENAME k TO key ## Outside the subset
+ALTER TABLE options RENAME k TO key
+SELECT * FROM options
 CREATE TABLE vectors (k int PRIMARY KEY, v vector<float, 2>) ## Outside the subset
 CREATE TABLE leveled (k int PRIMARY KEY) WITH compaction = {'class': 'LeveledCompactionStrategy'} ## Outside the subset
 SELECT release_version FROM system.local ## Outside the subset

@@ -32,7 +32,9 @@ INSERT INTO t (k, wait) VALUES (10, 1h1h)
 INSERT INTO t (k, wait) VALUES (10, 2147483648d)
 INSERT INTO t (k, wait) VALUES (10, 9999999999h)
 INSERT INTO t (k, wait) VALUES (10, 1.5h)
-SELECT k, wait, toJson(wait) FROM t
+SELECT k, wait FROM t
+DELETE FROM t WHERE k = 7
+SELECT k, toJson(wait) FROM t
 SELECT k FROM t WHERE wait = 120m ALLOW FILTERING
 SELECT k FROM t WHERE wait > 1h ALLOW FILTERING
 CREATE TABLE bad1 (k duration PRIMARY KEY)
@@ -56,6 +58,7 @@ SELECT k FROM t WHERE at > (timestamp) '2024-02-01Z' - 1d ALLOW FILTERING
 SELECT k FROM t WHERE at < currentTimestamp() - 1d AND day < current_date() AND id < now() ALLOW FILTERING
 SELECT k FROM t WHERE id > minTimeuuid('2015-07-13 00:00Z') AND id < max_timeuuid('2015-07-14 00:00Z') ALLOW FILTERING
 SELECT to_date(id), to_timestamp(day), to_unix_timestamp(id), min_timeuuid(at) FROM t
+SELECT toDate(at), toDate(id), CAST(at AS date), CAST(id AS timestamp), CAST(id AS date) FROM t
 SELECT floor(at, 1h), floor(at, 7m), floor(at, 1d), floor(at, 1mo), floor(id, 1h) FROM t
 SELECT floor(at, 2d, '2024-01-02Z'), floor(at, 5mo, '2020-03-15Z') FROM t
 SELECT floor(day, 1w), floor(day, 1y), floor(day, 2d, '2024-01-02'), floor(clock, 15m) FROM t

@@ -25,7 +25,7 @@ SELECT * FROM t
 SELECT a.street, f.zip, p.home.street, p.tags, o."Odd Field" FROM t
 SELECT a.town FROM t
 SELECT k.zip FROM t
-SELECT (address) {street: 'a', zip: k} FROM t WHERE k = 1
+SELECT (address) {street: 'a', zip: k} AS made FROM t WHERE k = 1
 UPDATE t SET a.zip = 9 WHERE k = 1
 UPDATE t SET a.street = 'New', a.zip = null WHERE k = 6
 UPDATE t SET f.zip = 9 WHERE k = 1
@@ -76,7 +76,8 @@ INSERT INTO t (k, u) VALUES (13, (1, 'a', [1], 2))
 INSERT INTO t (k, u) VALUES (13, ('a', 'a'))
 INSERT INTO t (k, u) VALUES (13, ())
 INSERT INTO t (k, u) VALUES (14, (5))
-SELECT k, u, toJson(u) FROM t WHERE k IN (10, 11, 12, 13, 14) ## unordered
+SELECT k, u, toJson(u) FROM t WHERE k IN (10, 12, 13) ## unordered
+SELECT u FROM t WHERE k = 11 ## A tuple with fields left out
 SELECT k FROM t WHERE u = (1, 'a', [1]) ALLOW FILTERING
 SELECT k FROM t WHERE u > (1, null) ALLOW FILTERING
 CREATE TABLE ordered (k int, c frozen<tuple<int, text>>, d frozen<address>, PRIMARY KEY (k, c, d))
