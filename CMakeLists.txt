@@ -14,6 +14,7 @@ endif()
 
 option(LIMPET_TOOLS "Build the shell, the other tools and the examples" ${limpet_top_level})
 option(LIMPET_TRANSFER "Build the import and export library; the tools need it" ${limpet_top_level})
+option(LIMPET_PYTHON "Build the Python package in python/ (needs Python's headers)" OFF)
 option(LIMPET_INSTALL "Add the rules that install Limpet" ${limpet_top_level})
 option(LIMPET_TESTS "Build the tests (needs cmocka)" OFF)
 option(LIMPET_FUZZ "With the tests, build the libFuzzer programs (needs clang)" OFF)

@@ -12,7 +12,7 @@ from suite import page, report, targets
 from suite.bench import Bench, Failure, remove, say
 from suite.results import Results
 
-DEFAULT_PARTS = ["live", "real", "albums", "ycsb", "text", "features", "cassandra"]
+DEFAULT_PARTS = ["live", "real", "albums", "ycsb", "text", "features", "python", "cassandra"]
 PARTS = {name: import_module(f"suite.parts.{name}")
          for name in [*DEFAULT_PARTS, "scale", "micro"]}
 

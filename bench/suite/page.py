@@ -50,6 +50,7 @@ TABLES = {
     "counts": ["albums/count/*"],
     "text": ["text/*"],
     "features": ["features/*"],
+    "python": ["python/*"],
     "cassandra": ["cassandra/*"],
 }
 CONTESTS: list[Contest] = [
@@ -67,6 +68,7 @@ CONTESTS: list[Contest] = [
     *(("Text", TABLES["text"], (peer,)) for peer in ("lucene", "tantivy", "sqlite")),
     ("YCSB, throughput", ["ycsb/[12]/?", "ycsb/*/load", "ycsb/synced/a", "ycsb/cold/c"], ROCKSDB),
     ("YCSB, 99.9th percentile", ["ycsb/*_p999/*"], ROCKSDB),
+    ("Python", TABLES["python"], ("sqlite",)),
     *(("Albums", TABLES["cassandra"], (peer,)) for peer in ("sasi", "sai")),
 ]
 HEADLINES: list[Contest] = [

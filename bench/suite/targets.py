@@ -118,6 +118,10 @@ class Targets:
         yield self.against_parts("features/conditional/update_if", 3, "features/conditional/read",
                                  "features/conditional/write")
 
+    def python(self) -> Iterator[Target]:
+        yield self.ahead("python/rows/lookup", 1, "sqlite")
+        yield self.within("python/arrow/*", 1.5, "python/arrow_in_c/{}")
+
     def cassandra(self) -> Iterator[Target]:
         yield self.ahead("cassandra/build/*", 5, "sasi", "sai")
         yield self.ahead("cassandra/size/*", 1, "sasi", "sai")
@@ -125,7 +129,7 @@ class Targets:
 
     def all(self) -> Iterator[Target]:
         for part in (self.live, self.real, self.albums, self.ycsb, self.text, self.features,
-                     self.cassandra):
+                     self.python, self.cassandra):
             yield from part()
 
 

@@ -39,6 +39,7 @@ run_crashes() {
 
 run_kills() {
     "$build/bin/limpet-torture" --seed "${settings[--seed]}" --kills "${settings[--kills]}"
+    LIMPET_SEED=${settings[--seed]} LIMPET_KILLS=100 "$build/tests/kill_readers_test"
 }
 
 # fuzz_one FUZZ_BUILD SUBJECT

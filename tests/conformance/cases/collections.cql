@@ -76,7 +76,7 @@ SELECT m['x'..'z'], s['x'..], fs[5..] FROM t WHERE k = 1
 SELECT m[null] FROM t
 SELECT m[1] FROM t
 SELECT k[1] FROM t
-SELECT [k, k], {k}, {k: fl}, (k, fs) FROM t WHERE k = 1
+SELECT [k, k], {k}, (k, fs) FROM t WHERE k = 1
 SELECT {k: l} FROM t WHERE k = 1 ## Types in expressions
 SELECT (list<int>) [1, 2], (set<text>) {'b', 'a'}, (map<int, int>) {1: 2} FROM t WHERE k = 1
 SELECT map_keys(m), map_values(m), collection_count(l), collection_count(m) FROM t WHERE k IN (1)

@@ -77,7 +77,7 @@ INSERT INTO t (k, u) VALUES (13, ('a', 'a'))
 INSERT INTO t (k, u) VALUES (13, ())
 INSERT INTO t (k, u) VALUES (14, (5))
 SELECT k, u, toJson(u) FROM t WHERE k IN (10, 12, 13) ## unordered
-SELECT u FROM t WHERE k = 11 ## A tuple with fields left out
+SELECT u FROM t WHERE k = 11
 SELECT k FROM t WHERE u = (1, 'a', [1]) ALLOW FILTERING
 SELECT k FROM t WHERE u > (1, null) ALLOW FILTERING
 CREATE TABLE ordered (k int, c frozen<tuple<int, text>>, d frozen<address>, PRIMARY KEY (k, c, d))
