@@ -87,3 +87,27 @@ SELECT id FROM t ORDER BY body BM25 OF 'red kite' LIMIT 1;
 SELECT id FROM t WHERE body MATCH 'sky -red';
 --> 2
 VERIFY;
+
+-- One word is counted from the dictionary only in a run all of whose rows count.
+CREATE TABLE c (p int, id int, n int, body text, PRIMARY KEY (p, id));
+CREATE INDEX ON c (body) WITH OPTIONS = {'language': 'en'};
+INSERT INTO c (p, id, n, body) VALUES (0, 1, 1, 'kite kites');
+INSERT INTO c (p, id, n, body) VALUES (0, 2, 1, 'kite kitchen');
+INSERT INTO c (p, id, n, body) VALUES (1, 3, 1, 'kite');
+INSERT INTO c (p, id, n, body) VALUES (2, 4, 1, 'kite');
+FLUSH;
+SELECT count(*) FROM c WHERE body MATCH 'kite';
+--> 4
+SELECT count(*) FROM c WHERE body MATCH 'kit*';
+--> 4
+SELECT count(*) FROM c WHERE body MATCH 'kite' AND p = 0;
+--> 2
+UPDATE c SET n = 2 WHERE p = 0 AND id = 1;
+INSERT INTO c (p, id, n, body) VALUES (3, 5, 1, 'kite') USING TTL 5;
+SELECT count(*) FROM c WHERE body MATCH 'kite';
+--> 5
+UPDATE c SET body = 'hawk' WHERE p = 0 AND id = 2;
+DELETE FROM c WHERE p = 1;
+--@ advance 6 s
+SELECT count(*) FROM c WHERE body MATCH 'kite';
+--> 2
