@@ -391,6 +391,7 @@ static enum status resume_journal(struct manifest_writer *writer, const struct m
         uint64_t end = JOURNAL_HALVES * writer->position.half_bytes;
         TRY(file_size(&writer->journal, &size, error));
         TRY(file_write_zeros(&writer->journal, size, end - MIN(size, end), error));
+        TRY(file_sync(&writer->journal, error));
     }
     if (writer->position.offset != 0) {
         TRY(journal_mend(&writer->journal, writer->position, error));

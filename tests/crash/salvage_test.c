@@ -91,6 +91,47 @@ static void one_copy_of_the_manifest_is_enough(void **state)
     damage_sweep(*state, "MANIFEST", FLIPS_PER_SMALL_FILE, try_manifest);
 }
 
+static void try_journal(const struct specimen *specimen, struct site *site,
+                        const struct damage *damage)
+{
+    if (damage->kind == DAMAGE_CUT && damage->offset >= damage->file.size_bytes / 2) {
+        try_without_loss(specimen, site, damage);
+        return;
+    }
+    /* The rows that only the journal listed cannot be reached, but their files are kept. */
+    size_t file_count = site_file_count(site, ".sst") + site_file_count(site, ".sst.lost");
+    salvage(site, damage->kind != DAMAGE_FLIP ? &damage->file : NULL);
+    if (damage->kind == DAMAGE_FLIP) {
+        history_check(&specimen->history, site);
+    } else {
+        assert_true(site_file_count(site, ".sst") + site_file_count(site, ".sst.lost") >=
+                    file_count);
+    }
+    site_close(site);
+    site_open(site);
+    site_execute(site, "VERIFY");
+}
+
+static void a_lost_journal_destroys_no_file(void **state)
+{
+    damage_sweep(*state, ".journal", FLIPS_PER_FILE, try_journal);
+}
+
+static void after_a_clean_close_the_journal_holds_nothing(void **state)
+{
+    (void)state;
+    struct specimen closed;
+    struct site site;
+    struct damage damage = {.kind = DAMAGE_REMOVE};
+    specimen_init(&closed, SPECIMEN_CLOSED);
+    specimen_copy(&closed, &site);
+    require(site_find_file(&site, ".journal", 0, &damage.file));
+    file_discard(&site.test->env, damage.file.path);
+    try_without_loss(&closed, &site, &damage);
+    site_release(&site);
+    specimen_release(&closed);
+}
+
 static void try_log(const struct specimen *specimen, struct site *site, const struct damage *damage)
 {
     size_t last = specimen->history.acknowledged;
@@ -251,6 +292,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(index_files_lose_nothing),
         cmocka_unit_test(one_copy_of_the_manifest_is_enough),
+        cmocka_unit_test(a_lost_journal_destroys_no_file),
+        cmocka_unit_test(after_a_clean_close_the_journal_holds_nothing),
         cmocka_unit_test(a_log_keeps_the_batches_before_the_damage),
         cmocka_unit_test(logs_after_a_damaged_one_are_given_up),
         cmocka_unit_test(an_sstable_costs_only_its_own_table),
