@@ -207,9 +207,9 @@ static void fork_a_worker_and_die(void *context)
 static void the_lock_ends_with_its_owner(void **state)
 {
     (void)state;
-    struct statfs facts;
-    require(statfs(".", &facts) == 0);
-    if (facts.f_type == OVERLAYFS_MAGIC) {
+    struct statfs properties;
+    require(statfs(".", &properties) == 0);
+    if (properties.f_type == OVERLAYFS_MAGIC) {
         skip();
     }
     int alive[2];
