@@ -81,8 +81,9 @@ static int open_replacement(const struct file_system *self, struct file_place pl
                             int *descriptor)
 {
     if (posix_open_with(place, O_RDWR | O_CREAT | O_NOFOLLOW, descriptor) == 0) {
-        struct stat facts;
-        if (fstat(*descriptor, &facts) == 0 && facts.st_size == 0 && facts.st_nlink == 1) {
+        struct stat properties;
+        if (fstat(*descriptor, &properties) == 0 && properties.st_size == 0 &&
+            properties.st_nlink == 1) {
             return 0;
         }
         close(*descriptor);
@@ -216,8 +217,8 @@ static int posix_sync(const struct file_system *self, int descriptor)
 /* Returns 0 if it is unknown. */
 static uint32_t file_system_type(int descriptor)
 {
-    struct statfs facts;
-    return fstatfs(descriptor, &facts) == 0 ? (uint32_t)facts.f_type : 0;
+    struct statfs properties;
+    return fstatfs(descriptor, &properties) == 0 ? (uint32_t)properties.f_type : 0;
 }
 
 static bool posix_can_sync_all(const struct file_system *self, int descriptor)
@@ -246,24 +247,25 @@ static int posix_sync_all(const struct file_system *self, int descriptor)
 static uint64_t posix_free_bytes(const struct file_system *self, int descriptor)
 {
     (void)self;
-    struct statvfs facts;
-    if (fstatvfs(descriptor, &facts) != 0 || facts.f_blocks == 0) {
+    struct statvfs properties;
+    if (fstatvfs(descriptor, &properties) != 0 || properties.f_blocks == 0) {
         return UINT64_MAX;
     }
     /* The superuser may take the blocks that are reserved for it. */
-    bool may_take_all = facts.f_bfree != facts.f_bavail && geteuid() == 0;
-    return (uint64_t)(may_take_all ? facts.f_bfree : facts.f_bavail) * facts.f_frsize;
+    bool may_take_all = properties.f_bfree != properties.f_bavail && geteuid() == 0;
+    return (uint64_t)(may_take_all ? properties.f_bfree : properties.f_bavail) *
+           properties.f_frsize;
 }
 
 static int posix_size(const struct file_system *self, int descriptor, uint64_t *size_bytes)
 {
     (void)self;
-    struct stat facts;
-    if (fstat(descriptor, &facts) != 0) {
+    struct stat properties;
+    if (fstat(descriptor, &properties) != 0) {
         return errno;
     }
-    *size_bytes = (uint64_t)facts.st_size;
-    return S_ISDIR(facts.st_mode) ? EISDIR : 0;
+    *size_bytes = (uint64_t)properties.st_size;
+    return S_ISDIR(properties.st_mode) ? EISDIR : 0;
 }
 
 static int posix_map(const struct file_system *self, int descriptor, size_t size, struct slice *map)
@@ -335,9 +337,9 @@ static int posix_make_directory(const struct file_system *self, const char *path
 {
     (void)self;
     int code = code_of(mkdir(path, DIRECTORY_PERMISSIONS));
-    struct stat facts;
-    if (code != 0 && stat(path, &facts) == 0) {
-        return S_ISDIR(facts.st_mode) ? EEXIST : ENOTDIR;
+    struct stat properties;
+    if (code != 0 && stat(path, &properties) == 0) {
+        return S_ISDIR(properties.st_mode) ? EEXIST : ENOTDIR;
     }
     return code;
 }

@@ -78,10 +78,10 @@ static int open_and_lock(struct file_place place, int *descriptor)
     if (code != 0) {
         return code;
     }
-    struct stat facts;
-    if (flock(*descriptor, LOCK_EX | LOCK_NB) != 0 || fstat(*descriptor, &facts) != 0) {
+    struct stat properties;
+    if (flock(*descriptor, LOCK_EX | LOCK_NB) != 0 || fstat(*descriptor, &properties) != 0) {
         code = errno;
-    } else if (facts.st_nlink == 0) {
+    } else if (properties.st_nlink == 0) {
         code = ESTALE;
     }
     if (code != 0) {

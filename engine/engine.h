@@ -53,6 +53,10 @@ MUST_CHECK enum status engine_sync(struct engine *engine, struct error *error);
 
 /* Schema changes: one at a time, and durable on return ----------------------------------------- */
 
+/* Waits until no schema change is running, which for an index build can take long. */
+MUST_CHECK enum status engine_await_schema(struct engine *engine, const struct control *control,
+                                           struct error *error);
+
 /*
  * STATUS_EXISTS and STATUS_NOT_FOUND are about the thing created or dropped, as IF [NOT] EXISTS
  * needs. When creating, a missing keyspace or table is STATUS_NOT_FOUND.

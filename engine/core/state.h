@@ -10,16 +10,11 @@
 #include <pthread.h>
 
 #include "base/condition.h"
-#include "base/lock_analysis.h"
 #include "base/slab.h"
 #include "engine/engine.h"
+#include "engine/lock_names.h"
 #include "engine/store/manifest_writer.h"
 #include "sasi/build/memory_budget.h"
-
-extern const struct lock_name schema_lock;
-extern const struct lock_name edit_lock;
-extern const struct lock_name write_lock;
-extern const struct lock_name work_lock;
 
 /* A running compaction's watch for writes whose own timestamp is old. */
 struct late_write_watch {

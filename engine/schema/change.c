@@ -39,6 +39,16 @@ NO_LOCK_ANALYSIS bool change_await_turn(struct engine *engine, const struct cont
     return true;
 }
 
+enum status engine_await_schema(struct engine *engine, const struct control *control,
+                                struct error *error)
+{
+    if (!change_await_turn(engine, control, error)) {
+        return error->status;
+    }
+    unlock_schema(engine);
+    return STATUS_OK;
+}
+
 enum status change_run_locked(struct engine *engine, schema_step *step, void *context,
                               struct error *error)
 {

@@ -3,6 +3,7 @@
 #define LIMPET_ENGINE_STORE_STORED_FILE_H
 
 #include "base/shared.h"
+#include "engine/lock_names.h"
 #include "engine/store/file_names.h"
 
 struct stored_file {
@@ -35,9 +36,8 @@ struct data_file {
     struct sstable *sstable;
     /* Set if the compaction that made it had to keep droppable tombstones. Stored. */
     int64_t next_purge_try_s;
-    /* The rest is under the engine's work_lock. */
-    bool claimed; /* By a compaction; for good, if that succeeds. */
-    struct compaction_setback setback;
+    bool claimed GUARDED_BY(work_lock); /* By a compaction; for good, if that succeeds. */
+    struct compaction_setback setback GUARDED_BY(work_lock);
 };
 
 struct index_file {

@@ -70,45 +70,48 @@ cleanup:
     return status;
 }
 
-static bool may_lie_beneath(const struct data_file *other, const struct data_file *graveyard)
+/* Whether `other` may hold rows that the tombstones in `deleter` hide, and is free to be merged. */
+REQUIRES(work_lock)
+static bool may_hold_hidden_rows(const struct data_file *other, const struct data_file *deleter)
 {
-    const struct sstable_facts *below = &other->sstable->facts;
-    const struct sstable_facts *above = &graveyard->sstable->facts;
-    return other != graveyard && !other->claimed && below->min_timestamp <= above->max_timestamp &&
-           below->min_token <= above->max_token && below->max_token >= above->min_token;
+    const struct sstable_facts *older = &other->sstable->facts;
+    const struct sstable_facts *newer = &deleter->sstable->facts;
+    return other != deleter && !other->claimed && older->min_timestamp <= newer->max_timestamp &&
+           older->min_token <= newer->max_token && older->max_token >= newer->min_token;
 }
 
 /*
  * An SSTable's tombstones cannot go while older SSTables hold what they hide, and those may be in
  * other tiers for good. So they join in, if the tombstones may free enough of them.
  */
-static enum status add_buried_sstables(const struct table *table, int64_t now_s,
-                                       struct shared_list *inputs, struct error *error)
+REQUIRES(work_lock)
+static enum status add_older_sstables(const struct table *table, int64_t now_s,
+                                      struct shared_list *inputs, struct error *error)
 {
-    const struct data_file *graveyard = shared_list_at(inputs, 0);
-    const struct sstable_facts *facts = &graveyard->sstable->facts;
-    uint64_t buried_rows = 0;
-    uint64_t buried_partitions = 0;
+    const struct data_file *deleter = shared_list_at(inputs, 0);
+    const struct sstable_facts *facts = &deleter->sstable->facts;
+    uint64_t older_rows = 0;
+    uint64_t older_partitions = 0;
     FOR_EACH (struct data_file, other, &table->data_files) {
-        if (may_lie_beneath(other, graveyard)) {
-            buried_rows += other->sstable->facts.row_count;
-            buried_partitions += other->sstable->facts.partition_count;
+        if (may_hold_hidden_rows(other, deleter)) {
+            older_rows += other->sstable->facts.row_count;
+            older_partitions += other->sstable->facts.partition_count;
         }
     }
     /* One deletion of a partition or a range may hide any number of rows. */
     bool hides_many =
         facts->covered_count > 0 || (facts->head_count > 0 && facts->tombstone_count > 0);
-    double dead_rows = droppable_ratio(table->definition, graveyard, now_s) * facts->row_count;
+    double dead_rows = droppable_ratio(table->definition, deleter, now_s) * facts->row_count;
     double threshold = table_schema(table)->options.tombstone_threshold;
     double dead_partitions = MIN(dead_rows, facts->head_count);
     /* Where the numbers do not show that it pays, it is tried once the SSTable alone has failed. */
-    if (dead_rows < threshold * (double)buried_rows &&
-        dead_partitions < threshold * (double)buried_partitions &&
-        !(hides_many && graveyard->next_purge_try_s != 0)) {
+    if (dead_rows < threshold * (double)older_rows &&
+        dead_partitions < threshold * (double)older_partitions &&
+        !(hides_many && deleter->next_purge_try_s != 0)) {
         return STATUS_OK;
     }
     FOR_EACH (struct data_file, other, &table->data_files) {
-        if (may_lie_beneath(other, graveyard)) {
+        if (may_hold_hidden_rows(other, deleter)) {
             TRY(shared_list_add(inputs, other, error));
         }
     }
@@ -159,7 +162,7 @@ static enum status pick(struct engine *engine, const struct version *version, st
         enum status status = pick_by_size(engine, table, now_s, &files, error);
         bool is_for_tombstones = shared_list_count(&files) == 1;
         if (status == STATUS_OK && is_for_tombstones) {
-            status = add_buried_sstables(table, now_s, &files, error);
+            status = add_older_sstables(table, now_s, &files, error);
         }
         bool is_for_readers = shared_list_count(&files) == 0;
         if (status == STATUS_OK && is_for_readers) {

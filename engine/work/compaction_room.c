@@ -5,6 +5,7 @@
 enum {
     /* A compaction leaves this part of the free space, or what a full log takes if that is less. */
     KEPT_FREE_DIVISOR = 8,
+    FLUSH_KEPT_FREE_BYTES_MAX = 256 * 1024,
     /* Free space has clearly grown if it has by this part, and by a few blocks. */
     GROWTH_DIVISOR = 4,
     GROWTH_BYTES_MIN = 4 * BLOCK_BYTES,
@@ -21,30 +22,46 @@ static uint64_t bytes_with_indexes(const struct table *table, const struct data_
     return bytes;
 }
 
+static struct io_options choose_io(const struct engine *engine, uint64_t free_bytes,
+                                   uint64_t kept_bytes_max, uint64_t needed_bytes)
+{
+    struct io_options io = engine->options.io;
+    if (free_bytes != UINT64_MAX) {
+        io.keep_free_bytes = MIN(free_bytes / KEPT_FREE_DIVISOR, kept_bytes_max);
+    }
+    if (needed_bytes + io.keep_free_bytes > free_bytes) {
+        /* The free space does not show queued writes, and now it must be watched closely. */
+        io.backend = IO_BACKEND_PWRITE;
+    }
+    return io;
+}
+
+struct io_options room_for_flush(const struct engine *engine, uint64_t memory_bytes)
+{
+    /* Twice the rows, for their indexes. */
+    return choose_io(engine, directory_free_bytes(&engine->home), FLUSH_KEPT_FREE_BYTES_MAX,
+                     2 * memory_bytes);
+}
+
 void room_fit(struct rewrite *rewrite, const struct table *table, bool may_shrink)
 {
     const struct engine *engine = rewrite->engine;
     struct shared_list *inputs = &rewrite->data_files;
-    rewrite->free_bytes = directory_free_bytes(&engine->home);
-    if (rewrite->free_bytes == UINT64_MAX) {
-        return;
-    }
-    rewrite->io.keep_free_bytes =
-        MIN(rewrite->free_bytes / KEPT_FREE_DIVISOR, engine->options.memtable_bytes);
-    uint64_t needed_bytes = rewrite->io.keep_free_bytes;
+    uint64_t free_bytes = directory_free_bytes(&engine->home);
+    uint64_t kept_bytes_max = engine->options.memtable_bytes;
+    uint64_t room_bytes = free_bytes - MIN(free_bytes / KEPT_FREE_DIVISOR, kept_bytes_max);
+    uint64_t needed_bytes = 0;
     FOR_EACH (struct data_file, data, inputs) {
         needed_bytes += bytes_with_indexes(table, data);
     }
-    while (may_shrink && needed_bytes > rewrite->free_bytes && shared_list_count(inputs) > 2) {
+    while (may_shrink && needed_bytes > room_bytes && shared_list_count(inputs) > 2) {
         const struct data_file *largest = shared_list_at(inputs, shared_list_count(inputs) - 1);
         needed_bytes -= bytes_with_indexes(table, largest);
         shared_list_remove(inputs, largest);
         rewrite->left_out_count++;
     }
-    if (needed_bytes > rewrite->free_bytes) {
-        /* The free space does not show queued writes, and this compaction must watch it closely. */
-        rewrite->io.backend = IO_BACKEND_PWRITE;
-    }
+    rewrite->free_bytes = free_bytes;
+    rewrite->io = choose_io(engine, free_bytes, kept_bytes_max, needed_bytes);
 }
 
 void room_put_off(const struct rewrite *rewrite, enum status failure)

@@ -13,6 +13,9 @@
 /* Sets the space that the rewrite leaves free. With `may_shrink`, its inputs rise by size. */
 void room_fit(struct rewrite *rewrite, const struct table *table, bool may_shrink);
 
+/* How to write a flush of so much memory, which leaves the log a few blocks too. */
+struct io_options room_for_flush(const struct engine *engine, uint64_t memory_bytes);
+
 /* The inputs rest for longer after each failure, or until there is clearly more free space. */
 REQUIRES(work_lock) void room_put_off(const struct rewrite *rewrite, enum status failure);
 REQUIRES(work_lock) bool room_is_put_off(const struct engine *engine, const struct data_file *data);

@@ -1,5 +1,6 @@
 #include "engine/work/flush.h"
 
+#include "engine/work/compaction_room.h"
 #include "engine/work/install.h"
 #include "engine/write/rotation.h"
 #include "memtable/memtable.h"
@@ -36,7 +37,7 @@ static enum status write_memtable(struct rewrite *rewrite, struct error *error)
 }
 
 static enum status write_memtables(struct engine *engine, struct rewrite *rewrites, size_t count,
-                                   struct error *error)
+                                   const struct log_file *log, struct error *error)
 {
     size_t file_count = 0;
     for (size_t at = 0; at < count; at++) {
@@ -44,12 +45,13 @@ static enum status write_memtables(struct engine *engine, struct rewrite *rewrit
             file_count += 1 + rewrites[at].definition->schema->index_count;
         }
     }
-    bool syncs_all = file_count > SYNCED_FILES_MAX && directory_can_sync_all(&engine->home);
+    struct io_options io = room_for_flush(engine, log->memory_bytes);
+    io.sync_later = file_count > SYNCED_FILES_MAX && directory_can_sync_all(&engine->home);
     for (size_t at = 0; at < count; at++) {
-        rewrites[at].io.sync_later = syncs_all;
+        rewrites[at].io = io;
         TRY(write_memtable(&rewrites[at], error));
     }
-    return syncs_all
+    return io.sync_later
                ? state_stop_if_in_doubt(engine, directory_sync_all(&engine->home, error), error)
                : STATUS_OK;
 }
@@ -58,7 +60,7 @@ static enum status flush_tables(struct engine *engine, struct rewrite *rewrites,
                                 const struct log_file *log, struct error *error)
 {
     int64_t start_ns = env_monotonic_ns(engine->env);
-    TRY(write_memtables(engine, rewrites, count, error));
+    TRY(write_memtables(engine, rewrites, count, log, error));
     TRY(install_rewrites(engine, rewrites, count, log, error));
     for (size_t at = 0; at < count; at++) {
         if (rewrites[at].output != NULL) {
