@@ -98,7 +98,7 @@ enum status search_start(struct search *search, const struct search_request *req
         .context = {request->sources, request->analyzers, request->keys, request->enforced_columns,
                     &search->arena},
         .map = request->map,
-        .predicate = request->run_predicate != NULL ? *request->run_predicate : request->predicate,
+        .predicate = request->predicate,
         .limit = request->limit,
         .mode = request->mode,
         .group_position = request->group_position,

@@ -22,8 +22,6 @@ struct search_request {
     struct key_search *keys;
 
     const struct predicate *predicate; /* May be NULL. */
-    /* If set, the runs are searched for this instead, which may leave out what `filter` tests. */
-    const struct predicate *const *run_predicate;
     const bool *wanted;      /* By position: the columns that the query looks at. */
     size_t enforced_columns; /* As in query_context. */
     /* All spans lie between these tokens. */
