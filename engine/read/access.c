@@ -1,5 +1,7 @@
 #include "engine/read/access.h"
 
+#include "sasi/plan/residue.h"
+
 enum {
     /* A forced plan leaves a short tail, so that small tests have both sealed runs and tails. */
     FORCED_TAIL_ENTRIES = 3,
@@ -44,12 +46,19 @@ struct map_needs access_needs(const struct read_request *request, const struct s
     return needs;
 }
 
-bool access_gains_by_search(const struct read_request *request, const struct schema *schema,
-                            const struct map_needs *needs)
+enum gain access_gain(const struct read_request *request, const struct sources *sources,
+                      const struct map_needs *needs)
 {
-    return needs->indexes != 0 || request->search.mode == SEARCH_COUNT ||
-           request->search.filter != NULL ||
-           predicate_has_key_alternative(request->search.predicate, schema);
+    const struct search_request *search = &request->search;
+    if (needs->indexes != 0 || search->mode == SEARCH_COUNT || search->filter != NULL ||
+        predicate_has_key_alternative(search->predicate, sources->schema)) {
+        /* Most partitions are small. */
+        return request->restrictions->partition_count != 0 ? GAIN_ON_LONG_READS : GAIN_LIKELY;
+    }
+    /* The key's conditions mostly bound the scan, which then rejects nothing. */
+    column_set key_columns = residue_key_columns(sources->schema);
+    return residue_may_be_packed(sources, search->predicate, ~key_columns) ? GAIN_ON_LONG_READS
+                                                                           : GAIN_NONE;
 }
 
 static enum status plan(struct search *search, const struct lease *lease,

@@ -37,9 +37,15 @@ struct read_request {
 
 struct map_needs access_needs(const struct read_request *request, const struct schema *schema);
 
-/* Whether a search may spare fetches of live rows, and not only of dead ones. */
-bool access_gains_by_search(const struct read_request *request, const struct schema *schema,
-                            const struct map_needs *needs);
+/* Whether a search spares fetches of live rows, and not only of dead ones. */
+enum gain {
+    GAIN_NONE,
+    GAIN_ON_LONG_READS, /* It is not worth waiting for a map before a scan has tried. */
+    GAIN_LIKELY,
+};
+
+enum gain access_gain(const struct read_request *request, const struct sources *sources,
+                      const struct map_needs *needs);
 
 /*
  * Plans a search of `span`, which is the first. It waits for a reconciled map if the search would

@@ -228,7 +228,7 @@ static enum status start_search(struct reader *reader, struct error *error)
     reader->waste = (struct waste){
         .may_change_over = !request->map->reconciled && request->mode == SEARCH_ROWS &&
                            request->filter == NULL && reader->request.plan == QUERY_PLAN_CHEAPEST,
-        .counts_rejected = search_plan_of(reader->search)->tree.exact,
+        .counts_rejected = search_plan_of(reader->search)->exact,
     };
     return open_span(reader, ACCESS_SEARCH, error);
 }
@@ -247,16 +247,15 @@ enum status reader_start(struct reader *reader, const struct read_request *reque
         return start_reading(reader, ACCESS_SCAN, error);
     }
     struct map_needs needs = access_needs(request, schema);
-    bool gains = access_gains_by_search(request, schema, &needs);
+    enum gain gain = access_gain(request, &reader->lease.table->sources, &needs);
     bool must_search = request->search.descending || request->plan != QUERY_PLAN_CHEAPEST;
     lease_look(&reader->lease);
     if (reader->has_met_dead_rows && reader->lease.map != NULL) {
         needs.reconciled = true;
         must_search = true;
     }
-    /* Most partitions are small, so it is not worth waiting for a map before a scan has tried. */
-    bool tries_scan = gains && has_partitions && !lease_meets(&reader->lease, &needs);
-    if (must_search || (gains && !tries_scan)) {
+    if (must_search || gain == GAIN_LIKELY ||
+        (gain == GAIN_ON_LONG_READS && lease_meets(&reader->lease, &needs))) {
         TRY(plan_search(reader, needs, error));
         if (!reader->is_planned) {
             return STATUS_OK;
@@ -268,7 +267,7 @@ enum status reader_start(struct reader *reader, const struct read_request *reque
     /* Only a scan can skip from range to range in all partitions. */
     reader->waste = (struct waste){
         .may_change_over = has_partitions || restrictions->range_count == 0,
-        .counts_rejected = gains && !reader->is_planned,
+        .counts_rejected = gain != GAIN_NONE && !reader->is_planned,
         .counts_all = !reader->is_planned &&
                       (request->search.mode != SEARCH_ROWS || request->search.filter != NULL),
     };

@@ -33,8 +33,13 @@ static void explain_search(const struct reader *reader, struct buffer *line,
                 sources->sstable_count, plural(sources->sstable_count), sealed_count,
                 plural(sealed_count),
                 visibility_knows_copies(map) ? "per-run intersection" : "by-key intersection",
-                plan->tree.exact ? "exact" : "checked");
+                plan->exact ? "exact" : "checked");
     plan_explain(plan, sources, line, report);
+    if (plan->column_check != NULL) {
+        buffer_printf(line, "  then on packed columns: ");
+        predicate_format(sources->schema, NULL, plan->column_check, line);
+        deliver(line, report);
+    }
 }
 
 static void explain_access(const struct reader *reader, struct buffer *line,

@@ -10,6 +10,8 @@ enum {
     COST_LIST_NS = 50,        /* To open a postings list. */
     COST_LOOKUP_NS = 30,      /* To look a row up in one. */
     COST_POSTING_NS = 1,      /* To put a posting into a set. */
+    COST_DENSE_VALUE_NS = 2,  /* To test the packed value of a row among its neighbours. */
+    COST_LONE_VALUE_NS = 25,  /* To test that of a row by itself. */
     COST_LINK_NS = 3,         /* To carry a contributor's hit to its primary. */
     COST_PROBE_NS = 60,       /* To look for a key in another run. */
     COST_RUN_NS = 500,        /* What each further run adds to a search. */

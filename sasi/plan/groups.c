@@ -72,7 +72,8 @@ static uint64_t count_terms(const struct plan_request *request, size_t index)
     return most;
 }
 
-enum status groups_list(struct estimator *estimator, double matching_rows, double bounded_rows)
+enum status groups_list(struct estimator *estimator, double matching_rows, double bounded_rows,
+                        double row_ns)
 {
     const struct plan_request *request = estimator->request;
     const struct sources *sources = request->context.sources;
@@ -82,8 +83,9 @@ enum status groups_list(struct estimator *estimator, double matching_rows, doubl
         return STATUS_OK;
     }
     uint64_t term_count = count_terms(request, index);
-    if (term_count > GROUPS_MAX || (double)term_count * bounded_rows / ROWS_PER_NS >
-                                       matching_rows * COST_FETCH_NS + COST_NEGLIGIBLE_NS) {
+    /* The postings of all groups are read, and each group passes over the window. */
+    double postings_ns = bounded_rows * (COST_POSTING_NS + (double)term_count / ROWS_PER_NS);
+    if (term_count > GROUPS_MAX || postings_ns > matching_rows * row_ns + COST_NEGLIGIBLE_NS) {
         return STATUS_OK;
     }
     estimator->plan->groups =

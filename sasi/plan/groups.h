@@ -4,8 +4,8 @@
 
 #include "sasi/plan/estimate.h"
 
-/* Lists the values in the plan, unless fetching the `matching_rows` costs less. */
+/* Lists the values in the plan, unless reading the `matching_rows` at `row_ns` each costs less. */
 MUST_CHECK enum status groups_list(struct estimator *estimator, double matching_rows,
-                                   double bounded_rows);
+                                   double bounded_rows, double row_ns);
 
 #endif

@@ -33,6 +33,7 @@ struct plan_request {
     enum search_mode mode;
     size_t group_position;
     bool spares_fetches; /* Whether rows that are known to match may go unfetched all the same. */
+    bool takes_unchecked; /* Whether rows that only may match can do so too. */
     enum intersection intersection;
     const struct control *control;
 };
@@ -56,9 +57,10 @@ struct plan_estimate {
 
 struct search_plan {
     struct query_tree tree;
+    const struct predicate *column_check; /* Tested on packed columns after the tree; or NULL. */
+    bool exact; /* Whether those two together pass no row that fails the predicate. */
     struct plan_estimate estimate;
-    double
-        reach; /* The share of the rows between the bounds that the search is expected to pass. */
+    double reach;      /* The share of the rows between the bounds that the search should pass. */
     size_t node_count; /* Above every node's number. */
     size_t depth;
     struct plan_group *groups; /* For SEARCH_COUNT_GROUPS. Rows of other values are yielded. */

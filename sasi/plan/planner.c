@@ -1,23 +1,31 @@
 /*
  * The planner goes through the operands of each AND, smallest first, with the number of rows that
- * are expected to survive so far. It leaves an operand to the row check if reading it costs more
- * than the fetches that it spares, and otherwise chooses how to intersect it.
+ * are expected to survive so far. It drops an operand if reading it costs more than testing the
+ * survivors' packed values, or than the fetches that it spares. Otherwise it chooses how to
+ * intersect it.
  */
+#include <math.h>
+
 #include "sasi/plan/costs.h"
 #include "sasi/plan/estimate.h"
 #include "sasi/plan/groups.h"
+#include "sasi/plan/residue.h"
 
 enum {
     /* Looking rows up beats leapfrogging once a list is so many times longer than they are many. */
     LOOKUP_RATIO = 100
 };
 
+/* No index tells how many rows pass a column check, so this is assumed. */
+static const double CHECK_SELECTIVITY = 0.25;
+
 struct planner {
     struct estimator estimator;
-    double table_reach; /* The share of the whole table that the search is expected to pass. */
-    double fetch_ns;    /* For a candidate. */
-    double carry_ns;    /* For a hit that may belong to a row of another run. */
-    double split_share; /* Of the table's rows. */
+    double table_reach;    /* The share of the whole table that the search is expected to pass. */
+    double fetch_ns;       /* For a candidate. */
+    double carry_ns;       /* For a hit that may belong to a row of another run. */
+    double split_share;    /* Of the table's rows. */
+    double unpacked_share; /* Of the table's rows: those that a column check cannot decide. */
     double carried_hits;
 };
 
@@ -45,24 +53,52 @@ static double recheck_ns(const struct planner *planner, double survivors)
     return survivors * planner->split_share * COST_KEY_FETCH_NS;
 }
 
-/* Whether searching an operand of AND costs less than leaving it to the check of the rows. */
-static bool pays(const struct planner *planner, const struct query_node *operand,
-                 struct place place)
+/* For each of so many rows. */
+static double column_check_ns(const struct planner *planner, double rows)
+{
+    double spacing = planner->estimator.table_rows / MAX(rows, 1);
+    return MIN(COST_DENSE_VALUE_NS * sqrt(spacing), COST_LONE_VALUE_NS);
+}
+
+static bool may_check_columns(const struct planner *planner, column_set columns)
+{
+    const struct plan_request *request = planner->estimator.request;
+    return planner->unpacked_share < 1 &&
+           residue_is_packed(request->context.sources, request->predicate, columns);
+}
+
+/* What it costs if an operand of AND is not searched. */
+static double dropping_ns(const struct planner *planner, const struct query_node *operand,
+                          struct place place)
 {
     const struct estimator *estimator = &planner->estimator;
+    const struct plan_request *request = estimator->request;
+    column_set unenforced = estimator->plan->tree.unenforced;
+    double fetch_ns = planner->fetch_ns;
+    if (!spares_fetches(request) || (unenforced != 0 && !may_check_columns(planner, unenforced))) {
+        fetch_ns *= 1 - estimate_selectivity(estimator, operand, place.is_related);
+    }
+    if (!place.is_related &&
+        may_check_columns(planner, residue_columns_of(request->context.sources, operand))) {
+        fetch_ns = column_check_ns(planner, place.survivors) + planner->unpacked_share * fetch_ns;
+    }
+    return place.survivors * fetch_ns;
+}
+
+static bool pays_to_search(const struct planner *planner, const struct query_node *operand,
+                           struct place place)
+{
+    if (is_forced(planner) || place.is_negated) {
+        return true;
+    }
     double rows = operand->kind == QUERY_NOT ? operand->children->rows : operand->rows;
     double read_ns = MIN(rows, place.survivors * operand->lists * COST_LOOKUP_NS);
     double carry_ns = place.is_related ? 0 : operand->shared_hits * planner->carry_ns;
-    if (estimator->request->map->reconciled) {
+    if (planner->estimator.request->map->reconciled) {
         carry_ns = MIN(carry_ns, recheck_ns(planner, place.survivors));
     }
-    double spared_rows = place.survivors;
-    if (!estimator->plan->tree.exact || !spares_fetches(estimator->request)) {
-        spared_rows *= 1 - estimate_selectivity(estimator, operand, place.is_related);
-    }
-    return is_forced(planner) || place.is_negated ||
-           operand->open_ns + planner->table_reach * (read_ns + carry_ns) <=
-               planner->table_reach * spared_rows * planner->fetch_ns + COST_NEGLIGIBLE_NS;
+    return operand->open_ns + planner->table_reach * (read_ns + carry_ns) <=
+           planner->table_reach * dropping_ns(planner, operand, place) + COST_NEGLIGIBLE_NS;
 }
 
 /* For a column or its nulls: how hits in one run come to select rows of another. */
@@ -87,8 +123,9 @@ static void prune(struct planner *planner, struct query_node *node, struct place
     for (struct query_node **link = &node->children; *link != NULL;) {
         struct query_node *child = *link;
         bool is_first = link == &node->children;
-        if (!is_first && !pays(planner, child, place)) {
-            planner->estimator.plan->tree.exact = false;
+        if (!is_first && !pays_to_search(planner, child, place)) {
+            planner->estimator.plan->tree.unenforced |=
+                residue_columns_of(planner->estimator.request->context.sources, child);
             *link = child->next;
             continue;
         }
@@ -137,10 +174,16 @@ static void weigh_map(struct planner *planner)
     bool has_places = visibility_knows_copies(map);
     planner->fetch_ns = has_places ? COST_FETCH_NS : COST_KEY_FETCH_NS;
     planner->carry_ns = has_places ? COST_LINK_NS : COST_PROBE_NS * (double)map->run_count;
+    double sealed_share = 0;
     for (size_t at = 0; at < map->run_count; at++) {
-        planner->split_share +=
-            marks_count(map->runs[at].marks[MARK_SPLIT]) / planner->estimator.table_rows;
+        const struct visible_run *run = &map->runs[at];
+        planner->split_share += marks_count(run->marks[MARK_SPLIT]) / planner->estimator.table_rows;
+        if (run->run.sealed != NULL) {
+            uint32_t rows = run->run.row_count - marks_count(run->marks[MARK_DEAD]);
+            sealed_share += rows / planner->estimator.table_rows;
+        }
     }
+    planner->unpacked_share = has_places ? MIN(planner->split_share + sealed_share, 1) : 1;
 }
 
 /* What the search loses because the map is not reconciled. */
@@ -167,12 +210,18 @@ static void conclude(const struct planner *planner, uint64_t bounded_rows, doubl
     const struct query_node *root = plan->tree.root;
     struct plan_estimate *estimate = &plan->estimate;
     double candidates = planner->table_reach * root->rows;
+    double check_ns = 0;
+    if (plan->column_check != NULL) {
+        check_ns = candidates * column_check_ns(planner, root->rows);
+        candidates *= MAX(CHECK_SELECTIVITY, planner->unpacked_share);
+    }
     bool counts = request->spares_fetches ||
-                  (plan->tree.exact && (request->mode == SEARCH_COUNT || plan->group_count != 0));
+                  (plan->exact && (request->mode == SEARCH_COUNT || plan->group_count != 0));
     /* A scan also reads the dead records that a search passes by the word. */
     double scan_ns = plan->reach * (double)bounded_rows * COST_SCAN_NS;
     double fetch_ns = root->kind == QUERY_ALL ? COST_SCAN_NS : COST_FETCH_NS;
-    estimate->search_ns = root->open_ns + candidates * (counts ? COST_POSTING_NS : fetch_ns);
+    estimate->search_ns =
+        root->open_ns + check_ns + candidates * (counts ? COST_POSTING_NS : fetch_ns);
     double lost_ns = unreconciled_ns(planner, candidates, counts);
     estimate->unreconciled_ns = MIN(lost_ns, MAX(scan_ns - estimate->search_ns, 0));
     estimate->indexed = root->kind != QUERY_ALL;
@@ -182,6 +231,28 @@ static void conclude(const struct planner *planner, uint64_t bounded_rows, doubl
     double rows = root->rows * scope;
     estimate->rows = rows > 0 ? MAX((uint64_t)(rows + 0.5), 1) : 0;
     estimate->total_rows = bounded_rows;
+}
+
+static enum status plan_groups(struct planner *planner, double matching_rows, double bounded_rows)
+{
+    const struct plan_request *request = planner->estimator.request;
+    const struct sources *sources = request->context.sources;
+    struct search_plan *plan = planner->estimator.plan;
+    struct predicate has_value = {.kind = PREDICATE_IS_NOT_NULL,
+                                  .position = request->group_position};
+    double row_ns = COST_FETCH_NS;
+    if (request->spares_fetches &&
+        residue_may_be_packed(sources, &has_value, column_set_of(has_value.position))) {
+        row_ns = column_check_ns(planner, plan->tree.root->rows) + COST_DENSE_VALUE_NS +
+                 planner->unpacked_share * COST_FETCH_NS;
+    }
+    TRY(groups_list(&planner->estimator, matching_rows, bounded_rows, row_ns));
+    for (size_t at = 0; at < plan->group_count; at++) {
+        struct query_node *node = plan->groups[at].node;
+        node->carries_hits = request->map->reconciled && node->shared_hits > 0 &&
+                             sources->configs[node->index].column_kind == COLUMN_REGULAR;
+    }
+    return STATUS_OK;
 }
 
 enum status plan_make(const struct plan_request *request, uint64_t bounded_rows,
@@ -199,14 +270,12 @@ enum status plan_make(const struct plan_request *request, uint64_t bounded_rows,
     planner.table_reach = scope * plan->reach;
     weigh_map(&planner);
     choose(&planner, root, (struct place){.survivors = planner.estimator.table_rows});
-    if (request->mode == SEARCH_COUNT_GROUPS && plan->tree.exact) {
-        TRY(groups_list(&planner.estimator, root->rows * scope, (double)bounded_rows));
-        for (size_t at = 0; at < plan->group_count; at++) {
-            struct query_node *node = plan->groups[at].node;
-            node->carries_hits =
-                request->map->reconciled && node->shared_hits > 0 &&
-                request->context.sources->configs[node->index].column_kind == COLUMN_REGULAR;
-        }
+    TRY(residue_settle(request, plan, error));
+    /* An exact plan has the rows fetched that its column check cannot decide. */
+    plan->exact &=
+        plan->column_check == NULL || !request->takes_unchecked || planner.unpacked_share == 0;
+    if (request->mode == SEARCH_COUNT_GROUPS && plan->exact) {
+        TRY(plan_groups(&planner, root->rows * scope, (double)bounded_rows));
     }
     conclude(&planner, bounded_rows, scope);
     return STATUS_OK;

@@ -194,9 +194,10 @@ static enum status make_constant(struct rewriter *rewriter, enum query_kind kind
                      rewriter->error);
 }
 
-static enum status make_unserved(struct rewriter *rewriter, struct query_node **node)
+static enum status make_unserved(struct rewriter *rewriter, size_t position,
+                                 struct query_node **node)
 {
-    rewriter->tree->exact = false;
+    rewriter->tree->unenforced |= column_set_of(position);
     return make_constant(rewriter, QUERY_ALL, node);
 }
 
@@ -215,7 +216,7 @@ static enum status rewrite_terms(struct rewriter *rewriter, size_t index,
         return make_constant(rewriter, QUERY_NOTHING, node);
     }
     if (query->kind == TERM_QUERY_UNSERVED) {
-        return make_unserved(rewriter, node);
+        return make_unserved(rewriter, rewriter->context->sources->configs[index].position, node);
     }
     if (query->kind == TERM_QUERY_RANGE) {
         return make_leaf(rewriter->context->arena, index, query->range, node, rewriter->error);
@@ -240,7 +241,7 @@ static enum status rewrite_condition(struct rewriter *rewriter, const struct pre
     const struct schema *schema = context->sources->schema;
     const struct index_definition *definition = condition_index(schema, condition);
     if (definition == NULL) {
-        return make_unserved(rewriter, node);
+        return make_unserved(rewriter, condition->position, node);
     }
     size_t index = (size_t)(definition - schema->indexes);
     bool is_static = context->sources->configs[index].column_kind == COLUMN_STATIC;
@@ -256,7 +257,9 @@ static enum status rewrite_condition(struct rewriter *rewriter, const struct pre
     TRY(analyzer_set_get(context->analyzers, context->sources, index, &analyzer, rewriter->error));
     TRY(analyzer_term_query(analyzer, condition, context->arena, query, rewriter->error));
     /* A static hit selects its whole token, which other partitions may share. */
-    rewriter->tree->exact &= (query->exact && !is_static) || query->kind == TERM_QUERY_NOTHING;
+    if ((!query->exact || is_static) && query->kind != TERM_QUERY_NOTHING) {
+        rewriter->tree->unenforced |= column_set_of(condition->position);
+    }
     TRY(rewrite_terms(rewriter, index, query, node));
     return wrap_column(context->arena, index, node, rewriter->error);
 }
@@ -377,7 +380,7 @@ enum status query_tree_build(const struct query_context *context, const struct p
                              struct query_tree *tree, struct error *error)
 {
     struct rewriter rewriter = {context, tree, error};
-    tree->exact = true;
+    tree->unenforced = 0;
     if (predicate == NULL) {
         return make_constant(&rewriter, QUERY_ALL, &tree->root);
     }

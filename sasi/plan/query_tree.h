@@ -2,6 +2,8 @@
 #ifndef LIMPET_SASI_PLAN_QUERY_TREE_H
 #define LIMPET_SASI_PLAN_QUERY_TREE_H
 
+#include <limits.h>
+
 #include "sasi/analysis/analyzer_set.h"
 #include "sasi/plan/key_search.h"
 
@@ -48,9 +50,17 @@ struct query_node {
     bool rechecks_split;     /* Whether it leaves those among split rows to the row check. */
 };
 
+/* Columns by position, and token(). Two may share a bit, which only causes a needless check. */
+typedef uint64_t column_set;
+
+static inline column_set column_set_of(size_t position)
+{
+    return (column_set)1 << position % (sizeof(column_set) * CHAR_BIT);
+}
+
 struct query_tree {
     struct query_node *root;
-    bool exact; /* Whether the tree selects no row that fails the predicate. */
+    column_set unenforced; /* The tree may select rows that fail a condition on one of these. */
 };
 
 struct query_context {

@@ -266,6 +266,39 @@ static void doubt_inexact_runs(const struct evaluator *evaluator, const struct r
     }
 }
 
+/* Packed values speak only for a row of an SSTable that lies wholly in its own record. */
+static enum status check_columns(const struct evaluator *evaluator, struct row_set *result,
+                                 struct row_set *recheck, struct error *error)
+{
+    const struct run_set *runs = evaluator->runs;
+    struct row_set *unpacked = window_set(evaluator->window, WINDOW_FIRST_SPARE);
+    struct row_set *unsure = unpacked + 1;
+    row_set_reset(unpacked, result->block_count);
+    row_set_reset(unsure, result->block_count);
+    add_marked(runs, MARK_SPLIT, result, unpacked);
+    row_set_unite(unpacked, recheck);
+    row_set_subtract(result, unpacked);
+    for (size_t at = 0; at < runs->active_count; at++) {
+        const struct search_run *run = runs->active[at];
+        struct row_selection selection = {run->visible->run.sstable, row_range_base(&run->range),
+                                          run->range.high, row_set_words(result, &run->range)};
+        if (selection.sstable == NULL) {
+            search_run_add_rows(run, &(struct partial_rows){.all = true}, result, unpacked);
+        } else if (!row_range_is_empty(&run->range)) {
+            TRY(column_check_apply(evaluator->check, runs->map->schema,
+                                   evaluator->plan->column_check, &selection,
+                                   row_set_expose(unsure, &run->range), error));
+        }
+    }
+    row_set_intersect(unsure, result);
+    row_set_unite(result, unpacked);
+    if (evaluator->plan->exact) {
+        row_set_unite(recheck, unpacked);
+        row_set_unite(recheck, unsure);
+    }
+    return STATUS_OK;
+}
+
 enum status evaluate_window(const struct evaluator *evaluator, struct error *error)
 {
     const struct run_set *runs = evaluator->runs;
@@ -287,7 +320,8 @@ enum status evaluate_window(const struct evaluator *evaluator, struct error *err
         TRY(add_partial_rows(runs, result, recheck, error));
     }
     doubt_inexact_runs(evaluator, result, recheck);
-    return STATUS_OK;
+    return evaluator->plan->column_check != NULL ? check_columns(evaluator, result, recheck, error)
+                                                 : STATUS_OK;
 }
 
 enum status evaluate_groups(const struct evaluator *evaluator, struct row_set *rows,

@@ -2,6 +2,7 @@
 #ifndef LIMPET_SASI_SEARCH_EVALUATE_H
 #define LIMPET_SASI_SEARCH_EVALUATE_H
 
+#include "sasi/run/column_check.h"
 #include "sasi/search/carry.h"
 #include "sasi/search/leaves.h"
 #include "sasi/search/window.h"
@@ -12,6 +13,7 @@ struct evaluator {
     struct run_set *runs;
     struct window *window;
     struct leaves *leaves;
+    struct column_check *check;     /* For a plan with a column check. */
     struct static_hit *static_hits; /* By node number. */
     int64_t now_s;
     const struct control *control;

@@ -37,6 +37,7 @@ struct search {
     struct tail tail;
     struct candidate_merge merge;
     struct evaluator evaluator;
+    struct column_check *check; /* NULL until a plan needs it. */
 
     enum stage stage;
     const struct span *span;
@@ -68,6 +69,7 @@ void search_destroy(struct search *search)
         return;
     }
     const struct env *env = search->arena.env;
+    column_check_destroy(search->check);
     candidate_merge_release(&search->merge);
     tail_release(&search->tail);
     leaves_release(&search->leaves);
@@ -103,6 +105,7 @@ enum status search_start(struct search *search, const struct search_request *req
         .mode = request->mode,
         .group_position = request->group_position,
         .spares_fetches = request->filter != NULL,
+        .takes_unchecked = request->filter != NULL && request->filter->takes_unchecked,
         .intersection = request->intersection,
         .control = request->control,
     };
@@ -123,7 +126,7 @@ enum status search_seek(struct search *search, const struct span *span, struct e
 static bool plan_takes_rows(const struct search *search)
 {
     const struct row_filter *filter = search->request.filter;
-    return search->plan.tree.exact || (filter != NULL && filter->takes_unchecked);
+    return search->plan.exact || (filter != NULL && filter->takes_unchecked);
 }
 
 /* Whether rows that are known to match may be used up without being fetched. */
@@ -168,7 +171,11 @@ static enum status open_search(struct search *search, struct error *error)
                                    request->intersection != INTERSECTION_CHEAPEST,
                                    request->budget_bytes};
     TRY(leaves_start(&search->leaves, &search->plan, &search->runs, &options, error));
+    if (search->plan.column_check != NULL && search->check == NULL) {
+        TRY(column_check_create(search->arena.env, &search->check, error));
+    }
     search->evaluator = (struct evaluator){
+        .check = search->check,
         .plan = &search->plan,
         .runs = &search->runs,
         .window = &search->window,
@@ -225,7 +232,7 @@ static enum status open_span(struct search *search, struct error *error)
         .descending = request->descending,
         .in_one_partition = span->in_one_partition,
     };
-    if (!search->plan.tree.exact && plan_takes_rows(search)) {
+    if (!search->plan.exact && plan_takes_rows(search)) {
         /* Such a filter learns what it can leave out from the rows that pass their check. */
         options.first_rows = 0;
     }
@@ -235,7 +242,7 @@ static enum status open_span(struct search *search, struct error *error)
     size_t end = span->endless ? tail->new_key_count : count_tail_keys_before(tail, &span->end);
     candidate_merge_start(&search->merge, &search->window, request->map,
                           first < end ? tail->new_keys + first : NULL, MAX(first, end) - first,
-                          search->plan.tree.exact, !request->any_order);
+                          search->plan.exact, !request->any_order);
     return needs_head ? search_head(search, error) : STATUS_OK;
 }
 
@@ -253,7 +260,7 @@ static enum status apply_filter(struct search *search, struct row_set *exact, st
                                   row_range_base(&run->range),
                                   run->range.high,
                                   row_set_words(exact, &run->range),
-                                  !search->plan.tree.exact};
+                                  !search->plan.exact};
         uint32_t from = run->range.low;
         uint32_t first;
         if (row_set_read(exact, &run->range, &from, &first, 1) != 0) {
@@ -280,7 +287,7 @@ static enum status take_exact_rows(struct search *search, struct error *error)
     if (search->request.mode == SEARCH_COUNT) {
         search->counters.rows_counted += row_set_count(result);
         row_set_reset(result, search->window.block_count);
-    } else if (search->request.mode == SEARCH_COUNT_GROUPS) {
+    } else if (search->plan.group_count != 0) {
         TRY(evaluate_groups(&search->evaluator, result, search->group_counts, error));
     } else {
         struct row_set *split = window_set(&search->window, WINDOW_FIRST_SPARE);

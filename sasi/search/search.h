@@ -22,8 +22,8 @@ struct search_request {
     struct key_search *keys;
 
     const struct predicate *predicate; /* May be NULL. */
-    const bool *wanted;      /* By position: the columns that the query looks at. */
-    size_t enforced_columns; /* As in query_context. */
+    const bool *wanted;                /* By position: the columns that the query looks at. */
+    size_t enforced_columns;           /* As in query_context. */
     /* All spans lie between these tokens. */
     int64_t first_token;
     int64_t last_token;

@@ -36,7 +36,8 @@ EXPLAIN SELECT b, count(*) FROM t GROUP BY b ORDER BY b DESC LIMIT 3;
 -- A hit reads its own row, and a file whose terms miss the value is skipped.
 EXPLAIN ANALYZE SELECT * FROM t WHERE a = 7 AND n = 2;
 --~ files skipped: 1
---~ rows fetched: 2; rows rejected: 1; rows returned: 1
+--~ then on packed columns: n = 2
+--~ rows fetched: 1; rows rejected: 0; rows returned: 1
 COMPACT t;
 EXPLAIN ANALYZE SELECT count(*) FROM t WHERE b = 'common';
 --~ rows counted without a fetch: 400; rows fetched: 0

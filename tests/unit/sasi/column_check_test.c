@@ -1,5 +1,5 @@
 /* A check of packed columns agrees with the evaluator, for random tables and predicates. */
-#include "sasi/search/column_check.h"
+#include "sasi/run/column_check.h"
 #include "tests/unit/sstable/typed_sample.h"
 
 enum {

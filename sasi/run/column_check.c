@@ -3,7 +3,7 @@
  * evaluator, but only once for each distinct number, since a dictionary has few of them. So LIKE,
  * IN and analyzers mean here just what they mean in a scan.
  */
-#include "sasi/search/column_check.h"
+#include "sasi/run/column_check.h"
 
 #define GOLDEN_RATIO_BITS UINT64_C(0x9e3779b97f4a7c15)
 
@@ -60,7 +60,8 @@ static const struct packed_column *column_of(const struct schema *schema,
     bool is_tuple =
         condition->kind == PREDICATE_TUPLE ||
         (condition->kind == PREDICATE_NOT && condition->children->kind == PREDICATE_TUPLE);
-    return condition->position != PREDICATE_TOKEN && !is_tuple
+    return condition->position != PREDICATE_TOKEN && !is_tuple &&
+                   schema->columns[condition->position].kind != COLUMN_STATIC
                ? packed_column_of(sstable, &schema->columns[condition->position])
                : NULL;
 }

@@ -2,8 +2,8 @@
  * Tests a predicate on the packed columns of an SSTable, many rows at a time and without fetching
  * any. That costs about a nanosecond for each row of a dense set, and a cache miss for a lone one.
  */
-#ifndef LIMPET_SASI_SEARCH_COLUMN_CHECK_H
-#define LIMPET_SASI_SEARCH_COLUMN_CHECK_H
+#ifndef LIMPET_SASI_RUN_COLUMN_CHECK_H
+#define LIMPET_SASI_RUN_COLUMN_CHECK_H
 
 #include "model/predicate.h"
 #include "sstable/row_batch.h"
