@@ -70,16 +70,19 @@ enum status memtable_create(const struct env *env, struct memtable **memtable, s
     atomic_init(&made->min_timestamp, INT64_MAX);
     atomic_init(&made->max_timestamp, TIMESTAMP_NONE);
     reset_staged(made);
-    entry_scratch_init(&made->scratch, env);
     return STATUS_OK;
 }
 
 void memtable_destroy(struct memtable *memtable)
 {
     if (memtable != NULL) {
-        entry_scratch_release(&memtable->scratch);
+        const struct env *env = memtable->partitions.pool.env;
+        if (memtable->scratch != NULL) {
+            entry_scratch_release(memtable->scratch);
+            env_release(env, memtable->scratch);
+        }
         pool_release(&memtable->partitions.pool);
-        env_release(memtable->partitions.pool.env, memtable);
+        env_release(env, memtable);
     }
 }
 
@@ -96,7 +99,7 @@ static void note_timestamp(struct memtable *memtable, int64_t timestamp)
     }
 }
 
-/* Leaves a body that is not plain decoded in `scratch.other`. */
+/* Leaves a body that is not plain decoded in `scratch->other`. */
 static enum status note_timestamps(struct memtable *memtable, const struct mutation *mutation,
                                    struct error *error)
 {
@@ -104,12 +107,13 @@ static enum status note_timestamps(struct memtable *memtable, const struct mutat
         note_timestamp(memtable, mutation->timestamp);
         return STATUS_OK;
     }
-    struct row *row = &memtable->scratch.other;
+    struct row *row = &memtable->scratch->other;
     TRY(row_decode(row, mutation->timestamp, mutation->body, error));
     note_timestamp(memtable, row->deletion.timestamp);
     note_timestamp(memtable, row->marker.timestamp);
     for (size_t i = 0; i < row->cell_count; i++) {
         note_timestamp(memtable, row->cells[i].timestamp);
+        note_timestamp(memtable, cell_oldest_timestamp(&row->cells[i]));
     }
     return STATUS_OK;
 }
@@ -176,6 +180,13 @@ enum status memtable_stage(struct memtable *memtable, const struct mutation *mut
     assert(sequence >= memtable->staged_sequence);
     const struct key *key = &mutation->key;
     struct pool *pool = &memtable->partitions.pool;
+    if (UNLIKELY(memtable->scratch == NULL)) {
+        memtable->scratch = env_allocate(pool->env, sizeof *memtable->scratch);
+        if (memtable->scratch == NULL) {
+            return FAIL_NO_MEMORY(error);
+        }
+        entry_scratch_init(memtable->scratch, pool->env);
+    }
     memtable->staged_sequence = sequence;
     TRY(note_timestamps(memtable, mutation, error));
     struct memtable_node *node =
@@ -184,7 +195,7 @@ enum status memtable_stage(struct memtable *memtable, const struct mutation *mut
         return FAIL_NO_MEMORY(error);
     }
     if (UNLIKELY(mutation->range_end.size != 0)) {
-        bool staged = stage_range(memtable, node, mutation, memtable->scratch.other.deletion);
+        bool staged = stage_range(memtable, node, mutation, memtable->scratch->other.deletion);
         return staged ? STATUS_OK : FAIL_NO_MEMORY(error);
     }
     enum entry_kind kind = key->clustering.size == 0 ? ENTRY_HEAD : ENTRY_ROW;
@@ -195,7 +206,7 @@ enum status memtable_stage(struct memtable *memtable, const struct mutation *mut
     if (entry == NULL) {
         return FAIL_NO_MEMORY(error);
     }
-    return entry_push(pool, entry, &memtable->scratch, error);
+    return entry_push(pool, entry, memtable->scratch, error);
 }
 
 void memtable_commit(struct memtable *memtable)

@@ -30,7 +30,7 @@ struct memtable {
     size_t staged_count;
     int64_t staged_min_timestamp;
     int64_t staged_max_timestamp;
-    struct memtable_scratch scratch;
+    struct memtable_scratch *scratch; /* NULL until the first write, so idle tables stay small. */
 };
 
 #endif
