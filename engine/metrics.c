@@ -26,14 +26,19 @@ static uint64_t count_in(const struct metrics *metrics, size_t bucket)
 {
     uint64_t count = 0;
     for (size_t stripe = 0; stripe < STRIPES; stripe++) {
-        count += metrics->queries.latencies[stripe][bucket];
+        count += metrics->queries.stripes[stripe].latencies[bucket];
     }
     return count;
 }
 
-void metrics_record_query(struct metrics *metrics, enum status status, int64_t elapsed_ns)
+void metrics_record_query(struct metrics *metrics, enum status status, struct query_cost cost)
 {
-    add(&metrics->queries.latencies[stripe_of_this_core()][bucket_of(elapsed_ns)], 1);
+    struct query_stripe *stripe = &metrics->queries.stripes[stripe_of_this_core()];
+    add(&stripe->latencies[bucket_of(cost.elapsed_ns)], 1);
+    add(&stripe->rows_fetched, cost.rows_fetched);
+    if (cost.postings_read != 0) {
+        add(&stripe->postings_read, cost.postings_read);
+    }
     if (status != STATUS_OK) {
         add(&metrics->queries.failed, 1);
         add(&metrics->queries.timed_out, status == STATUS_TIMEOUT);
@@ -61,11 +66,32 @@ void metrics_add(struct metrics *total, const struct metrics *part)
 {
     add(&total->queries.failed, part->queries.failed);
     add(&total->queries.timed_out, part->queries.timed_out);
+    struct query_stripe *stripe = total->queries.stripes;
+    add(&stripe->rows_fetched, metrics_rows_fetched(part));
+    add(&stripe->postings_read, metrics_postings_read(part));
     for (size_t bucket = 0; bucket < LATENCY_BUCKETS; bucket++) {
-        add(&total->queries.latencies[0][bucket], count_in(part, bucket));
+        add(&stripe->latencies[bucket], count_in(part, bucket));
     }
     add_work(&total->flushes, &part->flushes);
     add_work(&total->compactions, &part->compactions);
+}
+
+uint64_t metrics_rows_fetched(const struct metrics *metrics)
+{
+    uint64_t count = 0;
+    for (size_t stripe = 0; stripe < STRIPES; stripe++) {
+        count += metrics->queries.stripes[stripe].rows_fetched;
+    }
+    return count;
+}
+
+uint64_t metrics_postings_read(const struct metrics *metrics)
+{
+    uint64_t count = 0;
+    for (size_t stripe = 0; stripe < STRIPES; stripe++) {
+        count += metrics->queries.stripes[stripe].postings_read;
+    }
+    return count;
 }
 
 uint64_t metrics_query_count(const struct metrics *metrics)

@@ -16,7 +16,18 @@ enum {
 struct query_metrics {
     atomic_uint_fast64_t failed; /* Timeouts included. */
     atomic_uint_fast64_t timed_out;
-    atomic_uint_fast64_t latencies[STRIPES][LATENCY_BUCKETS]; /* They add up to all queries. */
+    struct query_stripe {
+        atomic_uint_fast64_t rows_fetched;
+        atomic_uint_fast64_t postings_read;
+        atomic_uint_fast64_t latencies[LATENCY_BUCKETS]; /* They add up to all queries. */
+    } stripes[STRIPES];
+};
+
+/* What one run of a query has taken. */
+struct query_cost {
+    int64_t elapsed_ns;
+    uint64_t rows_fetched;
+    uint64_t postings_read;
 };
 
 struct work_metrics {
@@ -33,7 +44,7 @@ struct metrics {
 };
 
 /* Call once for each run of a query. */
-void metrics_record_query(struct metrics *metrics, enum status status, int64_t elapsed_ns);
+void metrics_record_query(struct metrics *metrics, enum status status, struct query_cost cost);
 
 void metrics_record_work(struct work_metrics *work, uint64_t rows, uint64_t bytes,
                          int64_t elapsed_ns);
@@ -41,6 +52,8 @@ void metrics_record_work(struct work_metrics *work, uint64_t rows, uint64_t byte
 /* Adds `part` to `total`. */
 void metrics_add(struct metrics *total, const struct metrics *part);
 
+uint64_t metrics_rows_fetched(const struct metrics *metrics);
+uint64_t metrics_postings_read(const struct metrics *metrics);
 uint64_t metrics_query_count(const struct metrics *metrics);
 uint64_t metrics_latency_ns(const struct metrics *metrics, double fraction);
 

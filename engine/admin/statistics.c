@@ -89,6 +89,8 @@ static void report_metrics(const struct reporter *reporter, const struct metrics
     number(reporter, "queries", metrics_query_count(metrics));
     number(reporter, "queries_failed", metrics->queries.failed);
     number(reporter, "queries_timed_out", metrics->queries.timed_out);
+    number(reporter, "query_rows_fetched", metrics_rows_fetched(metrics));
+    number(reporter, "query_postings_read", metrics_postings_read(metrics));
     number(reporter, "query_p50_ns", metrics_latency_ns(metrics, 0.5));
     number(reporter, "query_p99_ns", metrics_latency_ns(metrics, 0.99));
     number(reporter, "query_p999_ns", metrics_latency_ns(metrics, 0.999));

@@ -306,8 +306,10 @@ void query_finish(struct query *query)
     if (query->metrics != NULL) {
         results_finish(&query->results);
         reader_end(&query->results.reader);
-        metrics_record_query(query->metrics, query->status,
-                             env_monotonic_ns(query->env) - query->started_ns);
+        const struct read_counters *counters = &query->results.reader.counters;
+        struct query_cost cost = {env_monotonic_ns(query->env) - query->started_ns,
+                                  counters->rows_fetched, counters->postings_read};
+        metrics_record_query(query->metrics, query->status, cost);
         query->metrics = NULL;
     }
 }
