@@ -1,20 +1,33 @@
 #include "sasi/plan/band.h"
 
-#include "sasi/disk/index_reader.h"
 #include "sasi/plan/term_value.h"
+#include "sasi/visibility/lost_terms.h"
 
 enum {
     /* A band with so many times the postings that were asked for is cut again. */
     OVERSHOOT_MAX = 2
 };
 
-/* Leaves the cursor on the term that holds the run's next posting after `postings`, if any. */
-static enum status walk_run(const struct index_reader *reader, const struct term_range *range,
-                            bool descending, uint64_t postings, struct term_cursor *terms,
-                            struct error *error)
+/* The span is empty if the run lacks the index. */
+static enum status locate(const struct band_request *request, const struct visible_run *run,
+                          const struct term_range *range, struct term_span *span,
+                          struct error *error)
 {
+    const struct index_reader *reader = run_index(&run->run, request->sources, request->index);
+    *span = (struct term_span){0};
+    return reader != NULL ? lost_terms_locate(run, request->index, reader, range, span, error)
+                          : STATUS_OK;
+}
+
+/* Leaves the cursor on the term that holds the run's next posting after `postings`, if any. */
+static enum status walk_run(const struct band_request *request, const struct visible_run *run,
+                            const struct term_range *range, uint64_t postings,
+                            struct term_cursor *terms, struct error *error)
+{
+    const struct index_reader *reader = run_index(&run->run, request->sources, request->index);
+    bool descending = request->descending;
     struct term_span span;
-    TRY(index_reader_locate(reader, range, &span, error));
+    TRY(locate(request, run, range, &span, error));
     terms->valid = false;
     if (span.posting_count <= postings) {
         return STATUS_OK;
@@ -59,16 +72,12 @@ static enum status walk_runs(const struct band_request *request, uint64_t postin
 {
     nearest->valid = false;
     for (size_t at = 0; at < request->map->run_count; at++) {
-        const struct index_reader *reader =
-            run_index(&request->map->runs[at].run, request->sources, request->index);
         struct term_range range =
             nearest->valid ? range_before(request, term_cursor_term(nearest)) : request->rest;
         struct term_cursor terms;
-        if (reader != NULL) {
-            TRY(walk_run(reader, &range, request->descending, postings, &terms, error));
-            if (terms.valid) {
-                *nearest = terms;
-            }
+        TRY(walk_run(request, &request->map->runs[at], &range, postings, &terms, error));
+        if (terms.valid) {
+            *nearest = terms;
         }
     }
     return STATUS_OK;
@@ -79,10 +88,8 @@ enum status band_count_postings(const struct band_request *request, const struct
 {
     *postings = 0;
     for (size_t at = 0; at < request->map->run_count; at++) {
-        const struct index_reader *reader =
-            run_index(&request->map->runs[at].run, request->sources, request->index);
-        struct term_span span = {0};
-        TRY(reader != NULL ? index_reader_locate(reader, range, &span, error) : STATUS_OK);
+        struct term_span span;
+        TRY(locate(request, &request->map->runs[at], range, &span, error));
         *postings += span.posting_count;
     }
     return STATUS_OK;

@@ -2,6 +2,7 @@
 
 #include "sasi/disk/index_reader.h"
 #include "sasi/plan/costs.h"
+#include "sasi/visibility/lost_terms.h"
 #include "sasi/visibility/mixable.h"
 
 enum {
@@ -21,12 +22,13 @@ struct estimator estimator_make(const struct plan_request *request, struct searc
     return (struct estimator){request, plan, MAX(rows, 1), false, error};
 }
 
-/* The share of a run's postings of an index that are on cells that count. */
+/* The share of a run's postings of an index that are on cells that count, without lost terms. */
 static double live_share(const struct visible_run *run, size_t index)
 {
     double lost = (double)marks_count(run->marks[MARK_DEAD]) +
                   (double)marks_count(run->marks[mark_stale(index)]);
-    return 1 - lost / run->run.row_count;
+    double rows = run->run.row_count;
+    return MIN((rows - lost) / MAX(rows - (double)lost_terms_postings(run, index), 1), 1);
 }
 
 /* The share of a run's hits that may have to be carried to another run. */
@@ -50,7 +52,8 @@ static enum status estimate_terms_in_run(struct estimator *estimator, struct que
     double postings = reader != NULL ? 0 : run->run.row_count;
     for (size_t range = 0; reader != NULL && range < leaf->range_count; range++) {
         struct term_span *span = &leaf->spans[at];
-        TRY(index_reader_locate(reader, &leaf->ranges[range], span, estimator->error));
+        TRY(lost_terms_locate(run, leaf->index, reader, &leaf->ranges[range], span,
+                              estimator->error));
         terms += (double)(span->end - span->first);
         postings += (double)span->posting_count;
     }

@@ -134,6 +134,14 @@ static struct contribution weigh_cells(struct settler *settler, const struct row
     return contribution;
 }
 
+/* Of two equal copies either may be the one that counts, so in rare cases a lost one comes back. */
+static void note_revival(struct copy *copy, size_t mark, bool counts)
+{
+    if (counts && marks_have(copy->run->marks[mark], copy->row)) {
+        copy->run->lost_terms = NULL;
+    }
+}
+
 static enum status mark_indexes(struct settler *settler, struct copy *copy, bool counts,
                                 bool is_primary, struct error *error)
 {
@@ -142,8 +150,9 @@ static enum status mark_indexes(struct settler *settler, struct copy *copy, bool
         const struct index_config *config = &sources->configs[index];
         if (config->column_kind == COLUMN_REGULAR) {
             bool is_null = settler->values[config->position].data == NULL;
-            TRY(copy_mark(copy, mark_stale(index), counts && settler->loses[config->position],
-                          error));
+            bool loses = settler->loses[config->position];
+            note_revival(copy, mark_stale(index), counts && !loses);
+            TRY(copy_mark(copy, mark_stale(index), counts && loses, error));
             TRY(copy_mark(copy, mark_null(index), is_primary && is_null, error));
         }
     }
@@ -164,6 +173,7 @@ static enum status link_to_primary(struct copy *copy, const struct copy *primary
 /* The copy is no primary: it is dead unless it contributes. */
 static enum status mark_duplicate(struct copy *copy, bool contributes, struct error *error)
 {
+    note_revival(copy, MARK_DEAD, contributes);
     TRY(copy_mark(copy, MARK_DEAD, !contributes, error));
     TRY(copy_mark(copy, MARK_CONTRIBUTOR, contributes, error));
     TRY(copy_mark(copy, MARK_SPLIT, false, error));
@@ -173,6 +183,7 @@ static enum status mark_duplicate(struct copy *copy, bool contributes, struct er
 static enum status mark_primary(struct copy *copy, bool is_split, bool needs_recheck,
                                 struct error *error)
 {
+    note_revival(copy, MARK_DEAD, true);
     TRY(copy_mark(copy, MARK_DEAD, false, error));
     TRY(copy_mark(copy, MARK_CONTRIBUTOR, false, error));
     TRY(copy_mark(copy, MARK_SPLIT, is_split, error));

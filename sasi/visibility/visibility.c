@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "sasi/visibility/lost_terms.h"
 #include "sasi/visibility/reconcile.h"
 #include "sasi/visibility/run_list.h"
 #include "sasi/visibility/wide_deletions.h"
@@ -166,6 +167,7 @@ static void inherit(struct visible_run *run, const struct visible_run *earlier, 
     run->expiry = shared_retain(earlier->expiry);
     run->expired = shared_retain(earlier->expired);
     run->deletions = shared_retain(earlier->deletions);
+    run->lost_terms = earlier->lost_terms;
 }
 
 /*
@@ -226,6 +228,7 @@ static enum status fill_map(struct visibility *map, const struct visibility *ear
     }
     TRY(assign_slots(map, earlier != NULL && earlier->reconciled ? earlier : NULL, is_new, error));
     TRY(reconcile_runs(map, is_new, goal, error));
+    TRY(lost_terms_advance(map, goal, error));
     return renew_expired_rows(map, goal->now_s, error);
 }
 

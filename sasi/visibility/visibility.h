@@ -46,6 +46,7 @@ static inline size_t mark_null(size_t index)
 
 #define RUN_NONE UINT32_MAX
 
+struct lost_terms;
 struct wide_deletions;
 
 /* In a map that is not reconciled, all marks are empty and the pointers after them are NULL. */
@@ -58,6 +59,7 @@ struct visible_run {
     struct expiry_times *expiry; /* By the run's own records, so not true of split rows. */
     struct expired_rows *expired;
     struct wide_deletions *deletions;
+    const struct lost_terms *lost_terms; /* By index. */
 };
 
 /* Release it with shared_release. It may be used only with sources that it fits. */
