@@ -8,7 +8,7 @@ else()
   target_compile_definitions(scale_fixtures PUBLIC SCALE_THINNING=1)
 endif()
 
-foreach(subject wide_partition budget query_cost diagnostics)
+foreach(subject wide_partition budget query_cost cliff diagnostics)
   limpet_test(scale_${subject}_test SOURCES ${subject}_test.c DEPENDS scale_fixtures)
 endforeach()
 limpet_threaded(scale_diagnostics_test)

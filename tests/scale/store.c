@@ -11,9 +11,6 @@ enum {
     BATCH_ROWS = 500,
 };
 
-#define assert_limpet(call)                                                                        \
-    ((call) == LIMPET_OK ? (void)0 : test_fail(failure.message, __FILE__, __LINE__))
-
 struct store *store_create(void)
 {
     struct store *store = calloc(1, sizeof *store);

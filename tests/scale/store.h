@@ -14,6 +14,10 @@ enum {
     STORE_SERIAL_STEP = 7919,
 };
 
+/* Needs a `limpet_error failure` in scope. */
+#define assert_limpet(call)                                                                        \
+    ((call) == LIMPET_OK ? (void)0 : test_fail(failure.message, __FILE__, __LINE__))
+
 struct store {
     struct env env;
     struct fault_allocator allocator;
