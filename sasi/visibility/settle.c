@@ -123,6 +123,7 @@ static struct contribution weigh_cells(struct settler *settler, const struct row
             settler->claimed[position] = true;
             contribution.wins |= has_value;
         } else if (has_value && column_is_multi_cell(column) &&
+                   cell->timestamp > settler->copies.outer.timestamp &&
                    is_mixture(&settler->copies, merged)) {
             contribution.wins = true;
             contribution.mixes = true;
