@@ -32,7 +32,7 @@ struct plan_request {
     uint64_t limit;                    /* How many rows the caller expects to take; 0 for all. */
     enum search_mode mode;
     size_t group_position;
-    bool spares_fetches; /* Whether rows that are known to match may go unfetched all the same. */
+    bool spares_fetches;  /* Whether rows that are known to match may go unfetched all the same. */
     bool takes_unchecked; /* Whether rows that only may match can do so too. */
     enum intersection intersection;
     const struct control *control;

@@ -2,6 +2,7 @@
 
 #include "sasi/search/evaluate.h"
 #include "sasi/search/merge.h"
+#include "sasi/search/word_count.h"
 
 enum {
     /* A set of so many rows takes 32 KiB, so a few of them stay in the processor's caches. */
@@ -222,6 +223,10 @@ static enum status open_span(struct search *search, struct error *error)
     if (needs_head) {
         TRY(run_set_bound(&search->runs, span, true, error));
         leaves_rewind(&search->leaves);
+    }
+    if (request->mode == SEARCH_COUNT && takes_exact_rows(search) &&
+        search->plan.column_check == NULL && search->changed_rows.size == 0) {
+        search->counters.rows_counted += word_count_take_runs(&search->evaluator, request->sources);
     }
     uint64_t rows_max = request->pool != NULL ? PARALLEL_WINDOW_ROWS_MAX : WINDOW_ROWS_MAX;
     double rows = (double)MAX(run_set_rows_left(&search->runs), search->plan.estimate.total_rows);
