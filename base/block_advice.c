@@ -97,27 +97,30 @@ static uint64_t blocks_ahead(const struct block_file *file, uint64_t block)
     return MIN(ahead, AHEAD_BLOCKS_MAX);
 }
 
-static void request_from(const struct block_file *file, uint64_t block, uint64_t end_block)
+/* A range that is read whole says nothing about what follows it, so only its start looks ahead. */
+static void request_from(const struct block_file *file, uint64_t block, struct block_range range)
 {
-    uint64_t count = MIN(MAX(end_block - block, blocks_ahead(file, block)), AHEAD_BLOCKS_MAX);
+    uint64_t ahead = block <= range.first + 1 ? blocks_ahead(file, block) : 0;
+    uint64_t count = MIN(MAX(range.end - block, ahead), AHEAD_BLOCKS_MAX);
     struct block_requests requests = block_requests_make(file);
     block_requests_add(&requests, block * BLOCK_BYTES, count * BLOCK_BYTES);
     block_requests_send(&requests);
 }
 
 /* If the last block was cold, this one is asked for with its checksum, which saves a round trip. */
-void block_advice_before_check(const struct block_file *file, uint64_t block, uint64_t end_block)
+void block_advice_before_check(const struct block_file *file, uint64_t block,
+                               struct block_range range)
 {
     if (!block_file_takes_advice(file)) {
         return;
     }
     bool was_cold = atomic_load_explicit(file->was_cold, memory_order_relaxed);
     if (was_cold) {
-        request_from(file, block, end_block);
+        request_from(file, block, range);
     }
     bool cold = is_cold(file, block);
     if (cold && !was_cold) {
-        request_from(file, block, end_block);
+        request_from(file, block, range);
     }
     if (cold != was_cold) {
         atomic_store_explicit(file->was_cold, cold, memory_order_relaxed);

@@ -55,8 +55,15 @@ void block_file_watch(const struct block_file *file, uint64_t offset);
 
 /* For block_reader.c: a new map, whose footer and root are read next. */
 void block_advice_begin(const struct block_file *file);
-/* For block_reader.c: `block` is about to be verified, and the others up to `end_block` after it.
- */
-void block_advice_before_check(const struct block_file *file, uint64_t block, uint64_t end_block);
+
+/* The blocks from `first` up to, but not including, `end`. */
+struct block_range {
+    uint64_t first;
+    uint64_t end;
+};
+
+/* For block_reader.c: `block` is about to be verified, as a part of `range`. */
+void block_advice_before_check(const struct block_file *file, uint64_t block,
+                               struct block_range range);
 
 #endif

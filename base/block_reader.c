@@ -272,18 +272,18 @@ static enum status compare_checksum(const struct block_file *file, uint64_t bloc
 }
 
 /*
- * The blocks up to `end_block` are checked next. Records the verdict either way, so that damage
+ * `block` is one of `range`. Records the verdict either way, so that damage
  * found by a fresh check stops later reads.
  */
-static enum status check_block(const struct block_file *file, uint64_t block, uint64_t end_block,
-                               struct error *error)
+static enum status check_block(const struct block_file *file, uint64_t block,
+                               struct block_range range, struct error *error)
 {
     const uint8_t *bytes = file->payload + block * BLOCK_BYTES;
     const uint8_t *entry = file->payload + file->payload_bytes + block * BLOCK_CHECKSUM_BYTES;
     if (file->pager != NULL) {
         TRY(block_pager_load(file, block, error));
     }
-    block_advice_before_check(file, block, end_block);
+    block_advice_before_check(file, block, range);
     /* A scattered block is in no cache. Asked for together, its lines arrive together. */
     PREFETCH(entry);
     for (size_t at = 0; at < block_size(file, block); at += CACHE_LINE_BYTES) {
@@ -311,7 +311,8 @@ enum status block_file_check_range(const struct block_file *file, uint64_t offse
     if (size >= WATCHED_BLOCKS_MIN * BLOCK_BYTES) {
         block_file_watch(file, offset);
     }
-    for (uint64_t block = offset / BLOCK_BYTES; block < end;) {
+    struct block_range range = {offset / BLOCK_BYTES, end};
+    for (uint64_t block = range.first; block < end;) {
         uint64_t word =
             atomic_load_explicit(&file->verified[block / WORD_BITS], memory_order_acquire);
         uint64_t unverified = ~word >> (block % WORD_BITS);
@@ -320,7 +321,7 @@ enum status block_file_check_range(const struct block_file *file, uint64_t offse
         } else if ((unverified & 1) == 0) {
             block += (uint64_t)__builtin_ctzll(unverified);
         } else {
-            TRY(check_block(file, block++, end, error));
+            TRY(check_block(file, block++, range, error));
         }
     }
     return STATUS_OK;
@@ -365,7 +366,7 @@ static enum status verify_file(const struct block_file *file, const struct file 
             TRY(check_stored_block(file, source, block, error));
         }
         if (file->home != BLOCK_FILE_PAGED) {
-            TRY(check_block(file, block, end, error));
+            TRY(check_block(file, block, (struct block_range){0, end}, error));
         }
     }
     return STATUS_OK;
