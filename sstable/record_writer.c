@@ -11,7 +11,6 @@ enum {
     SAMPLE_ROWS = 8 * SSTABLE_PAGE_ROWS,
     /* Beside an entry of this size, a whole token costs little, and saves a look at the key. */
     WHOLE_TOKEN_ENTRY_BYTES = 96,
-    WHOLE_TOKEN_KEY_BYTES = 40, /* Likewise beside a key, whose hash takes longer, too. */
 };
 
 void record_writer_init(struct record_writer *writer, const struct env *env,
@@ -65,8 +64,7 @@ static bool needs_whole_tokens(const struct record_writer *writer)
     return writer->longest_key_bytes != 0 &&
            (writer->longest_key_bytes > HASHED_KEY_BYTES_MAX ||
             writer->heap.compression == COMPRESSION_ZSTD ||
-            writer->heap_bytes >= row_count * WHOLE_TOKEN_ENTRY_BYTES ||
-            writer->key_bytes >= row_count * WHOLE_TOKEN_KEY_BYTES);
+            writer->heap_bytes >= row_count * WHOLE_TOKEN_ENTRY_BYTES);
 }
 
 static enum status close_page(struct record_writer *writer, struct error *error)
@@ -75,7 +73,6 @@ static enum status close_page(struct record_writer *writer, struct error *error)
     bool whole_tokens = needs_whole_tokens(writer);
     writer->chunk_first_row = 0;
     writer->heap_bytes = 0;
-    writer->key_bytes = 0;
     writer->longest_key_bytes = 0;
     return page_writer_close_page(&writer->page, whole_tokens, writer->heap.file, error);
 }
@@ -111,7 +108,6 @@ static void place_partition(struct record_writer *writer, bool continues, int64_
         *partition = (struct entry_text){0};
     } else {
         writer->holder_row = row;
-        writer->key_bytes += partition->raw.size;
         writer->longest_key_bytes = MAX(writer->longest_key_bytes, 1 + partition->raw.size);
     }
 }

@@ -28,7 +28,6 @@ struct record_writer {
     uint32_t chunk_first_row; /* The entries of the rows from here on are not yet in the file. */
     uint32_t holder_row;      /* The last one whose entry has a partition key. */
     uint64_t heap_bytes;
-    uint64_t key_bytes;       /* Of the partition keys in the heap, raw. */
     size_t longest_key_bytes; /* 1 + the size of the longest partition key in the heap, or 0. */
 };
 
