@@ -169,6 +169,10 @@ void explain_work(const struct results *results, uint64_t rows_returned, int64_t
     if (results->request.read.search.mode != SEARCH_ROWS) {
         report_line(report, "rows counted without a fetch: %" PRIu64, counters->rows_counted);
     }
+    if (results->packed.rows_taken != 0) {
+        report_line(report, "rows aggregated without a fetch: %" PRIu64,
+                    results->packed.rows_taken);
+    }
     report_line(report, "rows fetched: %" PRIu64, counters->rows_fetched);
     report_line(report, "rows rejected: %" PRIu64, counters->rows_rejected);
     report_line(report, "rows returned: %" PRIu64, rows_returned);

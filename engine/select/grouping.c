@@ -275,9 +275,11 @@ static enum status read_group(struct open_group *group, struct error *error)
 static enum status take_group(struct results *results, bool *kept, struct error *error)
 {
     arena_reset(&results->group_arena);
-    struct open_group group = {results, arena_allocate_zeroed(&results->group_arena,
-                                                              results->projection.count,
-                                                              sizeof(struct accumulator))};
+    struct open_group group = {results, results->packed.accumulators};
+    if (group.accumulators == NULL) {
+        group.accumulators = arena_allocate_zeroed(&results->group_arena, results->projection.count,
+                                                   sizeof(struct accumulator));
+    }
     if (group.accumulators == NULL) {
         return FAIL_NO_MEMORY(error);
     }

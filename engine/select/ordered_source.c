@@ -13,11 +13,13 @@ void ordered_source_init(struct ordered_source *source, const struct env *env)
     *source = (struct ordered_source){
         .arena = arena_make(env), .scratch = buffer_make(env), .bound = buffer_make(env)};
     bands_init(&source->bands, env);
+    packed_top_init(&source->top, env);
 }
 
 void ordered_source_release(struct ordered_source *source)
 {
     bands_release(&source->bands);
+    packed_top_release(&source->top);
     arena_release(&source->arena);
     buffer_release(&source->scratch);
     buffer_release(&source->bound);

@@ -8,6 +8,7 @@
 
 #include "engine/read/bands.h"
 #include "engine/select/clustering_order.h"
+#include "engine/select/packed_top.h"
 
 enum order_method {
     ORDER_BY_SORTING,    /* One batch has all matches. */
@@ -44,6 +45,7 @@ struct ordered_source {
     struct order_request request;
     struct clustering_order clustering;
     struct bands bands;
+    struct packed_top top;
     uint64_t batch_results;
     bool has_begun;
     struct arena arena; /* Holds what is taken from a floor. */

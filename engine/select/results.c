@@ -115,6 +115,7 @@ enum status results_init(struct results *results, const struct query_spec *spec,
         .tail = buffer_make(env),
     };
     group_table_init(&results->groups, env, &results->projection);
+    packed_aggregates_init(&results->packed, env, spec, &results->projection, &results->groups);
     sorter_init(&results->sorter, env);
     ordered_source_init(&results->source, env);
     partition_limit_init(&results->partition_limit, env);
@@ -133,6 +134,7 @@ void results_release(struct results *results)
         reader_release(&results->reader);
     }
     group_table_release(&results->groups);
+    packed_aggregates_release(&results->packed);
     sorter_release(&results->sorter);
     ranking_destroy(results->ranking);
     ordered_source_release(&results->source);
@@ -188,6 +190,10 @@ enum status results_start(struct results *results, struct error *error)
     if (results->grouping != GROUPING_NONE) {
         grouping_start(results);
     }
+    if (results->grouping == GROUPING_HASHED) {
+        TRY(packed_aggregates_start(&results->packed, &request->workspace,
+                                    &request->read.search.filter, error));
+    }
     if (request->sorted) {
         return ordering_start(results, error);
     }
@@ -206,6 +212,10 @@ enum status results_start(struct results *results, struct error *error)
         request->position.data == NULL) {
         TRY(extremes_start(&results->extremes, &results->source, &results->reader,
                            &results->projection, &request->read, error));
+        if (!results->extremes.is_active && !results->only_counts) {
+            TRY(packed_aggregates_start(&results->packed, &request->workspace,
+                                        &request->read.search.filter, error));
+        }
     }
     return results->extremes.is_active ? STATUS_OK
                                        : reader_start(&results->reader, &request->read, error);
@@ -232,6 +242,7 @@ enum status results_next(struct results *results, const struct slice **values, s
 void results_finish(struct results *results)
 {
     reader_stop(&results->reader);
+    packed_aggregates_finish(&results->packed);
     if (results->request.sorted) {
         sorter_finish(&results->sorter);
         group_table_finish(&results->groups);

@@ -4,6 +4,7 @@
 
 #include "engine/select/distinct_values.h"
 #include "engine/select/extremes.h"
+#include "engine/select/packed_aggregates.h"
 #include "engine/select/partition_limit.h"
 #include "engine/select/ranking.h"
 
@@ -33,6 +34,7 @@ struct results {
     struct ranking *ranking;
     struct extremes extremes;
     struct group_table groups;
+    struct packed_aggregates packed;
     struct sorter sorter;
 
     /* The rest is for results.c, grouping.c and ordering.c. */
