@@ -18,13 +18,9 @@ enum status lookup_keyspace(const struct view *view, const struct ast_name *name
 enum status lookup_table(const struct view *view, const struct ast_path *path, size_t *table_at,
                          struct fault *fault)
 {
-    for (size_t at = 0; at < view_table_count(view); at++) {
-        const struct schema *schema = lookup_schema_at(view, at);
-        if (strcmp(schema->name, path->name.text) == 0 &&
-            strcmp(schema->keyspace, path->keyspace.text) == 0) {
-            *table_at = at;
-            return STATUS_OK;
-        }
+    *table_at = view_find_table(view, path->keyspace.text, path->name.text);
+    if (*table_at < view_table_count(view)) {
+        return STATUS_OK;
     }
     TRY(lookup_keyspace(view, &path->keyspace, fault));
     struct suggestion suggestion = suggestion_make(slice_from_string(path->name.text));
@@ -44,16 +40,16 @@ enum status lookup_table(const struct view *view, const struct ast_path *path, s
 enum status lookup_index(const struct view *view, const struct ast_path *path, size_t *table_at,
                          struct fault *fault)
 {
+    *table_at = view_find_index(view, path->keyspace.text, path->name.text);
+    if (*table_at < view_table_count(view)) {
+        return STATUS_OK;
+    }
     TRY(lookup_keyspace(view, &path->keyspace, fault));
     struct suggestion suggestion = suggestion_make(slice_from_string(path->name.text));
     for (size_t at = 0; at < view_table_count(view); at++) {
         const struct schema *schema = lookup_schema_at(view, at);
         if (strcmp(schema->keyspace, path->keyspace.text) != 0) {
             continue;
-        }
-        if (schema_index_named(schema, path->name.text) != NULL) {
-            *table_at = at;
-            return STATUS_OK;
         }
         for (size_t i = 0; i < schema->index_count; i++) {
             suggestion_consider(&suggestion, schema->indexes[i].name);
