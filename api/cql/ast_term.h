@@ -62,10 +62,7 @@ struct ast_type;
 
 /* A term, which can be computed without a row; or an expression, which may name columns. */
 struct ast_value {
-    union {
-        enum ast_value_kind kind;
-        enum ast_value_kind function;
-    };
+    enum ast_value_kind kind;
     uint32_t height; /* 0 without arguments, else one more than the highest of them. */
     struct text_place place;
     union {
@@ -94,18 +91,6 @@ static inline bool ast_is_call(const struct ast_value *value, const char *functi
 {
     return value->kind == AST_CALL && strcmp(value->name.text, function) == 0;
 }
-
-/* One column of CLUSTERING ORDER BY. */
-struct ast_selector {
-    enum ast_value_kind function;
-    struct ast_name name;
-    bool descending;
-};
-
-struct ast_selectors {
-    struct ast_selector *items;
-    size_t count;
-};
 
 struct ast_conditions {
     struct ast_condition *items;

@@ -240,18 +240,6 @@ bool lexeme_is_reserved(const struct lexeme *lexeme)
     return false;
 }
 
-bool lexer_is_plain_name(const char *name)
-{
-    struct lexeme word = {.kind = LEXEME_WORD, .text = slice_from_string(name)};
-    for (size_t at = 0; at < word.text.size; at++) {
-        uint8_t byte = word.text.data[at];
-        if (!is_word_byte(byte) || ascii_lower(byte) != byte) {
-            return false;
-        }
-    }
-    return is_letter((uint8_t)name[0]) && name[0] != '_' && !lexeme_is_reserved(&word);
-}
-
 size_t lexer_statement_size(struct slice text)
 {
     struct lexer lexer = lexer_make(text);

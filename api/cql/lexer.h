@@ -39,9 +39,6 @@ bool lexeme_is(const struct lexeme *lexeme, const char *spelling);
 /* Whether it is one of Cassandra's keywords that need quotes to be a name. */
 bool lexeme_is_reserved(const struct lexeme *lexeme);
 
-/* Whether `name` reads back as itself without quotes. */
-bool lexer_is_plain_name(const char *name);
-
 /* See limpet_statement_size. */
 size_t lexer_statement_size(struct slice text);
 

@@ -1,18 +1,6 @@
 /* SELECT and EXPLAIN. */
 #include "api/cql/parser.h"
 
-struct ast_selectors parse_ordering(struct parser *parser)
-{
-    struct ast_selectors ordering = {0};
-    do {
-        parser_check_limit(parser, ordering.count + 1, LIMIT_COLUMNS, "columns");
-        struct ast_selector selector = {AST_COLUMN, parse_name(parser, "a column name"), false};
-        selector.descending = !parser_accept(parser, "ASC") && parser_accept(parser, "DESC");
-        PARSER_APPEND(parser, &ordering, selector);
-    } while (parser_accept(parser, ","));
-    return ordering;
-}
-
 /* JSON and DISTINCT are not reserved, so what follows tells whether the word is a column. */
 static bool accept_modifier(struct parser *parser, const char *word)
 {

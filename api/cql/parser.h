@@ -83,8 +83,6 @@ void parser_add_argument(struct parser *parser, struct ast_value *value, struct 
 /* A list of terms in parentheses, perhaps empty. */
 struct ast_values parse_values(struct parser *parser);
 
-/* Columns, each with an optional ASC or DESC. */
-struct ast_selectors parse_ordering(struct parser *parser);
 struct ast_condition parse_conditions(struct parser *parser);
 
 /* Statements, from their first keyword. */
