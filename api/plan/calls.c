@@ -46,6 +46,16 @@ static enum status make_collection(struct compiler *compiler, enum type_kind kin
 
 /* Parts -------------------------------------------------------------------------------------- */
 
+enum status compile_key(struct compiler *compiler, const struct ast_value *value,
+                        struct receiver receiver, const char *collection, struct expression *key)
+{
+    TRY(call_begin(compiler, function_require, 1, key));
+    key->takes_nulls = true;
+    key->context = (void *)collection;
+    TRY(compile(compiler, value, receiver, key->arguments));
+    return call_end(compiler, value->place, receiver.type, 0, key);
+}
+
 /* Compiles the arguments after the first, which name a part of a value of that type. */
 static enum status compile_keys(struct compiler *compiler, const struct ast_value *part,
                                 const struct type *type, struct expression *keys)
@@ -60,7 +70,8 @@ static enum status compile_keys(struct compiler *compiler, const struct ast_valu
     struct receiver key = {type->kind == KIND_LIST ? TYPE_INT : type->parts[0], "the key"};
     for (size_t i = 1; i < part->arguments.count; i++) {
         if (part->arguments.items[i].kind != AST_ABSENT) {
-            TRY(compile(compiler, &part->arguments.items[i], key, &keys[i - 1]));
+            TRY(compile_key(compiler, &part->arguments.items[i], key, "a collection",
+                            &keys[i - 1]));
         }
     }
     return STATUS_OK;
@@ -111,6 +122,12 @@ static function_body *cast_body(const struct type *from, const struct type *to)
 {
     if (type_is_number(from) && type_is_number(to)) {
         return to != TYPE_COUNTER ? function_cast_number : NULL;
+    }
+    if (from == TYPE_TIMESTAMP && (to == TYPE_BIGINT || to == TYPE_VARINT)) {
+        return function_cast_number;
+    }
+    if (from == TYPE_BIGINT && to == TYPE_DATE) {
+        return function_convert_time;
     }
     if (type_is_text(to)) {
         bool prints = !type_is_nested(from) && from != TYPE_TEXT && from != TYPE_BLOB &&

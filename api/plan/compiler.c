@@ -227,7 +227,6 @@ enum status compile(struct compiler *compiler, const struct ast_value *value,
 enum status compile_term(struct resolver *resolver, const struct ast_value *value,
                          struct receiver receiver, struct expression *expression)
 {
-    struct compiler compiler = {.resolver = resolver,
-                                .aggregate_refusal = "an aggregate cannot stand in a value"};
+    struct compiler compiler = term_compiler(resolver);
     return compile(&compiler, value, receiver, expression);
 }

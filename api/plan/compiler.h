@@ -25,6 +25,12 @@ struct compiler {
     size_t *parts_left;                /* If not NULL, how many more values may be compiled. */
 };
 
+static inline struct compiler term_compiler(struct resolver *resolver)
+{
+    return (struct compiler){.resolver = resolver,
+                             .aggregate_refusal = "an aggregate cannot stand in a value"};
+}
+
 /* What takes a value. */
 struct receiver {
     const struct type *type; /* NULL for any. */
@@ -97,6 +103,10 @@ MUST_CHECK enum status compile_call(struct compiler *compiler, const struct ast_
                                     struct receiver receiver, struct expression *expression);
 MUST_CHECK enum status compile_cast(struct compiler *compiler, const struct ast_value *cast,
                                     struct expression *expression);
+/* For what a collection is searched for, which as in Cassandra cannot be null. */
+MUST_CHECK enum status compile_key(struct compiler *compiler, const struct ast_value *value,
+                                   struct receiver receiver, const char *collection,
+                                   struct expression *key);
 /* For an element, a slice or a field. */
 MUST_CHECK enum status compile_part(struct compiler *compiler, const struct ast_value *part,
                                     struct expression *expression);

@@ -23,18 +23,13 @@ static bool is_range(enum predicate_kind kind)
 
 /* Operands ----------------------------------------------------------------------------------- */
 
-/* As in Cassandra, what a collection is searched for cannot be null. */
 static enum status resolve_element(const struct test *test, const struct ast_value *value,
                                    const struct type *type, struct slice *target)
 {
-    struct resolver *resolver = test->compiler->resolver;
-    struct expression call;
-    TRY(call_begin(test->compiler, function_require, 1, &call));
-    call.takes_nulls = true;
-    call.context = (void *)test->name;
-    TRY(compile_term(resolver, value, (struct receiver){type, "the element"}, call.arguments));
-    TRY(call_end(test->compiler, value->place, type, 0, &call));
-    return resolve_expression(resolver, &call, value->place, target);
+    struct compiler of_term = term_compiler(test->compiler->resolver);
+    struct expression element;
+    TRY(compile_key(&of_term, value, (struct receiver){type, "the element"}, test->name, &element));
+    return resolve_expression(of_term.resolver, &element, value->place, target);
 }
 
 /* The lowest token as an upper bound means the end of the ring, so such a bound is restated. */
@@ -368,6 +363,6 @@ enum status resolve_having(struct compiler *compiler, const struct ast_condition
 enum status resolve_predicate(struct resolver *resolver, const struct ast_condition *where,
                               struct predicate **predicate)
 {
-    struct compiler compiler = {.resolver = resolver};
+    struct compiler compiler = term_compiler(resolver);
     return resolve_having(&compiler, where, predicate);
 }

@@ -154,7 +154,7 @@ struct typing typing_of_type(const struct type *type)
         [KIND_TIMEUUID] = KINDS(UUID),
         [KIND_INT] = KINDS(VARINT) | KINDS(DATE),
         [KIND_BIGINT] = KINDS(VARINT) | KINDS(TIMESTAMP) | KINDS(TIME) | KINDS(COUNTER),
-        [KIND_TIMESTAMP] = KINDS(BIGINT),
+        [KIND_TIMESTAMP] = KINDS(BIGINT) | KINDS(VARINT),
         [KIND_COUNTER] = KINDS(BIGINT),
     };
     uint32_t own = type_is_nested(type) ? 0 : KIND_BIT(type->kind);

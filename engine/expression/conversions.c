@@ -194,7 +194,7 @@ static enum status cast_from_big_number(struct call *call)
 enum status function_cast_number(struct call *call)
 {
     const struct type *from = call_argument_type(call, 0);
-    if (type_is_integer(from)) {
+    if (type_is_integer(from) || from == TYPE_TIMESTAMP) {
         return cast_from_integer(call, value_to_integer(from, call->arguments[0]));
     }
     return type_is_real(from) ? cast_from_real(call, value_to_real(from, call->arguments[0]))

@@ -97,7 +97,7 @@ enum status function_map_values(struct call *call)
     return take_side(call, 1);
 }
 
-/* Summaries ---------------------------------------------------------------------------------- */
+/* Summaries. They skip nulls, which the lists of ttl() and writetime() may hold. ------------- */
 
 enum status function_collection_count(struct call *call)
 {
@@ -112,8 +112,9 @@ static enum status find_extreme(struct call *call, int direction)
     struct nested_reader reader = read_first_argument(call);
     struct slice extreme = SLICE_NULL;
     for (struct slice item; nested_next(&reader, &item);) {
-        if (extreme.data == NULL ||
-            COMPARE(type_compare(call->expression->type, item, extreme), 0) == direction) {
+        if (item.data != NULL &&
+            (extreme.data == NULL ||
+             COMPARE(type_compare(call->expression->type, item, extreme), 0) == direction)) {
             extreme = item;
         }
     }
@@ -136,14 +137,19 @@ static enum status add_up(struct call *call, bool averages)
     struct nested_reader reader = read_first_argument(call);
     struct evaluation workspace = evaluation_make(call->out->env);
     struct total total = {0};
+    uint64_t count = 0;
     enum status status = STATUS_OK;
     for (struct slice item; status == STATUS_OK && nested_next(&reader, &item);) {
-        status = total_add(&total, type, item, &call->evaluation->arena, &workspace, call->error);
+        if (item.data != NULL) {
+            status =
+                total_add(&total, type, item, &call->evaluation->arena, &workspace, call->error);
+            count++;
+        }
     }
     if (status == STATUS_OK && type_is_integer(type) && !averages) {
         value_wrap_integer(type, (uint64_t)total.integer, call->out);
     } else if (status == STATUS_OK) {
-        uint64_t divisor = averages ? MAX(reader.item_count, 1) : 1;
+        uint64_t divisor = averages ? MAX(count, 1) : 1;
         status = total_append(&total, type, divisor, &workspace, call->out, call->error);
     }
     evaluation_release(&workspace);

@@ -14,7 +14,8 @@ const struct type *selector_type(const struct schema *schema, struct selector se
 {
     const struct type *type = selector_input_type(schema, selector);
     bool counts = selector.kind >= SELECTOR_COUNT_ROWS && selector.kind <= SELECTOR_COUNT_DISTINCT;
-    return counts || (selector.kind == SELECTOR_SUM && type_is_integer(type)) ? TYPE_BIGINT : type;
+    bool widens = selector.kind == SELECTOR_SUM && type_is_integer(type) && type != TYPE_COUNTER;
+    return counts || widens ? TYPE_BIGINT : type;
 }
 
 void selector_format(const struct schema *schema, struct selector selector, struct buffer *out)

@@ -114,12 +114,14 @@ static enum status sort_entries(struct sorter *sorter, struct error *error)
         return STATUS_OK;
     }
     buffer_clear(&sorter->spare);
-    buffer_append_slice(&sorter->spare, buffer_slice(&sorter->entries));
-    TRY(buffer_check(&sorter->spare, error));
+    struct entry *copy = buffer_extend(&sorter->spare, sorter->entries.size);
+    if (copy == NULL) {
+        return FAIL_NO_MEMORY(error);
+    }
+    memcpy(copy, sorter->entries.data, sorter->entries.size);
     size_t steps = 0;
-    return sort_range(sorter, BUFFER_ITEMS(&sorter->entries, struct entry),
-                      BUFFER_ITEMS(&sorter->spare, struct entry), entry_count(sorter), &steps,
-                      error);
+    return sort_range(sorter, BUFFER_ITEMS(&sorter->entries, struct entry), copy,
+                      entry_count(sorter), &steps, error);
 }
 
 /* Keeps the wanted number of sorted entries. The last of them becomes the ceiling. */

@@ -14,6 +14,10 @@ SELECT cast(at AS date), cast(day AS timestamp), cast(id AS date), cast(at AS te
 --> 2023-11-14 | 2023-11-14T00:00:00.000Z | 2023-11-14 | 2023-11-14T22:13:20.000Z | 22:13:20.000000000
 SELECT to_date((timestamp) -1) FROM t;
 --> 1969-12-31
+SELECT cast(at AS bigint), cast(at AS varint), cast((bigint) 86400000 AS date), (bigint) at - (bigint) at FROM t;
+--> 1700000000000 | 1700000000000 | 1970-01-02 | 0
+SELECT at - at FROM t;
+--! invalid: hint
 SELECT dateOf(id) FROM t;
 --! unsupported: use to_timestamp()
 INSERT INTO t (k, at) VALUES (2, now());
