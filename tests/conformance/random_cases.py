@@ -37,7 +37,7 @@ class Table:
         kind = self.types[name]
         if self.index_class == "sasi":
             return kind.kind in SASI_TYPES and name in self.regular
-        return kind.kind not in ("blob", "duration", "tuple", "point")
+        return kind.kind not in ("duration", "tuple", "point") and "blob" not in str(kind)
 
     def index(self, name):
         kind = self.types[name]
@@ -222,8 +222,11 @@ class Reader:
 
     def search(self):
         within = self.table.equal(self.table.partition) if self.dice.random() < 0.2 else []
-        return (f"SELECT {self.selectors()} FROM @ WHERE {' AND '.join(within + self.filters())}"
-                f"{self.limits()} ALLOW FILTERING")
+        filters = self.filters()
+        # Cassandra loses rows when a filter on a static column meets a LIMIT.
+        limits = "" if any(each.startswith("s") for each in filters) else self.limits()
+        return (f"SELECT {self.selectors()} FROM @ WHERE {' AND '.join(within + filters)}"
+                f"{limits} ALLOW FILTERING")
 
     def query(self):
         if self.table.index_class == "sasi" and self.dice.random() < 0.15:

@@ -40,6 +40,7 @@ class Comparison:
             return pickle.loads(record.read_bytes())
         answers = [(self.node.ask(step.text, step.values), step.twin and self.node.ask(step.twin))
                    for step in steps if not step.limpet_only]
+        self.node.ask(f"DROP KEYSPACE {case.name}")
         if record:
             record.parent.mkdir(parents=True, exist_ok=True)
             record.write_bytes(pickle.dumps(answers))

@@ -59,6 +59,9 @@ SELECT p, c FROM t WHERE v = 11
 DROP INDEX by_keys
 SELECT p, c FROM t WHERE m CONTAINS KEY 'b'
 
+CREATE TABLE files (k int PRIMARY KEY, digest blob)
+CREATE INDEX ON files (digest) USING 'sai' ## Indexed types
+
 -- SASI
 CREATE TABLE notes (k int PRIMARY KEY, name text, title text, body text, labels text, at bigint)
 CREATE CUSTOM INDEX ON notes (name) USING 'org.apache.cassandra.index.sasi.SASIIndex' WITH OPTIONS = {'analyzer_class': 'org.apache.cassandra.index.sasi.analyzer.NonTokenizingAnalyzer', 'case_sensitive': 'false'}
