@@ -64,6 +64,10 @@ static enum status find_operand_type(struct resolver *resolver, const struct ast
                            of_keys ? "CONTAINS KEY needs a map" : "CONTAINS needs a collection",
                            type_name(subject));
         }
+        if (written->subject.kind != AST_COLUMN) {
+            return FAIL_AT(resolver->fault, written->place, STATUS_SYNTAX,
+                           "CONTAINS tests a whole column, not a part of one");
+        }
         *type = subject->parts[of_keys ? 0 : subject->part_count - 1];
     }
     return STATUS_OK;

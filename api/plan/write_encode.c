@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "api/plan/write_operations.h"
+#include "model/span.h"
 
 /* Settings ----------------------------------------------------------------------------------- */
 
@@ -251,24 +252,34 @@ static enum status delete_range(struct encoder *encoder)
 
 /* Keys --------------------------------------------------------------------------------------- */
 
-/* Leaves the partition key in `bytes`, as it finds it. */
+static enum status add_check(struct encoder *encoder, const struct planned_condition *planned,
+                             struct key key)
+{
+    const struct schema *schema = encoder->write->schema;
+    const struct write_condition *condition = &planned->condition;
+    struct error *error = &encoder->fault->error;
+    if (condition_has_column(condition)) {
+        const struct column *column = schema_column_with_id(schema, condition->column_id);
+        TRY(fault_locate(encoder->fault, planned->place,
+                         condition_validate(condition, column, error)));
+    }
+    struct check check = {.table_id = schema->id, .key = key, .condition = *condition};
+    return transaction_add_check(encoder->transaction, check, error);
+}
+
+/* Those of the row come first, as their columns do in a verdict. Leaves `bytes` as it finds it. */
 static enum status add_checks(struct encoder *encoder)
 {
     const struct write *write = encoder->write;
-    struct error *error = &encoder->fault->error;
     TRY(append_clustering(encoder, write->part_count, CLUSTERING_ROW));
     struct key row = current_key(encoder, encoder->bytes->size);
-    struct key head = {row.token, row.partition, SLICE_EMPTY};
-    for (size_t i = 0; i < write->condition_count; i++) {
-        const struct write_condition *condition = &write->conditions[i].condition;
-        if (condition_has_column(condition)) {
-            const struct column *column =
-                schema_column_with_id(write->schema, condition->column_id);
-            TRY(fault_locate(encoder->fault, write->conditions[i].place,
-                             condition_validate(condition, column, error)));
+    for (int of_head = 0; of_head <= 1; of_head++) {
+        for (size_t i = 0; i < write->condition_count; i++) {
+            if (write->conditions[i].condition.is_static == of_head) {
+                TRY(add_check(encoder, &write->conditions[i],
+                              of_head ? partition_head(&row) : row));
+            }
         }
-        struct check check = {write->schema->id, condition->is_static ? head : row, *condition, 0};
-        TRY(transaction_add_check(encoder->transaction, check, error));
     }
     encoder->bytes->size = encoder->partition_size;
     return STATUS_OK;
@@ -376,7 +387,7 @@ enum status write_encode(struct encoder *encoder, const struct write *write)
     encoder->key_count = 0;
     encoder->statics_due = true;
     const struct setting *timestamp =
-        encoder->batch_timestamp->given ? encoder->batch_timestamp : &write->timestamp;
+        encoder->batch_timestamp != NULL ? encoder->batch_timestamp : &write->timestamp;
     TRY(read_timestamp(timestamp, &encoder->timestamp, encoder->fault));
     TRY(read_ttl(encoder));
     return encode_keys(encoder, 0);

@@ -12,7 +12,7 @@ enum {
 
 /* The work on one statement. */
 struct encoder {
-    const struct setting *batch_timestamp;
+    const struct setting *batch_timestamp; /* NULL if each write has its own. */
     struct transaction *transaction;
     struct fault *fault;
     int64_t now_s; /* 0 until it is needed. */
@@ -34,7 +34,9 @@ static inline void encoder_init(struct encoder *encoder, const struct write_plan
                                 struct buffer *scratch, struct transaction *transaction,
                                 struct fault *fault)
 {
-    encoder->batch_timestamp = &plan->timestamp;
+    /* As in Cassandra, all of a conditional batch takes the time at which it is decided. */
+    encoder->batch_timestamp =
+        plan->timestamp.given || plan->rules.is_conditional ? &plan->timestamp : NULL;
     encoder->transaction = transaction;
     encoder->fault = fault;
     encoder->now_s = 0;

@@ -96,7 +96,8 @@ static enum status resolve_write(struct resolver *resolver, const struct ast_wri
 static const char *objection(const struct batch_rules *rules, const struct write *write)
 {
     bool has_timestamp = rules->has_timestamp || write->timestamp.given;
-    if (has_timestamp && rules->is_conditional) {
+    if ((rules->has_timestamp && rules->is_conditional) ||
+        (has_timestamp && write->condition_count != 0)) {
         return "a conditional write cannot have a TIMESTAMP, nor can its batch";
     }
     if (rules->has_counters && (has_timestamp || write->ttl.given)) {
@@ -116,6 +117,9 @@ enum status batch_rules_admit(struct batch_rules *rules, const struct write *wri
 {
     rules->has_counters |= schema_has_counters(write->schema);
     rules->has_others |= !schema_has_counters(write->schema);
+    rules->writes_statics |= write->static_cells.count != 0;
+    rules->writes_rows |=
+        write->part_count == schema_key_count(write->schema) || write->shape != WRITE_CELLS;
     const char *reason = objection(rules, write);
     return reason == NULL ? STATUS_OK : FAIL_AT(fault, write->place, STATUS_INVALID, "%s", reason);
 }

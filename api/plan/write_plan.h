@@ -86,13 +86,16 @@ struct write {
     struct setting ttl;
 };
 
-/* What a batch has met so far, to refuse the mixtures that Cassandra refuses. */
+/* What a batch has met so far, to refuse the mixtures that Cassandra refuses, and for its verdict.
+ */
 struct batch_rules {
     enum ast_batch batch;
     bool is_conditional;
     bool has_timestamp;
     bool has_counters;
     bool has_others;
+    bool writes_statics;
+    bool writes_rows;
 };
 
 struct write_plan {

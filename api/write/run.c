@@ -40,7 +40,8 @@ static enum status encode_all(limpet_statement *statement, struct transaction *t
                               struct fault *fault)
 {
     const struct write_plan *plan = &statement->plan.writes;
-    struct batch_rules rules = plan->rules;
+    struct batch_rules *rules = &statement->verdict.rules;
+    *rules = plan->rules;
     struct encoder encoder;
     encoder_init(&encoder, plan, &statement->plan.scratch, transaction, fault);
     for (size_t i = 0; i < plan->write_count; i++) {
@@ -49,7 +50,7 @@ static enum status encode_all(limpet_statement *statement, struct transaction *t
         } else {
             TRY(control_check(transaction->batch.control, &fault->error));
             TRY(encode_piece(statement->database, &encoder, &statement->ast.writes.items[i],
-                             &rules));
+                             rules));
         }
     }
     return STATUS_OK;
@@ -81,7 +82,6 @@ enum status writes_run(limpet_statement *statement, struct fault *fault)
     }
     struct verdict *verdict = &statement->verdict;
     verdict_clear(verdict);
-    verdict->is_batch = statement->ast.writes.batch != AST_NO_BATCH;
     statement->plan.columns = verdict->columns;
     TRY(writes_add(statement, transaction, fault));
     TRY(transaction_commit(transaction, verdict, &applied, &fault->error));

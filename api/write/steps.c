@@ -158,39 +158,83 @@ static enum status load_list(struct elements *elements, const struct stored_colu
     return STATUS_OK;
 }
 
-/* Adds a new cell for the loaded element with that index. A null value deletes it. */
-static void overwrite(struct elements *elements, size_t index, struct cell cell, struct slice value,
-                      int64_t now_s)
+static int compare_values(const void *a, const void *b, void *type)
 {
+    return type_compare(type, *(const struct slice *)a, *(const struct slice *)b);
+}
+
+static bool is_among(const struct type *type, struct slice value, const struct slice *sorted,
+                     size_t count)
+{
+    for (size_t low = 0, high = count; low < high;) {
+        size_t middle = low + (high - low) / 2;
+        int order = type_compare(type, sorted[middle], value);
+        if (order == 0) {
+            return true;
+        }
+        low = order < 0 ? middle + 1 : low;
+        high = order < 0 ? high : middle;
+    }
+    return false;
+}
+
+/* A list as it is stored, while it is being edited. */
+struct list_editor {
+    struct transaction *transaction;
+    const struct column *column;
+    const struct write_step *step;
+    size_t count; /* So many of the items of `elements` are the list. The changes follow. */
+    int64_t now_s;
+};
+
+/* A null value deletes the element. */
+static void overwrite(const struct list_editor *editor, size_t index, struct slice value)
+{
+    struct elements *elements = &editor->transaction->elements;
     struct element element = BUFFER_ITEMS(&elements->items, struct element)[index];
-    element.cell = value.data != NULL ? cell : cell_tombstone(cell.timestamp, now_s);
+    struct cell live = editor->step->cell;
+    element.cell = value.data != NULL ? live : cell_tombstone(live.timestamp, editor->now_s);
     element.cell.value = value;
     elements_add(elements, &element);
 }
 
-/* The first `count` items are the list as it is stored. */
-static enum status edit_list(struct elements *elements, size_t count, const struct column *column,
-                             const struct write_step *step, int64_t now_s, struct error *error)
+static enum status remove_values(const struct list_editor *editor, struct slice list,
+                                 struct error *error)
 {
-    for (const struct list_edit *edit = step->edits; edit < step->edits + step->edit_count;
-         edit++) {
-        if (edit->index.data != NULL) {
-            int64_t index = value_to_integer(TYPE_INT, edit->index);
-            if (index < 0 || (size_t)index >= count) {
-                return FAIL(error, STATUS_INVALID,
-                            "list %s has no index %" PRId64 ": it has %zu element%s", column->name,
-                            index, count, count == 1 ? "" : "s");
-            }
-            overwrite(elements, (size_t)index, step->cell, edit->value, now_s);
-            continue;
-        }
-        for (size_t i = 0; i < count; i++) {
-            struct slice value = BUFFER_ITEMS(&elements->items, struct element)[i].cell.value;
-            if (nested_find(column->type, edit->value, value).data != NULL) {
-                overwrite(elements, i, step->cell, SLICE_NULL, now_s);
-            }
+    const struct type *type = editor->column->type;
+    struct buffer *values = &editor->transaction->scratch;
+    struct nested_reader reader = nested_reader_make(type, list);
+    buffer_clear(values);
+    for (struct slice value; nested_next(&reader, &value);) {
+        buffer_append(values, &value, sizeof value);
+    }
+    TRY(buffer_check(values, error));
+    size_t count = BUFFER_COUNT(values, struct slice);
+    if (count > 1) {
+        qsort_r(values->data, count, sizeof(struct slice), compare_values, (void *)type->parts[0]);
+    }
+    for (size_t i = 0; i < editor->count; i++) {
+        struct slice value =
+            BUFFER_ITEMS(&editor->transaction->elements.items, struct element)[i].cell.value;
+        if (is_among(type->parts[0], value, BUFFER_ITEMS(values, struct slice), count)) {
+            overwrite(editor, i, SLICE_NULL);
         }
     }
+    return STATUS_OK;
+}
+
+static enum status edit_list(const struct list_editor *editor, const struct list_edit *edit,
+                             struct error *error)
+{
+    if (edit->index.data == NULL) {
+        return remove_values(editor, edit->value, error);
+    }
+    int64_t index = value_to_integer(TYPE_INT, edit->index);
+    if (index < 0 || (size_t)index >= editor->count) {
+        return FAIL(error, STATUS_INVALID, "list %s has no index %" PRId64 ": it has %zu element%s",
+                    editor->column->name, index, editor->count, editor->count == 1 ? "" : "s");
+    }
+    overwrite(editor, (size_t)index, edit->value);
     return STATUS_OK;
 }
 
@@ -209,8 +253,11 @@ static enum status make_list_cell(struct transaction *transaction, const struct 
     TRY(load_list(elements, &stored, view->now_s, error));
     struct buffer *items = &elements->items;
     size_t stored_size = items->size;
-    TRY(edit_list(elements, BUFFER_COUNT(items, struct element), stored.column, step, view->now_s,
-                  error));
+    struct list_editor editor = {transaction, stored.column, step,
+                                 BUFFER_COUNT(items, struct element), view->now_s};
+    for (size_t i = 0; i < step->edit_count; i++) {
+        TRY(edit_list(&editor, &step->edits[i], error));
+    }
     items->size -= stored_size;
     if (items->size != 0) {
         memmove(items->data, items->data + stored_size, items->size);

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "api/write/checks.h"
+#include "model/span.h"
 
 static const struct result_column APPLIED = {"[applied]", TYPE_BOOLEAN};
 static const uint8_t BOOLEANS[] = {false, true};
@@ -61,7 +62,7 @@ static void rank_columns(const struct verdict *verdict, const struct check *chec
         shows_all |= !condition_has_column(&checks[i].condition);
     }
     for (size_t i = 0; i < schema->column_count; i++) {
-        bool shown = shows_all || (verdict->is_batch && i < key_count);
+        bool shown = shows_all || (verdict->rules.batch != AST_NO_BATCH && i < key_count);
         size_t rank = i < key_count ? i : key_count + schema->columns[i].kind;
         ranked[i] = (struct ranked_column){shown ? rank : SIZE_MAX, &schema->columns[i]};
     }
@@ -75,6 +76,24 @@ static void rank_columns(const struct verdict *verdict, const struct check *chec
     qsort(ranked, schema->column_count, sizeof *ranked, compare_ranks);
 }
 
+/* Cassandra reads the tested columns, and all static or all regular ones if it writes any. */
+static void choose_read_columns(struct verdict *verdict, const struct check *checks, size_t count)
+{
+    const struct schema *schema = verdict->schema;
+    for (size_t i = 0; i < schema->column_count; i++) {
+        enum column_kind kind = schema->columns[i].kind;
+        verdict->is_read[i] =
+            kind <= COLUMN_CLUSTERING ||
+            (kind == COLUMN_STATIC ? verdict->rules.writes_statics : verdict->rules.writes_rows);
+    }
+    for (size_t i = 0; i < count; i++) {
+        const struct column *column = schema_column_with_id(schema, checks[i].condition.column_id);
+        if (column != NULL) {
+            verdict->is_read[column - schema->columns] = true;
+        }
+    }
+}
+
 static enum status choose_columns(struct verdict *verdict, const struct check *checks, size_t count,
                                   struct error *error)
 {
@@ -84,9 +103,12 @@ static enum status choose_columns(struct verdict *verdict, const struct check *c
     struct result_column *columns =
         arena_allocate_zeroed(&verdict->arena, 1 + most, sizeof *columns);
     verdict->positions = arena_allocate_zeroed(&verdict->arena, most, sizeof *verdict->positions);
-    if (ranked == NULL || columns == NULL || verdict->positions == NULL) {
+    verdict->is_read = arena_allocate_zeroed(&verdict->arena, most, sizeof *verdict->is_read);
+    if (ranked == NULL || columns == NULL || verdict->positions == NULL ||
+        verdict->is_read == NULL) {
         return FAIL_NO_MEMORY(error);
     }
+    choose_read_columns(verdict, checks, count);
     rank_columns(verdict, checks, count, ranked);
     columns[0] = APPLIED;
     size_t shown = 0;
@@ -99,13 +121,29 @@ static enum status choose_columns(struct verdict *verdict, const struct check *c
     return STATUS_OK;
 }
 
+/* A partition without rows is shown only for a static cell that was read. */
+static bool is_shown(const struct verdict *verdict, const struct table_row *row)
+{
+    const struct schema *schema = verdict->schema;
+    bool shown = schema->clustering_count == 0 || row->key.clustering.size != 0;
+    for (size_t i = schema_key_count(schema); i < schema->column_count && !shown; i++) {
+        shown = verdict->is_read[i] && row->values[i].data != NULL;
+    }
+    return shown;
+}
+
 /* Accepts NULL. */
 static enum status add_row(struct verdict *verdict, const struct table_row *row,
                            struct error *error)
 {
-    for (size_t i = 0; row != NULL && i < verdict->columns.count; i++) {
-        struct slice value =
-            i == 0 ? slice_make(BOOLEANS, 1) : row->values[verdict->positions[i - 1]];
+    if (row == NULL || !is_shown(verdict, row)) {
+        return STATUS_OK;
+    }
+    struct slice value = slice_make(&BOOLEANS[false], 1);
+    buffer_append(&verdict->values, &value, sizeof value);
+    for (size_t i = 0; i + 1 < verdict->columns.count; i++) {
+        size_t position = verdict->positions[i];
+        value = verdict->is_read[position] ? row->values[position] : SLICE_NULL;
         if (value.data != NULL) {
             value.data = arena_copy(&verdict->arena, value);
             verdict->values.failed |= value.data == NULL;
@@ -140,7 +178,7 @@ static enum status add_partition(struct verdict *verdict, struct row_lookup *loo
     if (verdict->values.size != size_before || verdict->schema->static_count == 0) {
         return STATUS_OK;
     }
-    struct key head = {checks->key.token, checks->key.partition, SLICE_EMPTY};
+    struct key head = partition_head(&checks->key);
     TRY(row_lookup_read(lookup, view, table, &head, &row, error));
     return add_row(verdict, row, error);
 }

@@ -3,15 +3,17 @@
 #define LIMPET_API_WRITE_VERDICT_H
 
 #include "api/plan/select_plan.h"
+#include "api/plan/write_plan.h"
 #include "api/write/transaction.h"
 
 struct verdict {
-    bool is_batch; /* Then the key tells the rows apart. */
+    struct batch_rules rules; /* Of the statement. They decide what is shown. */
     struct result_columns columns;
 
     /* The rest is private. */
     const struct schema *schema; /* Retained, for the names and types of the columns; or NULL. */
     struct arena arena;
+    bool *is_read;        /* By position in the table. The other columns are shown as null. */
     size_t *positions;    /* In the table, of each column after the first. */
     struct buffer values; /* Of slices, row after row. */
     size_t next_value;

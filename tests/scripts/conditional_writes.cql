@@ -30,13 +30,15 @@ DELETE FROM t WHERE k = 1 AND c = 2 IF EXISTS;
 
 -- Static columns are tested by the partition key alone.
 DELETE s FROM t WHERE k = 1 IF EXISTS;
---> false | 1 | 1 | null | [5] | {'x': 1} | {x: 1, y: null} | c
+--> false | 1 | 1 | null | null | null | null | null
 INSERT INTO t (k, s) VALUES (1, 7) IF NOT EXISTS;
 --> true
 UPDATE t SET s = 8 WHERE k = 1 IF s < 7;
 --> false | 7
 UPDATE t SET v = 'x' WHERE k = 1 AND c = 9 IF v = 'y' AND s = 7;
 --> false | null | 7
+UPDATE t SET v = 'x' WHERE k = 1 AND c = 9 IF EXISTS;
+--> false
 
 -- A batch is applied whole or not at all, and may span partitions and tables.
 CREATE TABLE other (k int PRIMARY KEY, v int);
