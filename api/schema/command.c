@@ -230,9 +230,17 @@ static enum status find_and_perform(struct command *command)
     return status;
 }
 
+static bool changes_schema(enum ast_kind kind)
+{
+    return kind >= AST_CREATE_KEYSPACE && kind <= AST_REBUILD_INDEX;
+}
+
 enum status command_run(limpet_database *database, const struct ast *ast,
                         const struct control *control, struct fault *fault)
 {
+    if (changes_schema(ast->kind)) {
+        TRY(engine_await_schema(database->engine, control, &fault->error));
+    }
     struct arena arena = arena_make(database->env);
     struct command command = {
         .engine = database->engine,
