@@ -49,8 +49,12 @@ static int64_t decode_part(struct decoder *decoder)
         extra++;
     }
     uint64_t word = first & 0xffU >> extra;
-    for (; extra != 0; extra--) {
+    for (unsigned i = 0; i < extra; i++) {
         word = word << 8 | decode_byte(decoder);
+    }
+    /* Durations are compared as bytes, so each has only its shortest form. */
+    if (extra != 0 && word >> 7 * extra == 0) {
+        decoder_fail(decoder);
     }
     return zigzag_decode(word);
 }

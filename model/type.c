@@ -102,7 +102,8 @@ static enum status check_duration(struct slice value, struct error *error)
     struct duration duration;
     if (!duration_load(value, &duration)) {
         return FAIL(error, STATUS_INVALID,
-                    "a duration is months and days of 32 bits, and nanoseconds, all of one sign");
+                    "a duration is months and days of 32 bits, and nanoseconds, all of one sign "
+                    "and in their shortest form");
     }
     return STATUS_OK;
 }
