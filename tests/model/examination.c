@@ -1,9 +1,6 @@
 #include "tests/model/examination.h"
 
-#include "api/testing.h"
-
 enum {
-    PLAN_COUNT = QUERY_PLAN_TERM_ORDER + 1,
     PAGES_MAX = 12,
 };
 
@@ -205,6 +202,9 @@ static void ask(struct examiner *examiner, struct session *session, const struct
     }
     if (interruption == NULL && chance(random, 15)) {
         check_pages(&trial);
+    }
+    if (chance(random, 15)) {
+        forced_plans_check(&examiner->sightings, session, trial.cql.literal.data);
     }
     examiner->question_count++;
     examiner->row_count += trial.answer.count;

@@ -3,10 +3,12 @@
 #define LIMPET_TESTS_MODEL_EXAMINATION_H
 
 #include "tests/model/changes.h"
+#include "tests/model/forced_plans.h"
 #include "tests/model/question.h"
 
 struct examiner {
     struct question prepared[PREPARED_MAX]; /* Those of session.prepared. */
+    struct plan_sightings sightings;
     uint64_t question_count;
     uint64_t row_count;
 };

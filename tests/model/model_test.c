@@ -133,6 +133,10 @@ static void live_many(uint64_t count, bool is_large)
     print_message("%" PRIu64 " queries gave %" PRIu64 " rows under every plan\n",
                   examiner.question_count, examiner.row_count);
     assert_true(examiner.row_count > 0);
+    /* A few histories may have no query that a plan can serve. */
+    for (size_t plan = 0; plan < PLAN_COUNT && count >= SMALL_HISTORIES; plan++) {
+        assert_true(examiner.sightings.counts[plan] > 0);
+    }
 }
 
 static void small_tables_with_eventful_histories(void **state)

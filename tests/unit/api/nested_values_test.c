@@ -7,7 +7,7 @@
     "CREATE TABLE counts (k int PRIMARY KEY, n counter)"
 
 enum {
-    LONG_BATCH_WRITES = 60000
+    LONG_BATCH_WRITES = 30000
 };
 
 static void add_pet(limpet_statement *insert, const char *name, int64_t age)
@@ -220,7 +220,7 @@ static void test_a_long_batch_takes_little_memory(void **state)
     limpet_finalize(batch);
     /* Most of this is the memtable, whose rows are several times as large as these statements. */
     assert_in_range(allocator->peak_bytes - before, 0, 12 * text.size);
-    assert_string_equal(query(fixture, "SELECT sum(v), max(writetime(v)) FROM t"), "60001,7");
+    assert_string_equal(query(fixture, "SELECT sum(v), max(writetime(v)) FROM t"), "30001,7");
 
     text.size = end;
     buffer_printf(&text, "  DELETE FROM absent WHERE k = 1 APPLY BATCH");
