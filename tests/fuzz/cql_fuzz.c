@@ -54,6 +54,16 @@ static const char *const seeds[] = {
     "SELECT to_json({(c, k): [n]}), {1: n}[0..2], collection_avg({c, 2}), ((map<int, "
     "frozen<tuple<text, duration>>>) from_json('{\"1\": [\"\\ud83d\\ude00\", \"1h\"]}'))[1] "
     "FROM t WHERE k = 'k1' AND n > 0 LIMIT 2",
+    "CREATE TYPE p (x decimal, y frozen<list<date>>); CREATE TABLE c (k int, a varint, b duration, "
+    "m map<text, frozen<p>>, s set<text>, u p, PRIMARY KEY (k, a)); CREATE INDEX ON c (KEYS(m));"
+    "INSERT INTO c (k, a, b, m, s) VALUES (1, ?, -1d2h, {'a': {x: 1.50, y: ['2024-01-31']}}, {?});"
+    "UPDATE c USING TTL 9 SET s += {'b'}, u.x = 2 * 3 WHERE k = 1 AND a = 2 IF m['a'] != null;"
+    "INSERT INTO c JSON '{\"k\": 2, \"a\": \"7\", \"u\": {\"y\": []}}' DEFAULT UNSET;"
+    "SELECT m['a'].y[0], s['2'..], ttl(s), maxwritetime(u), map_keys(m) FROM c "
+    "WHERE m CONTAINS KEY 'a' OR s NOT CONTAINS 'x' ORDER BY u ALLOW FILTERING",
+    "CREATE INDEX ON t (filler) WITH OPTIONS = {'language': 'en'};"
+    "SELECT highlight(filler, ?, 3), 2 * bm25(filler, 'tide') FROM t "
+    "WHERE filler NOT MATCH '\"a b\" -c*' ORDER BY filler BM25 OF 'tide rock' LIMIT 2",
     "REBUILD INDEX t_n; TRUNCATE t; DROP TABLE IF EXISTS t",
 };
 
