@@ -86,10 +86,12 @@ static limpet_code perform(struct run *run, struct slice cql)
     if (run->plan != QUERY_PLAN_CHEAPEST) {
         testing_force_plan(statement, run->plan);
     }
+    /* A conditional write knows its columns only once it has run. */
+    code = limpet_step(statement, &run->error);
     for (size_t i = 0; i < limpet_column_count(statement); i++) {
         buffer_printf(&run->names, "%s%s", i != 0 ? " | " : "", limpet_column_name(statement, i));
     }
-    while ((code = limpet_step(statement, &run->error)) == LIMPET_ROW) {
+    for (; code == LIMPET_ROW; code = limpet_step(statement, &run->error)) {
         record_row(run, statement);
     }
     limpet_finalize(statement);
