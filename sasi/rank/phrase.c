@@ -10,6 +10,10 @@
 #include "base/bitmap.h"
 #include "sasi/disk/occurrences.h"
 
+enum {
+    CONTROL_INTERVAL_ROWS = 256
+};
+
 struct phrase_word {
     uint32_t position; /* In the phrase. */
     uint64_t row_count;
@@ -18,6 +22,8 @@ struct phrase_word {
 };
 
 struct phrase_filter {
+    const struct control *control;
+    uint32_t checked_count;
     struct buffer starts;    /* As uint32_t, rising. */
     struct buffer positions; /* Likewise. */
     uint32_t next_row;       /* The cursors have not been asked about this row or later ones. */
@@ -68,8 +74,8 @@ static enum status find_words(struct phrase_filter *filter, const struct index_r
 }
 
 enum status phrase_filter_create(const struct env *env, const struct index_reader *reader,
-                                 const struct term_query *phrase, struct phrase_filter **filter,
-                                 struct error *error)
+                                 const struct term_query *phrase, const struct control *control,
+                                 struct phrase_filter **filter, struct error *error)
 {
     assert(phrase->kind == TERM_QUERY_PHRASE);
     size_t term_count = phrase->child_count * PROSE_TERMS_MAX;
@@ -79,6 +85,7 @@ enum status phrase_filter_create(const struct env *env, const struct index_reade
         return FAIL_NO_MEMORY(error);
     }
     made->starts = made->positions = buffer_make(env);
+    made->control = control;
     made->word_count = phrase->child_count;
     made->terms = env_allocate(env, term_count * sizeof *made->terms);
     made->cursors = env_allocate(env, term_count * sizeof *made->cursors);
@@ -152,6 +159,9 @@ static enum status has_phrase(struct phrase_filter *filter, uint32_t row, bool *
                               struct error *error)
 {
     const struct phrase_word *words = filter->words;
+    if (++filter->checked_count % CONTROL_INTERVAL_ROWS == 0) {
+        TRY(control_check(filter->control, error));
+    }
     TRY(read_positions(&words[0], row, &filter->starts, error));
     for (size_t i = 1; i < filter->word_count && filter->starts.size != 0; i++) {
         TRY(read_positions(&words[i], row, &filter->positions, error));

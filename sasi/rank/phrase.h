@@ -2,14 +2,17 @@
 #ifndef LIMPET_SASI_RANK_PHRASE_H
 #define LIMPET_SASI_RANK_PHRASE_H
 
+#include "base/control.h"
 #include "sasi/disk/index_reader.h"
 
 struct phrase_filter;
 
-/* `phrase` is a TERM_QUERY_PHRASE for this index. Borrows the reader, but not the query. */
+/* `phrase` is a TERM_QUERY_PHRASE for this index. Borrows the reader and `control`, which may be
+ * NULL. */
 MUST_CHECK enum status phrase_filter_create(const struct env *env,
                                             const struct index_reader *reader,
                                             const struct term_query *phrase,
+                                            const struct control *control,
                                             struct phrase_filter **filter, struct error *error);
 /* Accepts NULL. */
 void phrase_filter_destroy(struct phrase_filter *filter);

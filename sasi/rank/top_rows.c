@@ -136,7 +136,6 @@ enum status top_rows_filter(struct top_rows *top, const struct rows_to_rank *row
                             struct error *error)
 {
     struct ranked_run *run = NULL;
-    TRY(control_check(top->request.control, error));
     TRY(find_run(top, rows->readers, &run, error));
     buffer_clear(&top->kept);
     top->is_interrupted = true;
@@ -145,6 +144,7 @@ enum status top_rows_filter(struct top_rows *top, const struct rows_to_rank *row
         batch.high += MIN(rows->high - batch.low, SCORED_BATCH_ROWS);
         batch.allowed = rows->words + (batch.low - rows->low) / WORD_BITS;
         batch.floor = floor_of(top, run);
+        TRY(control_check(top->request.control, error));
         TRY(max_score_batch(run->scorer, &batch, &top->found, error));
         TRY(keep_found(top, run, rows->needs_check, error));
     }

@@ -241,8 +241,8 @@ enum status leaves_filter_phrase(struct leaves *leaves, const struct query_node 
             continue;
         }
         if (!state->is_open) {
-            TRY(phrase_filter_create(leaves->states.env, reader, phrase->phrase, &state->phrase,
-                                     error));
+            TRY(phrase_filter_create(leaves->states.env, reader, phrase->phrase,
+                                     leaves->options.control, &state->phrase, error));
             state->is_open = true;
         }
         TRY(phrase_filter_apply(state->phrase, row_range_base(&run->range), run->range.high,

@@ -101,7 +101,7 @@ static enum status find_phrase(struct analyzer *analyzer, const struct index_rea
     uint64_t words[ROWS / WORD_BITS + 1];
     allow_all(words);
     TRY(analyzer_term_query(analyzer, &condition, arena, &query, error));
-    TRY(phrase_filter_create(env_default(), reader, &query, &filter, error));
+    TRY(phrase_filter_create(env_default(), reader, &query, NULL, &filter, error));
     enum status status = phrase_filter_apply(filter, 0, ROWS, words, error);
     phrase_filter_destroy(filter);
     return status;

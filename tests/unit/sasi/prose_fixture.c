@@ -59,7 +59,7 @@ static void keep_phrase(const struct index_reader *reader, const struct term_que
     struct error error;
     struct phrase_filter *filter = NULL;
     uint32_t middle = reader->facts.row_count / 2 / WORD_BITS * WORD_BITS;
-    assert_ok(phrase_filter_create(env_default(), reader, query, &filter, &error));
+    assert_ok(phrase_filter_create(env_default(), reader, query, NULL, &filter, &error));
     assert_ok(phrase_filter_apply(filter, middle, reader->facts.row_count,
                                   words + middle / WORD_BITS, &error));
     assert_ok(phrase_filter_apply(filter, 0, middle, words, &error));

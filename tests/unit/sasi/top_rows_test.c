@@ -1,6 +1,7 @@
 /* Skipping returns what scoring every row from its text returns, and does skip. */
 #include <math.h>
 
+#include "sasi/rank/phrase.h"
 #include "sasi/rank/top_rows.h"
 #include "tests/support/test_env.h"
 #include "tests/unit/sasi/prose_fixture.h"
@@ -259,6 +260,33 @@ static void a_search_recovers_from_any_failed_allocation(void **state)
     test_env_destroy(test);
 }
 
+static void ranking_and_phrases_can_be_cancelled_inside_a_range(void **state)
+{
+    struct world *world = *state;
+    struct run *run = &world->runs[0];
+    struct error error;
+    struct control control = {.env = env_default(), .cancelled = true};
+    struct top_rows *top = NULL;
+    struct top_rows_request request = {
+        .summands = &world->summand, .summand_count = 1, .wanted = 3, .control = &control};
+    struct slice text = slice_from_string("\"the avion\"");
+    score_every_row(world, text);
+    allow_one_in(world, 1);
+    assert_ok(top_rows_create(env_default(), &top, &error));
+    assert_int_equal(filter_runs(world, top, &request, &error), STATUS_CANCELLED);
+    top_rows_destroy(top);
+
+    struct predicate condition = {
+        .kind = PREDICATE_TEXT_MATCH, .type = TYPE_TEXT, .operands = &text, .operand_count = 1};
+    struct term_query query;
+    struct phrase_filter *filter = NULL;
+    assert_ok(analyzer_term_query(world->analyzer, &condition, &world->search, &query, &error));
+    assert_ok(phrase_filter_create(env_default(), run->reader, &query, &control, &filter, &error));
+    assert_int_equal(phrase_filter_apply(filter, 0, run->row_count, run->allowed, &error),
+                     STATUS_CANCELLED);
+    phrase_filter_destroy(filter);
+}
+
 static void scores_follow_the_formula_from_an_index_or_from_text(void **state)
 {
     struct world *world = *state;
@@ -294,6 +322,7 @@ int main(void)
         cmocka_unit_test(skipping_keeps_the_best_rows),
         cmocka_unit_test(a_common_word_is_scored_in_few_of_its_rows),
         cmocka_unit_test(a_search_recovers_from_any_failed_allocation),
+        cmocka_unit_test(ranking_and_phrases_can_be_cancelled_inside_a_range),
         cmocka_unit_test(scores_follow_the_formula_from_an_index_or_from_text),
     };
     return cmocka_run_group_tests(tests, set_up, tear_down);
