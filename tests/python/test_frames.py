@@ -90,6 +90,6 @@ def test_duckdb(db):
 
 def test_the_first_program_of_the_manual(run_program):
     program = re.search(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S)[1]
-    assert len(program.splitlines()) <= 10
+    assert len(program.splitlines()) <= 10 and program in (ROOT / "README.md").read_text()
     output = run_program(program)
     assert "Night Ferry" in output and "Low Tide" not in output
