@@ -105,7 +105,6 @@ class Node:
             control_connection_timeout=120, idle_heartbeat_interval=0)
         self.session = self.cluster.connect()
         self.session.client_protocol_handler = RawHandler
-        self.session.default_fetch_size = None
         # Conditional writes take the server's clock, so all writes have to.
         self.session.use_client_timestamp = False
 

@@ -53,7 +53,9 @@ class Comparison:
     def judge(self, case, step, theirs, twin, ours):
         self.counts["compared"] += 1
         found = difference(step, theirs, ours)
-        if found and twin and not difference(step, twin, ours):
+        if found and twin and "failures: UNKNOWN" in twin.refusal:
+            self.counts["fail inside Cassandra"] += 1
+        elif found and twin and not difference(step, twin, ours):
             self.counts["answered by Cassandra only without its index" if theirs.refusal
                         else "answered wrongly by Cassandra's index"] += 1
         elif step.differs and step.differs not in self.listed:

@@ -38,3 +38,8 @@ show "SELECT name, address FROM vendors WHERE address LIKE '%zürich%' LIMIT 5;"
 show "SELECT count(*) FROM vendors WHERE address LIKE '%shenzhen%';"
 show "SELECT assignment, name, address FROM vendors
           WHERE name LIKE 'siemens%' AND address LIKE '%karlsruhe%' LIMIT 5;"
+show "DROP INDEX vendors_name_idx;
+        CREATE INDEX ON vendors (name) WITH OPTIONS = {'language': 'en'};"
+show "SELECT highlight(name, 'medical imaging system') AS name,
+             bm25(name, 'medical imaging system') AS score
+          FROM vendors ORDER BY name BM25 OF 'medical imaging system' LIMIT 5;"
