@@ -5,8 +5,8 @@
 #ifndef LIMPET_ENGINE_READ_RESTRICTIONS_H
 #define LIMPET_ENGINE_READ_RESTRICTIONS_H
 
+#include "engine/read/key_values.h"
 #include "model/key.h"
-#include "model/predicate.h"
 
 /* The rows between two bounds, as clustering bytes. */
 struct clustering_range {
@@ -42,15 +42,12 @@ struct restrictions {
 void restrictions_init(struct restrictions *restrictions, const struct env *env);
 void restrictions_release(struct restrictions *restrictions);
 
-/* `predicate` has its operands and matchers; NULL admits every row. A key that is too long
- * for any row to have is refused. */
+/*
+ * `predicate` has its operands and matchers; NULL admits every row. A key that is too long for any
+ * row to have is refused.
+ */
 MUST_CHECK enum status restrictions_derive(struct restrictions *restrictions,
                                            const struct schema *schema,
                                            const struct predicate *predicate, struct error *error);
-
-/* True if each partition column of a matching row has to equal one of the predicate's operands. */
-bool predicate_pins_partition(const struct predicate *predicate, const struct schema *schema);
-/* True if an `=` gives the column one value in all matching rows. Accepts NULL. */
-bool predicate_equates(const struct predicate *predicate, size_t position);
 
 #endif
