@@ -162,6 +162,7 @@ static bool has_null(const struct slice *values, size_t count)
 
 static enum truth test_tuples(const struct predicate *condition, const struct slice *values)
 {
+    assert(condition->position != PREDICATE_TOKEN);
     size_t width = condition->tuple.width;
     enum truth truth = TRUTH_FALSE;
     if (has_null(values, width)) {

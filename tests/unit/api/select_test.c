@@ -126,8 +126,8 @@ static const char *const staged_queries[] = {
     "SELECT p, a, sum(v) FROM t GROUP BY p, a HAVING sum(v) != 9 PER PARTITION LIMIT 2",
     "SELECT p, a, floor(at, 2s), count(*) FROM t GROUP BY p, a, floor(at, 2s)",
     "SELECT at, count(DISTINCT v) FROM t WHERE p = 1 GROUP BY p, a ORDER BY a DESC",
-    "SELECT floor(at, 1s) AS s, count(DISTINCT p), sum(cast(v AS decimal)) / 3 FROM t GROUP BY "
-    "floor(at, 1s) HAVING count(*) > 4",
+    "SELECT count(DISTINCT p) FROM t GROUP BY floor(at, 1s) HAVING count(*) > 4",
+    "SELECT floor(at, 1s) AS f, sum(cast(v AS decimal)) / 3 FROM t GROUP BY f",
     "SELECT a, at FROM t WHERE p = 1 AND (a, at) > (1, 2001) AND (a, at) < (2, 1000)",
 };
 
