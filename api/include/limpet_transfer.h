@@ -36,8 +36,8 @@ LIMPET_API void limpet_transfer_destroy(limpet_transfer *transfer);
  * unknown name gives LIMPET_NOT_FOUND, and a bad value LIMPET_INVALID. A run refuses options that
  * contradict each other or that are not for its direction.
  *
- *   format       "csv", "json" (an array of objects), "jsonl" or "cqlsh". An import detects the
- *                first three; an export writes CSV unless told otherwise.
+ *   format       "csv", "json" (an array of objects), "jsonl", "cqlsh", or for limpet_export "cql"
+ *                (statements). An import detects the first three; an export writes CSV by default.
  *   compression  "none", "gzip" or "zstd". An import detects it.
  *   header       "true" or "false".
  *   null         The unquoted text that means null, such as "NA".

@@ -1,6 +1,7 @@
-/* Exports: the rows of a statement as CSV, a JSON array or JSON Lines. */
+/* Exports: the rows of a statement as CSV, a JSON array, JSON Lines or statements. */
 #include <stdlib.h>
 
+#include "api/transfer/cql_writer.h"
 #include "api/transfer/csv_writer.h"
 #include "api/transfer/json_writer.h"
 #include "api/transfer/runs.h"
@@ -24,6 +25,7 @@ struct exporter {
     struct job *job;
     const struct options *options;
     limpet_statement *statement;
+    const char *table; /* NULL if the statement is the application's. */
     size_t column_count;
     enum treatment *treatments;
     struct csv_dialect dialect;
@@ -147,6 +149,9 @@ static limpet_code write_row(struct exporter *exporter, limpet_error *error)
 {
     if (is_json_format(exporter->options->format)) {
         append_json_row(exporter);
+    } else if (exporter->options->format == FILE_CQL) {
+        cql_append_row(&exporter->writer, &exporter->sink.pending, exporter->table,
+                       exporter->statement);
     } else {
         for (size_t column = 0; column < exporter->column_count; column++) {
             TRY(append_csv_value(exporter, column, error));
@@ -161,7 +166,8 @@ static limpet_code write_row(struct exporter *exporter, limpet_error *error)
 static limpet_code write_start(struct exporter *exporter, limpet_error *error)
 {
     const struct options *options = exporter->options;
-    bool has_header = options->header == true && !is_json_format(options->format);
+    bool has_header =
+        options->header == true && !is_json_format(options->format) && options->format != FILE_CQL;
     for (size_t at = 0; has_header && at < exporter->column_count; at++) {
         struct field name = field_of(limpet_column_name(exporter->statement, at));
         TRY(append_field(exporter, at, name, true, error));
@@ -197,7 +203,7 @@ static void warn_of_name(struct job *job)
     } hints[] = {
         {".gz", "COMPRESSION = 'gzip'", true},  {".zst", "COMPRESSION = 'zstd'", true},
         {".json", "FORMAT = 'json'", false},    {".jsonl", "FORMAT = 'jsonl'", false},
-        {".ndjson", "FORMAT = 'jsonl'", false},
+        {".ndjson", "FORMAT = 'jsonl'", false}, {".cql", "FORMAT = 'cql'", false},
     };
     size_t size = job->path != NULL ? strlen(job->path) : 0;
     for (size_t at = 0; at < COUNT_OF(hints); at++) {
@@ -247,15 +253,14 @@ static limpet_code write_file(struct exporter *exporter, limpet_error *error)
                : FAIL(error, code, "%s. The export to %s is incomplete", error->message, job->name);
 }
 
-limpet_code export_statement(struct job *job, limpet_statement *statement, limpet_error *error)
+static limpet_code run(struct job *job, limpet_statement *statement, const char *table,
+                       limpet_error *error)
 {
-    if (limpet_column_count(statement) == 0) {
-        return FAIL(error, LIMPET_INVALID, "the statement returns no rows to export");
-    }
     struct exporter exporter = {
         .job = job,
         .options = job->options,
         .statement = statement,
+        .table = table,
         .dialect = options_dialect(job->options),
         .writer = {.options = job->options},
     };
@@ -268,12 +273,23 @@ limpet_code export_statement(struct job *job, limpet_statement *statement, limpe
     return code;
 }
 
+limpet_code export_statement(struct job *job, limpet_statement *statement, limpet_error *error)
+{
+    if (limpet_column_count(statement) == 0) {
+        return FAIL(error, LIMPET_INVALID, "the statement returns no rows to export");
+    }
+    if (job->options->format == FILE_CQL) {
+        return FAIL(error, LIMPET_INVALID, "only a table can be exported as statements");
+    }
+    return run(job, statement, NULL, error);
+}
+
 limpet_code export_table(struct job *job, limpet_database *database, const char *table,
                          limpet_error *error)
 {
     limpet_statement *select;
     TRY(prepare_select(database, table, &job->options->columns, &select, error));
-    limpet_code code = export_statement(job, select, error);
+    limpet_code code = run(job, select, table, error);
     limpet_finalize(select);
     return code;
 }

@@ -21,10 +21,10 @@ enum kind {
 };
 
 enum {
-    CHOICES_MAX = 4,
+    CHOICES_MAX = 5,
     IMPORTS = RUN_IMPORT | RUN_IMPORT_NEW,
     ALL = IMPORTS | RUN_EXPORT,
-    /* In the same set of bits: what an export in JSON could not obey. */
+    /* In the same set of bits: what an export in JSON or CQL could not obey. */
     ONLY_CSV = RUN_EXPORT << 1,
 };
 
@@ -39,7 +39,8 @@ static const struct {
     [KIND_STRING] = {"text", {NULL}},
     [KIND_LIST] = {"names between commas, such as 'a, b'", {NULL}},
     [KIND_PAIR] = {"the words for true and false, such as 'yes,no'", {NULL}},
-    [KIND_FORMAT] = {"'csv', 'cqlsh', 'json' or 'jsonl'", {"csv", "cqlsh", "json", "jsonl"}},
+    [KIND_FORMAT] = {"'csv', 'cqlsh', 'json', 'jsonl' or 'cql'",
+                     {"csv", "cqlsh", "json", "jsonl", "cql"}},
     [KIND_COMPRESSION] = {"'none', 'gzip' or 'zstd'", {"none", "gzip", "zstd"}},
     [KIND_UNIT] = {"'s', 'ms', 'us' or 'ns'", {"s", "ms", "us", "ns"}},
 };
@@ -261,7 +262,14 @@ static const char *find_conflict(const struct options *options)
 
 limpet_code options_check(const struct options *options, enum run_kind kind, limpet_error *error)
 {
-    bool writes_json = kind == RUN_EXPORT && is_json_format(options->format);
+    bool is_cql = options->format == FILE_CQL;
+    if (is_cql && kind != RUN_EXPORT) {
+        return FAIL(error, LIMPET_INVALID, "statements are not imported; run the file as a script");
+    }
+    if (is_cql && (options->datetime_format != NULL || options->time_unit != UNSET)) {
+        return FAIL(error, LIMPET_INVALID, "statements have timestamps in CQL's own form");
+    }
+    bool writes_no_csv = kind == RUN_EXPORT && (is_json_format(options->format) || is_cql);
     for (size_t at = 0; at < COUNT_OF(table); at++) {
         const struct option *option = &table[at];
         if ((options->given >> at & 1) == 0) {
@@ -271,8 +279,9 @@ limpet_code options_check(const struct options *options, enum run_kind kind, lim
             return FAIL(error, LIMPET_INVALID, "%s is an option only of an import%s", option->name,
                         option->runs == RUN_IMPORT_NEW ? " that creates its table" : "");
         }
-        if (writes_json && (option->runs & ONLY_CSV) != 0) {
-            return FAIL(error, LIMPET_INVALID, "%s is an option for CSV, not JSON", option->name);
+        if (writes_no_csv && (option->runs & ONLY_CSV) != 0) {
+            return FAIL(error, LIMPET_INVALID, "%s is an option for CSV, not %s", option->name,
+                        is_cql ? "CQL" : "JSON");
         }
     }
     if (kind == RUN_EXPORT && options->time_unit != UNSET && options->datetime_format != NULL) {
@@ -318,6 +327,7 @@ int64_t options_time_unit(const struct options *options)
     if (format != NULL && strcmp(format, "%s") == 0) {
         return UNIT_SECONDS;
     }
-    bool is_milliseconds = options->format == FILE_CQLSH || (format && strcmp(format, "%Q") == 0);
+    bool is_milliseconds = options->format == FILE_CQLSH || options->format == FILE_CQL ||
+                           (format && strcmp(format, "%Q") == 0);
     return is_milliseconds ? UNIT_MILLISECONDS : UNSET;
 }

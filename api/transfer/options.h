@@ -15,6 +15,7 @@ enum file_format {
     FILE_CQLSH,
     FILE_JSON,
     FILE_JSON_LINES,
+    FILE_CQL, /* Statements, which only an export writes. */
 };
 
 enum compression {

@@ -135,7 +135,7 @@ bool value_style_append(struct string *out, const struct options *options,
     if (type == LIMPET_TYPE_TIMESTAMP) {
         return append_timestamp(out, options, value, text);
     }
-    if (type == LIMPET_TYPE_DATE && strchr(text, '-') == NULL) {
+    if (type == LIMPET_TYPE_DATE && strchr(text, '-') == NULL && options->format != FILE_CQL) {
         /* A date beyond the calendar is a number, which an import wants with a sign. */
         string_printf(out, "+%s", text);
     } else if (type == LIMPET_TYPE_BOOLEAN && !is_item && options->boolean_words.count > 0) {

@@ -103,6 +103,28 @@ void value_append_json(struct value_writer *writer, struct string *out, limpet_v
     string_append_byte(out, is_object ? '}' : ']');
 }
 
+static bool has_controls(struct field text)
+{
+    for (size_t at = 0; at < text.size; at++) {
+        if ((unsigned char)text.text[at] < ' ' && text.text[at] != '\t') {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* CQL has no escapes, and programs that read scripts may change a line end within a string. */
+static void append_text_as_blob(struct string *out, limpet_type type, struct field text)
+{
+    static const char digits[] = "0123456789abcdef";
+    string_append_text(out, type == LIMPET_TYPE_ASCII ? "blobAsAscii(0x" : "blobAsText(0x");
+    for (size_t at = 0; at < text.size; at++) {
+        unsigned char byte = (unsigned char)text.text[at];
+        string_append(out, (char[]){digits[byte >> 4], digits[byte & 0xf]}, 2);
+    }
+    string_append_byte(out, ')');
+}
+
 static void append_scalar_literal(struct value_writer *writer, struct string *out,
                                   const limpet_value *value)
 {
@@ -112,6 +134,8 @@ static void append_scalar_literal(struct value_writer *writer, struct string *ou
                      (is_calendar_type(type) && !is_counted_time(writer, type));
     if (scalar.text == NULL) {
         out->failed = true;
+    } else if (writer->options->format == FILE_CQL && has_controls(scalar)) {
+        append_text_as_blob(out, type, scalar);
     } else if (is_quoted) {
         string_append_quoted(out, scalar.text, scalar.size, '\'');
     } else {
@@ -123,7 +147,9 @@ static void append_scalar_literal(struct value_writer *writer, struct string *ou
 static void append_field_name(const struct value_writer *writer, struct string *out,
                               const char *name)
 {
-    if (name[0] >= 'a' && name[strspn(name, "abcdefghijklmnopqrstuvwxyz0123456789_")] == '\0') {
+    /* In a statement, a name may be a reserved word. */
+    if (writer->options->format != FILE_CQL && name[0] >= 'a' &&
+        name[strspn(name, "abcdefghijklmnopqrstuvwxyz0123456789_")] == '\0') {
         string_append_text(out, name);
     } else {
         string_append_quoted(out, name, strlen(name),

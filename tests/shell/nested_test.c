@@ -7,6 +7,33 @@
     "f map<time, date>, g frozen<place>, h tuple<int, text, int>, i set<timestamp>, j decimal, "   \
     "l varint, m duration)"
 
+static void assert_round_trip_as_statements(struct fixture *fixture)
+{
+    struct text before = {0};
+    text_append_string(&before, select_rows(fixture, "SELECT * FROM t"));
+    assert_string_equal(copy(fixture, "t TO 'out' WITH FORMAT = 'cql'"), "");
+    execute(fixture, "TRUNCATE t");
+    execute(fixture, read_file("out", &fixture->err));
+    assert_string_equal(select_rows(fixture, "SELECT * FROM t"), text_string(&before));
+    text_release(&before);
+}
+
+static void writes_statements(void **state)
+{
+    struct fixture *fixture = *state;
+    execute(
+        fixture,
+        "CREATE TABLE t (k int, r int, \"from\" ascii, d date, s text static, PRIMARY KEY (k, r));"
+        "INSERT INTO t (k, r, \"from\", d) VALUES (1, 1, 'a\r', '5');"
+        "INSERT INTO t (k, s) VALUES (2, 'it''s')");
+    assert_round_trip_as_statements(fixture);
+    assert_string_equal(
+        fixture->err.data,
+        "INSERT INTO t (\"k\", \"r\", \"d\", \"from\") VALUES (1, 1, '5', blobAsAscii(0x610d));\n"
+        "INSERT INTO t (\"k\", \"s\") VALUES (2, 'it''s');\n");
+    assert_contains(copy(fixture, "t FROM 'out' WITH FORMAT = 'cql'"), "as a script");
+}
+
 static void round_trips_them_in_each_format(void **state)
 {
     static const char *const options[] = {
@@ -32,6 +59,7 @@ static void round_trips_them_in_each_format(void **state)
     for (size_t at = 0; at < COUNT_OF(options); at++) {
         assert_round_trip(*state, options[at], options[at]);
     }
+    assert_round_trip_as_statements(*state);
 }
 
 /* These are the bytes that cqlsh 6.2 writes for the rows, with NULL = '<null>'. */
@@ -112,6 +140,8 @@ static void adds_to_counters(void **state)
     assert_string_equal(copy(fixture, "t FROM 'in'"), "");
     assert_string_equal(select_rows(fixture, "SELECT * FROM t ORDER BY k"), "1|x|3|~\n2|y|7|9\n");
     assert_round_trip(fixture, "WITH FORMAT = 'json'", "");
+    execute(fixture, "UPDATE t SET a = a - 9 WHERE k = 1 AND r = 'x'");
+    assert_round_trip_as_statements(fixture);
     write_text("in", "a,k,r\n1,1,x\nmany,1,x\n");
     assert_contains(copy(fixture, "t FROM 'in'"), "SKIPROWS keeps a second run from counting");
 }
@@ -141,6 +171,7 @@ int main(void)
         SHELL_TEST(reads_json_in_a_field_and_refuses_bad_items),
         SHELL_TEST(adds_to_counters),
         SHELL_TEST(prints_them_and_the_outcome_of_a_condition),
+        SHELL_TEST(writes_statements),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
