@@ -22,10 +22,13 @@ struct sort_item {
 /* An item is stored, in memory and in runs, as its two sizes and then its two slices. */
 static inline void sort_item_append(struct sort_item item, struct buffer *out)
 {
-    buffer_append_varint(out, item.key.size);
-    buffer_append_varint(out, item.payload.size);
-    buffer_append_slice(out, item.key);
-    buffer_append_slice(out, item.payload);
+    uint8_t *to = buffer_reserve(out, 2 * VARINT_BYTES_MAX + item.key.size + item.payload.size);
+    if (to != NULL) {
+        to = store_varint(store_varint(to, item.key.size), item.payload.size);
+        memcpy(to, item.key.data, item.key.size);
+        memcpy(to + item.key.size, item.payload.data, item.payload.size);
+        out->size = (size_t)(to - out->data) + item.key.size + item.payload.size;
+    }
 }
 
 static inline struct sort_item sort_item_decode(struct decoder *decoder)

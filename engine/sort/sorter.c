@@ -3,11 +3,13 @@
 enum {
     KEPT_BUFFER_BYTES = 64 << 10,
     STEPS_PER_CHECK = 4096,
+    INSERTION_SORT_ENTRIES = 8,
 };
 
 struct entry {
-    uint64_t prefix; /* The key's first bytes, which decide most comparisons. */
-    size_t offset;   /* Of the item. */
+    /* The key's first bytes decide most comparisons. One word would not hold a marked bigint. */
+    uint64_t prefix[2];
+    size_t offset; /* Of the item. */
 };
 
 void sorter_init(struct sorter *sorter, const struct env *env)
@@ -66,12 +68,29 @@ static struct sort_item item_of(const struct sorter *sorter, const struct entry 
     return sort_item_decode(&decoder);
 }
 
+static bool key_precedes(const struct sorter *sorter, const struct entry *a, const struct entry *b)
+{
+    return a->prefix[1] != b->prefix[1]
+               ? a->prefix[1] < b->prefix[1]
+               : slice_compare(item_of(sorter, a).key, item_of(sorter, b).key) < 0;
+}
+
 static inline bool precedes(const struct sorter *sorter, const struct entry *a,
                             const struct entry *b)
 {
-    return a->prefix != b->prefix
-               ? a->prefix < b->prefix
-               : slice_compare(item_of(sorter, a).key, item_of(sorter, b).key) < 0;
+    return a->prefix[0] != b->prefix[0] ? a->prefix[0] < b->prefix[0] : key_precedes(sorter, a, b);
+}
+
+static void sort_by_insertion(const struct sorter *sorter, struct entry *entries, size_t count)
+{
+    for (size_t next = 1; next < count; next++) {
+        struct entry entry = entries[next];
+        size_t at = next;
+        for (; at > 0 && precedes(sorter, &entry, &entries[at - 1]); at--) {
+            entries[at] = entries[at - 1];
+        }
+        entries[at] = entry;
+    }
 }
 
 /* Merges the sorted entries before `middle` with those from there to `end`. */
@@ -79,19 +98,25 @@ static enum status merge_entries(const struct sorter *sorter, const struct entry
                                  size_t middle, size_t end, struct entry *to, size_t *steps,
                                  struct error *error)
 {
-    size_t left = 0;
-    size_t right = middle;
-    while (left < middle && right < end) {
-        if (UNLIKELY(++*steps % STEPS_PER_CHECK == 0)) {
+    const struct entry *left = from;
+    const struct entry *right = from + middle;
+    while (left < from + middle && right < from + end) {
+        /* So many steps can use up neither side early. */
+        size_t stretch = (size_t)MIN(from + middle - left, from + end - right);
+        stretch = MIN(stretch, (size_t)STEPS_PER_CHECK);
+        if ((*steps += stretch) >= STEPS_PER_CHECK) {
+            *steps = 0;
             TRY(control_check(sorter->workspace.control, error));
         }
-        bool takes_right = precedes(sorter, &from[right], &from[left]);
-        *to++ = from[takes_right ? right : left];
-        right += takes_right;
-        left += !takes_right;
+        for (; stretch > 0; stretch--) {
+            bool takes_right = precedes(sorter, right, left);
+            *to++ = *(takes_right ? right : left);
+            right += takes_right;
+            left += !takes_right;
+        }
     }
-    memcpy(to, left < middle ? from + left : from + right,
-           (middle - left + end - right) * sizeof *to);
+    const struct entry *rest = left < from + middle ? left : right;
+    memcpy(to, rest, (size_t)((from + middle - left) + (from + end - right)) * sizeof *to);
     return STATUS_OK;
 }
 
@@ -99,7 +124,8 @@ static enum status merge_entries(const struct sorter *sorter, const struct entry
 static enum status sort_range(const struct sorter *sorter, struct entry *entries,
                               struct entry *copy, size_t count, size_t *steps, struct error *error)
 {
-    if (count < 2) {
+    if (count <= INSERTION_SORT_ENTRIES) {
+        sort_by_insertion(sorter, entries, count);
         return STATUS_OK;
     }
     size_t middle = count / 2;
@@ -167,9 +193,13 @@ static size_t used_bytes(const struct sorter *sorter)
 
 enum status sorter_add(struct sorter *sorter, struct sort_item item, struct error *error)
 {
-    uint8_t prefix[sizeof(uint64_t)] = {0};
-    memcpy(prefix, item.key.data, MIN(item.key.size, sizeof prefix));
-    struct entry entry = {load_be64(prefix), sorter->items.size};
+    uint8_t padded[2 * sizeof(uint64_t)] = {0};
+    const uint8_t *prefix = item.key.data;
+    if (item.key.size < sizeof padded) {
+        prefix = memcpy(padded, item.key.data, item.key.size);
+    }
+    struct entry entry = {{load_be64(prefix), load_be64(prefix + sizeof(uint64_t))},
+                          sorter->items.size};
     buffer_append(&sorter->entries, &entry, sizeof entry);
     sort_item_append(item, &sorter->items);
     TRY(buffer_check(&sorter->entries, error));

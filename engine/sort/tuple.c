@@ -8,16 +8,35 @@ enum {
     AFTER_ZERO_MORE = 0xff,
 };
 
+/* Most values are numbers, whose few bytes cost less to copy than a call of memcpy does. */
+static inline uint8_t *copy_value(uint8_t *to, struct slice value)
+{
+    if (value.size == sizeof(uint32_t)) {
+        memcpy(to, value.data, sizeof(uint32_t));
+    } else if (value.size == sizeof(uint64_t)) {
+        memcpy(to, value.data, sizeof(uint64_t));
+    } else {
+        memcpy(to, value.data, value.size);
+    }
+    return to + value.size;
+}
+
 void tuple_pack(const struct slice *values, size_t count, struct buffer *out)
 {
+    size_t room_bytes = count * VARINT_BYTES_MAX;
     for (size_t i = 0; i < count; i++) {
-        if (values[i].data == NULL) {
-            buffer_append_varint(out, 0);
-        } else {
-            buffer_append_varint(out, values[i].size + 1);
-            buffer_append_slice(out, values[i]);
-        }
+        room_bytes += values[i].size;
     }
+    uint8_t *to = buffer_reserve(out, room_bytes);
+    if (to == NULL) {
+        return;
+    }
+    for (size_t i = 0; i < count; i++) {
+        struct slice value = values[i];
+        to = store_varint(to, value.data != NULL ? value.size + 1 : 0);
+        to = value.data != NULL ? copy_value(to, value) : to;
+    }
+    out->size = (size_t)(to - out->data);
 }
 
 void tuple_unpack(struct slice packed, struct slice *values, size_t count)
@@ -60,8 +79,13 @@ static void append_ordered(const struct type *type, struct slice value, struct b
 
 static void invert_from(size_t start, struct buffer *out)
 {
-    for (size_t i = start; i < out->size; i++) {
-        out->data[i] = (uint8_t)~out->data[i];
+    uint8_t *bytes = out->data;
+    size_t end = out->size;
+    for (; start + sizeof(uint64_t) <= end; start += sizeof(uint64_t)) {
+        store_le64(bytes + start, ~load_le64(bytes + start));
+    }
+    for (; start < end; start++) {
+        bytes[start] = (uint8_t)~bytes[start];
     }
 }
 
