@@ -187,7 +187,14 @@ enum status ordered_source_next(struct ordered_source *source, struct slice floo
         return read_partitions(source, is_first ? source->request.floor : floor, wanted, batch,
                                error);
     }
-    struct read_request read = source->request.read;
-    read.search.any_order = !source->request.takes_all && source->request.partition_limit == 0;
+    const struct order_request *request = &source->request;
+    struct read_request read = request->read;
+    read.search.any_order = !request->takes_all && request->partition_limit == 0;
+    if (read.search.any_order && !request->skips_nulls && is_first && request->floor.data == NULL &&
+        request->orderings->selector.kind == SELECTOR_COLUMN && read.search.filter == NULL) {
+        size_t position = request->orderings->selector.position;
+        read.search.filter = packed_top_start(&source->top, &schema_of(source)->columns[position],
+                                              request->orderings->descending, wanted);
+    }
     return reader_start(source->reader, &read, error);
 }
