@@ -46,22 +46,21 @@ enum status ordering_start(struct results *results, struct error *error)
     return start_batch(results, SLICE_NULL, error);
 }
 
-/* Appends the ORDER BY values from `first` to below `end` to the item. */
-static void append_orderings(struct results *results, size_t first, size_t end)
+/*
+ * Appends the ORDER BY values from `first` to below `end` to the item, which the first of all
+ * begins. Returns false if the item so far rules the result out.
+ */
+static bool add_orderings(struct results *results, size_t first, size_t end)
 {
     const struct query_spec *spec = results->spec;
+    if (first == 0) {
+        buffer_clear(&results->item);
+    }
     for (size_t i = first; i < end; i++) {
         sort_key_append_value(selector_type(spec->schema, spec->orderings[i].selector),
                               results->values[spec->selector_count + i],
                               spec->orderings[i].descending, &results->item);
     }
-}
-
-/* Begins the item with so many ORDER BY values. Returns false if those rule the result out. */
-static bool begin_item(struct results *results, size_t ordering_count)
-{
-    buffer_clear(&results->item);
-    append_orderings(results, 0, ordering_count);
     return results->item.failed || sorter_may_want(&results->sorter, buffer_slice(&results->item));
 }
 
@@ -85,9 +84,12 @@ static enum status add_item(struct results *results, const struct key *key, stru
                         : sorter_add(&results->sorter, parts, error);
 }
 
-static enum status add_keyed(struct results *results, const struct key *key, struct error *error)
+/* The item has the first `begun` of its ORDER BY values already. */
+static enum status add_keyed(struct results *results, const struct key *key, size_t begun,
+                             struct error *error)
 {
-    if (!begin_item(results, results->spec->ordering_count)) {
+    size_t count = results->spec->ordering_count;
+    if ((begun == 0 || begun < count) && !add_orderings(results, begun, count)) {
         return STATUS_OK;
     }
     sort_key_append_key(key, results->reverses_clustering, &results->item);
@@ -97,7 +99,7 @@ static enum status add_keyed(struct results *results, const struct key *key, str
 /* Whether the first orderings, in whose order the partition is read, rule out its later rows. */
 static bool ends_partition(struct results *results, const struct key *key, size_t ordering_count)
 {
-    return !begin_item(results, ordering_count) ||
+    return !add_orderings(results, 0, ordering_count) ||
            (results->partition_limit.limited == LIMITED_SORTED && !results->item.failed &&
             !partition_limit_may_want(&results->partition_limit, key,
                                       buffer_slice(&results->item)));
@@ -117,7 +119,7 @@ static enum status add_rows(struct results *results, struct error *error)
                                 error));
         TRY(sorted_orderings != 0 && ends_partition(results, &row->key, sorted_orderings)
                 ? reader_skip_partition(&results->reader, error)
-                : add_keyed(results, &row->key, error));
+                : add_keyed(results, &row->key, sorted_orderings, error));
     }
 }
 
@@ -128,7 +130,7 @@ static enum status add_adjacent_groups(struct results *results, struct error *er
     while (found) {
         struct key end;
         TRY(page_position_decode(buffer_slice(&results->group_position), &end, error));
-        TRY(add_keyed(results, &end, error));
+        TRY(add_keyed(results, &end, 0, error));
         TRY(grouping_next(results, &found, error));
     }
     return STATUS_OK;
@@ -139,7 +141,7 @@ static enum status add_hashed_group(void *context, const struct group *group, st
     struct results *results = context;
     bool kept;
     TRY(grouping_conclude(results, group->accumulators, &kept, error));
-    if (!kept || !begin_item(results, results->spec->ordering_count)) {
+    if (!kept || !add_orderings(results, 0, results->spec->ordering_count)) {
         return STATUS_OK;
     }
     buffer_append_slice(&results->item, group->key);
@@ -172,7 +174,7 @@ static enum status take_sorted_row(struct results *results, bool *found, struct 
             break;
         }
         TRY(projection_evaluate(&results->projection, row, results->values, error));
-        begin_item(results, results->spec->ordering_count);
+        add_orderings(results, 0, results->spec->ordering_count);
         sort_key_append_key(&row->key, results->reverses_clustering, &results->item);
         TRY(buffer_check(&results->item, error));
         results->sort_key = buffer_slice(&results->item);
