@@ -139,7 +139,8 @@ static bool try_question(void *context, const struct fault *fault, uint64_t nth)
     return struck;
 }
 
-/* A twin gives the answers, so that memory indexes and caches are first built under faults. */
+/* A twin gives the answers, so that sealed runs and visibility maps are first built under faults.
+ */
 static void sweep_questions(const char *search_threads)
 {
     struct scene scene = {0};
