@@ -281,6 +281,20 @@ struct memtable_entry memtable_entry_at(const struct memtable *memtable, size_t 
     };
 }
 
+void memtable_prefetch_entry(const struct memtable *memtable, size_t number, enum entry_part part)
+{
+    if (part == ENTRY_PART_HANDLE) {
+        struct list_place place = list_place_of(number);
+        __builtin_prefetch(&memtable->entries[place.segment][place.index]);
+        return;
+    }
+    const struct entry *entry = entry_numbered(memtable, number);
+    const uint8_t *start =
+        part == ENTRY_PART_BODY ? (const void *)entry : (const void *)entry->node;
+    __builtin_prefetch(start);
+    __builtin_prefetch(start + (part == ENTRY_PART_BODY ? sizeof *entry : sizeof *entry->node));
+}
+
 uint32_t memtable_count_up_to(const struct memtable *memtable, int64_t sequence)
 {
     size_t low = 0;

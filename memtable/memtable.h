@@ -55,6 +55,17 @@ struct memtable_entry {
 
 /* Mutations are numbered from 0 in commit order. `number` is below a count that was read. */
 struct memtable_entry memtable_entry_at(const struct memtable *memtable, size_t number);
+
+/* An entry is reached through these, each of which tells where the next one lies. */
+enum entry_part {
+    ENTRY_PART_HANDLE,
+    ENTRY_PART_BODY,
+    ENTRY_PART_KEY,
+};
+
+/* Starts to load a part into the cache. It waits for the parts before it. */
+void memtable_prefetch_entry(const struct memtable *memtable, size_t number, enum entry_part part);
+
 /* The number of entries that a reader at `sequence` sees. */
 uint32_t memtable_count_up_to(const struct memtable *memtable, int64_t sequence);
 

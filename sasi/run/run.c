@@ -78,33 +78,34 @@ enum status run_tokens(const struct run *run, uint32_t first_row, uint32_t count
     return STATUS_OK;
 }
 
-/* Gallops from where uniform tokens would put the answer, or from `low` if that is near it. */
-static uint32_t seek_in_tokens(const int64_t *tokens, uint32_t low, uint32_t high, int64_t token)
+static uint32_t seek_in_sealed(const struct sealed_run *run, uint32_t low, int64_t token)
 {
-    if (low == high || tokens[low] >= token) {
-        return low;
+    const uint32_t *bucket = run->buckets + token_share(token, run->bucket_count);
+    low = MAX(low, bucket[0]);
+    for (uint32_t high = bucket[1]; low < high;) {
+        uint32_t middle = low + (high - low) / 2;
+        bool is_below = run->tokens[middle] < token;
+        low = is_below ? middle + 1 : low;
+        high = is_below ? high : middle;
     }
-    uint32_t guess = MAX(token_share(token, high), low);
-    bool rises = tokens[guess] < token;
-    low = rises ? guess : low;
-    high = rises ? high : guess;
-    /* From here on the answer lies after `low`, and not after `high`. */
-    for (uint64_t step = 1; high - low > 1; step *= 2) {
-        step = MIN(step, (high - low) / 2);
-        uint32_t probe = (uint32_t)(rises ? low + step : high - step);
-        if (tokens[probe] < token) {
-            low = probe;
-        } else {
-            high = probe;
-        }
+    return low;
+}
+
+void run_prefetch_seek(const struct run *run, int64_t far_token, int64_t near_token)
+{
+    const struct sealed_run *sealed = run->sealed;
+    if (sealed == NULL) {
+        sstable_prefetch_find(run->sstable, far_token);
+        return;
     }
-    return high;
+    PREFETCH(sealed->buckets + token_share(far_token, sealed->bucket_count));
+    PREFETCH(sealed->tokens + sealed->buckets[token_share(near_token, sealed->bucket_count)]);
 }
 
 enum status run_seek_token(const struct run *run, int64_t token, uint32_t *row, struct error *error)
 {
     if (run->sealed != NULL) {
-        *row = seek_in_tokens(run->sealed->tokens, *row, run->row_count, token);
+        *row = seek_in_sealed(run->sealed, *row, token);
         return STATUS_OK;
     }
     return *row == 0 ? sstable_find_token(run->sstable, token, row, error)

@@ -72,6 +72,9 @@ MUST_CHECK enum status run_seek_token(const struct run *run, int64_t token, uint
 MUST_CHECK enum status run_pass_token(const struct run *run, int64_t token, uint32_t *row,
                                       struct error *error);
 
+/* Starts to load what seeks of two later tokens need. `near_token` was the far one before. */
+void run_prefetch_seek(const struct run *run, int64_t far_token, int64_t near_token);
+
 /* Reads the records of one run after another. For one thread at a time. */
 struct run_cursor {
     struct run run;

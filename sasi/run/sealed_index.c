@@ -13,6 +13,7 @@ static enum status add_rows(const struct sealed_run *run, struct indexed_values 
 {
     size_t position = indexed_values_want(values, builder->target->config->column_id);
     for (uint32_t row = 0; row < run->row_count; row++) {
+        sealed_run_prefetch(run, row);
         struct record record = sealed_run_record(run, row);
         TRY(indexed_values_load(values, &record, error));
         if (values->values[position].data != NULL) {

@@ -4,10 +4,10 @@
 #include "sasi/disk/index_reader.h"
 #include "sasi/run/entry_sort.h"
 
-#define PLACE_IS_MERGED (UINT32_C(1) << 31)
-
 enum {
-    ROWS_PER_CHECK = 4096
+    ROWS_PER_CHECK = 4096,
+    PARTITIONS_PER_BUCKET = 4,
+    PREFETCH_ROWS = 6, /* Between the loads of one part of an entry and the next. */
 };
 
 /* The writes to one key, reconciled. */
@@ -22,6 +22,7 @@ struct sealer {
     const struct schema *schema;
     const struct control *control;
     size_t regular_count;
+    uint8_t *whole_entries; /* A bitmap, from the run's first entry on. */
     struct row row;
     struct row other;
     struct buffer body;
@@ -53,6 +54,17 @@ struct record sealed_run_record(const struct sealed_run *run, uint32_t row)
                            merged->timestamp, merged->body, DELETION_NONE};
 }
 
+void sealed_run_prefetch(const struct sealed_run *run, uint32_t row)
+{
+    for (enum entry_part part = ENTRY_PART_HANDLE; part <= ENTRY_PART_KEY; part++) {
+        uint32_t ahead = row + (ENTRY_PART_KEY + 1 - part) * PREFETCH_ROWS;
+        uint32_t entry;
+        if (ahead < run->row_count && sealed_run_sole_entry(run, ahead, &entry)) {
+            memtable_prefetch_entry(run->source.memtable, entry, part);
+        }
+    }
+}
+
 size_t sealed_run_memory_bytes(const struct sealed_run *run)
 {
     size_t bytes = run->arena.held_bytes + run->merged.capacity + run->range_deletions.capacity;
@@ -77,13 +89,39 @@ static enum status note_timestamps(struct sealer *sealer, const struct memtable_
     return STATUS_OK;
 }
 
-/* Lists the range deletions in the run, and all other entries in `entries`. */
+static bool is_whole_row(const struct sealer *sealer, const struct key *key, struct slice body)
+{
+    const struct schema *schema = sealer->schema;
+    if (!body_is_plain(body) || (schema->clustering_count != 0 && key->clustering.size == 0)) {
+        return false;
+    }
+    struct body_reader reader = body_reader_make(body);
+    bool may_be_dropped = schema->next_column_id != schema->column_count;
+    size_t cell_count = 0;
+    uint32_t id;
+    struct slice value;
+    while (body_reader_next(&reader, &id, &value)) {
+        cell_count += !may_be_dropped || schema_column_with_id(schema, id) != NULL;
+    }
+    return cell_count == sealer->regular_count && (cell_count != 0 || body_is_plain_insert(body));
+}
+
+/*
+ * Lists the range deletions in the run, and all other entries in `entries`. They are read here, in
+ * the order in which they lie in memory, so that most need not be read again once they are sorted.
+ */
 static enum status list_entries(struct sealer *sealer, struct sorted_entry *entries,
                                 uint32_t *count)
 {
     struct sealed_run *run = sealer->run;
     for (uint32_t number = run->first_entry; number < run->end_entry; number++) {
+        if (run->end_entry - number > PREFETCH_ROWS) {
+            memtable_prefetch_entry(run->source.memtable, number + PREFETCH_ROWS, ENTRY_PART_KEY);
+        }
         struct memtable_entry entry = memtable_entry_at(run->source.memtable, number);
+        if (is_whole_row(sealer, &entry.key, entry.body)) {
+            bitmap_add(sealer->whole_entries, number - run->first_entry);
+        }
         TRY(note_timestamps(sealer, &entry));
         if (entry.range_end.size != 0) {
             buffer_append(&run->range_deletions, &number, sizeof number);
@@ -117,25 +155,6 @@ static enum status merge_entries(struct sealer *sealer, const struct sorted_entr
                                     : FAIL_NO_MEMORY(sealer->error);
 }
 
-static bool is_whole_row(const struct sealer *sealer, const struct record *record)
-{
-    const struct schema *schema = sealer->schema;
-    if (!body_is_plain(record->body) ||
-        (schema->clustering_count != 0 && record->key.clustering.size == 0)) {
-        return false;
-    }
-    struct body_reader reader = body_reader_make(record->body);
-    bool may_be_dropped = schema->next_column_id != schema->column_count;
-    size_t cell_count = 0;
-    uint32_t id;
-    struct slice value;
-    while (body_reader_next(&reader, &id, &value)) {
-        cell_count += !may_be_dropped || schema_column_with_id(schema, id) != NULL;
-    }
-    return cell_count == sealer->regular_count &&
-           (cell_count != 0 || body_is_plain_insert(record->body));
-}
-
 static enum status number_rows(struct sealer *sealer, const struct sorted_entry *sorted,
                                uint32_t count)
 {
@@ -156,17 +175,38 @@ static enum status number_rows(struct sealer *sealer, const struct sorted_entry 
         run->tokens[row] = sorted[first].token;
         run->places[row] = sorted[first].number;
         run->partition_count += row == 0 || run->tokens[row - 1] != run->tokens[row];
+        bool is_whole = bitmap_has(sealer->whole_entries, sorted[first].number - run->first_entry);
         if (end - first > 1) {
             TRY(merge_entries(sealer, sorted + first, end - first, &run->places[row]));
+            struct record record = sealed_run_record(run, row);
+            is_whole = is_whole_row(sealer, &record.key, record.body);
         }
-        struct record record = sealed_run_record(run, row);
-        if (!is_whole_row(sealer, &record)) {
+        if (!is_whole) {
             bitmap_add(run->partial_rows, row);
             run->partial_count++;
         }
         if (run->row_count % ROWS_PER_CHECK == 0) {
             TRY(control_check(sealer->control, sealer->error));
         }
+    }
+    return STATUS_OK;
+}
+
+static enum status fill_buckets(struct sealed_run *run, struct error *error)
+{
+    run->bucket_count = run->partition_count / PARTITIONS_PER_BUCKET + 1;
+    run->buckets = arena_allocate(&run->arena, (run->bucket_count + 1) * sizeof *run->buckets);
+    if (run->buckets == NULL) {
+        return FAIL_NO_MEMORY(error);
+    }
+    uint32_t bucket = 0;
+    for (uint32_t row = 0; row < run->row_count; row++) {
+        for (uint32_t last = token_share(run->tokens[row], run->bucket_count); bucket <= last;) {
+            run->buckets[bucket++] = row;
+        }
+    }
+    while (bucket <= run->bucket_count) {
+        run->buckets[bucket++] = run->row_count;
     }
     return STATUS_OK;
 }
@@ -178,7 +218,8 @@ static enum status seal(struct sealer *sealer, struct sorted_entry *entries,
     uint32_t count = 0;
     TRY(list_entries(sealer, entries, &count));
     TRY(entry_sort(run->shared.env, run->source.memtable, entries, count, sorted, sealer->error));
-    return number_rows(sealer, sorted, count);
+    TRY(number_rows(sealer, sorted, count));
+    return fill_buckets(sealer->run, sealer->error);
 }
 
 static enum status fill_run(struct sealed_run *run, const struct schema *schema,
@@ -186,7 +227,8 @@ static enum status fill_run(struct sealed_run *run, const struct schema *schema,
 {
     const struct env *env = run->shared.env;
     size_t count = run->end_entry - run->first_entry;
-    struct sorted_entry *entries = env_allocate(env, 2 * count * sizeof *entries);
+    size_t bitmap_size = bitmap_bytes((uint32_t)count);
+    struct sorted_entry *entries = env_allocate(env, 2 * count * sizeof *entries + bitmap_size);
     if (entries == NULL) {
         return FAIL_NO_MEMORY(error);
     }
@@ -195,6 +237,7 @@ static enum status fill_run(struct sealed_run *run, const struct schema *schema,
         .schema = schema,
         .control = control,
         .regular_count = schema->column_count - schema_key_count(schema) - schema->static_count,
+        .whole_entries = memset(entries + 2 * count, 0, bitmap_size),
         .body = buffer_make(env),
         .error = error,
     };

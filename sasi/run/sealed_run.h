@@ -13,6 +13,8 @@
 #include "memtable/memtable.h"
 #include "sasi/source.h"
 
+#define PLACE_IS_MERGED (UINT32_C(1) << 31)
+
 struct sealed_run {
     struct shared shared;
     struct memtable_source source;
@@ -22,6 +24,9 @@ struct sealed_run {
     int64_t min_timestamp;
     int64_t max_timestamp;
     int64_t *tokens; /* By row. */
+    /* The first row of each equal share of the token range, and then the row count. */
+    uint32_t *buckets;
+    uint32_t bucket_count;
     /* A bitmap of the rows that are not one plain write of every regular column. */
     uint8_t *partial_rows;
     uint32_t partial_count;
@@ -44,6 +49,17 @@ MUST_CHECK enum status sealed_run_create(const struct env *env, const struct sch
 
 /* The record borrows from the run. */
 struct record sealed_run_record(const struct sealed_run *run, uint32_t row);
+
+/* For a pass over the rows, whose entries lie scattered: starts to load those after `row`. */
+void sealed_run_prefetch(const struct sealed_run *run, uint32_t row);
+
+/* Returns false if the row is merged from several entries. */
+static inline bool sealed_run_sole_entry(const struct sealed_run *run, uint32_t row,
+                                         uint32_t *entry)
+{
+    *entry = run->places[row];
+    return (*entry & PLACE_IS_MERGED) == 0;
+}
 
 /* NULL until sealed_run_add_indexes has built it. */
 static inline const struct index_reader *sealed_run_index(const struct sealed_run *run,
