@@ -12,7 +12,7 @@ enum {
     COST_POSTING_NS = 1,      /* To put a posting into a set. */
     COST_DENSE_VALUE_NS = 2,  /* To test the packed value of a row among its neighbours. */
     COST_LONE_VALUE_NS = 25,  /* To test that of a row by itself. */
-    COST_LINK_NS = 3,         /* To carry a contributor's hit to its primary. */
+    COST_LINK_NS = 15,        /* To carry a contributor's hit to its primary. */
     COST_PROBE_NS = 60,       /* To look for a key in another run. */
     COST_RUN_NS = 500,        /* What each further run adds to a search. */
     COST_TOKEN_NS = 10,       /* To compare a row's token with those of the other runs. */

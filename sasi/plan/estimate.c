@@ -49,6 +49,10 @@ static enum status estimate_terms_in_run(struct estimator *estimator, struct que
         run_index(&run->run, estimator->request->context.sources, leaf->index);
     double terms = 0;
     leaf->spans[at] = (struct term_span){0};
+    if (marks_count(run->marks[MARK_DEAD]) == run->run.row_count) {
+        estimator->plan->estimate.files_skipped += run->run.sstable != NULL;
+        return STATUS_OK;
+    }
     double postings = reader != NULL ? 0 : run->run.row_count;
     for (size_t range = 0; reader != NULL && range < leaf->range_count; range++) {
         struct term_span *span = &leaf->spans[at];

@@ -58,7 +58,8 @@ struct plan_estimate {
 struct search_plan {
     struct query_tree tree;
     const struct predicate *column_check; /* Tested on packed columns after the tree; or NULL. */
-    bool exact; /* Whether those two together pass no row that fails the predicate. */
+    bool exact;         /* Whether those two together pass no row that fails the predicate. */
+    bool has_stand_ins; /* Whether contributors may stand in for their primaries. */
     struct plan_estimate estimate;
     double reach;      /* The share of the rows between the bounds that the search should pass. */
     size_t node_count; /* Above every node's number. */

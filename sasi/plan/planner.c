@@ -186,6 +186,52 @@ static void weigh_map(struct planner *planner)
     planner->unpacked_share = has_places ? MIN(planner->split_share + sealed_share, 1) : 1;
 }
 
+/* What the tree means for contributors that would stand in for their primaries. */
+struct stand_ins {
+    bool are_unsound; /* It has a node that selects only primaries, or cells that several win. */
+    size_t column_count;
+    double excluded_rows; /* At most so many contributors lack the value of some column. */
+};
+
+static void survey_stand_ins(const struct plan_request *request, const struct query_node *node,
+                             struct stand_ins *stand_ins)
+{
+    stand_ins->are_unsound |= node->kind == QUERY_NULLS || node->has_static;
+    if (node->kind != QUERY_COLUMN) {
+        for (const struct query_node *child = node->children; child != NULL; child = child->next) {
+            survey_stand_ins(request, child, stand_ins);
+        }
+        return;
+    }
+    stand_ins->are_unsound |=
+        type_is_multi_cell(request->context.sources->configs[node->index].column_type);
+    stand_ins->column_count++;
+    for (size_t at = 0; at < request->map->run_count; at++) {
+        stand_ins->excluded_rows +=
+            marks_count(request->map->runs[at].marks[mark_elsewhere(node->index)]);
+    }
+}
+
+static void weigh_stand_ins(struct planner *planner)
+{
+    const struct plan_request *request = planner->estimator.request;
+    struct search_plan *plan = planner->estimator.plan;
+    double contributors = 0;
+    for (size_t at = 0; at < request->map->run_count; at++) {
+        contributors += marks_count(request->map->runs[at].marks[MARK_CONTRIBUTOR]);
+    }
+    if (contributors == 0) {
+        return;
+    }
+    struct stand_ins stand_ins = {0};
+    survey_stand_ins(request, plan->tree.root, &stand_ins);
+    plan->has_stand_ins = !stand_ins.are_unsound && stand_ins.column_count > 1 &&
+                          (stand_ins.excluded_rows < contributors || is_forced(planner));
+    if (plan->has_stand_ins) {
+        planner->carry_ns *= MIN(stand_ins.excluded_rows / contributors, 1);
+    }
+}
+
 /* What the search loses because the map is not reconciled. */
 static double unreconciled_ns(const struct planner *planner, double candidates, bool counts)
 {
@@ -269,6 +315,7 @@ enum status plan_make(const struct plan_request *request, uint64_t bounded_rows,
     }
     planner.table_reach = scope * plan->reach;
     weigh_map(&planner);
+    weigh_stand_ins(&planner);
     choose(&planner, root, (struct place){.survivors = planner.estimator.table_rows});
     TRY(residue_settle(request, plan, error));
     /* An exact plan has the rows fetched that its column check cannot decide. */

@@ -21,16 +21,23 @@ static void follow_links(const struct run_set *runs, const struct link *const *l
     }
 }
 
-static inline __attribute__((always_inline)) void
-carry_run(const struct run_set *runs, const struct search_run *run, struct row_set *hits)
+static inline __attribute__((always_inline)) void carry_run(const struct run_set *runs,
+                                                            const struct search_run *run,
+                                                            const struct row_set *among,
+                                                            struct row_set *hits)
 {
     const struct links *links = run->visible->links;
     const uint8_t *contributors = run->shared_rows.bitmap;
     const struct link *listed[LISTED_LINKS + WORD_BITS];
     size_t count = 0;
     for (struct word_walk walk = word_walk_make(hits, &run->range); word_walk_next(&walk);) {
+        uint64_t rows =
+            hits->words[walk.word] & (among != NULL ? among->words[walk.word] : UINT64_MAX);
+        if (rows == 0) {
+            continue;
+        }
         uint64_t linked = links->rows[walk.base / WORD_BITS];
-        uint64_t rows = hits->words[walk.word] & bitmap_word_of(contributors, walk.base) & linked;
+        rows &= bitmap_word_of(contributors, walk.base) & linked;
         const struct link *first = links->primaries + links->counts[walk.base / WORD_BITS];
         hits->words[walk.word] &= ~rows;
         for (; rows != 0; rows &= rows - 1) {
@@ -47,13 +54,14 @@ carry_run(const struct run_set *runs, const struct search_run *run, struct row_s
 #ifdef __x86_64__
 __attribute__((target("bmi,popcnt"))) static void
 carry_run_with_popcnt(const struct run_set *runs, const struct search_run *run,
-                      struct row_set *hits)
+                      const struct row_set *among, struct row_set *hits)
 {
-    carry_run(runs, run, hits);
+    carry_run(runs, run, among, hits);
 }
 #endif
 
-void carry_to_primaries(const struct run_set *runs, struct row_set *hits)
+void carry_to_primaries(const struct run_set *runs, const struct row_set *among,
+                        struct row_set *hits)
 {
     for (size_t at = 0; at < runs->active_count; at++) {
         const struct search_run *run = runs->active[at];
@@ -62,11 +70,11 @@ void carry_to_primaries(const struct run_set *runs, struct row_set *hits)
         }
 #ifdef __x86_64__
         if (__builtin_cpu_supports("bmi") && __builtin_cpu_supports("popcnt")) {
-            carry_run_with_popcnt(runs, run, hits);
+            carry_run_with_popcnt(runs, run, among, hits);
             continue;
         }
 #endif
-        carry_run(runs, run, hits);
+        carry_run(runs, run, among, hits);
     }
 }
 

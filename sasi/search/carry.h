@@ -7,8 +7,12 @@
 
 #include "sasi/search/run_set.h"
 
-/* In a reconciled map: moves the hits of contributors along their links to their primaries. */
-void carry_to_primaries(const struct run_set *runs, struct row_set *hits);
+/*
+ * In a reconciled map: moves the hits of contributors along their links to their primaries. Only
+ * those in `among`, unless that is NULL.
+ */
+void carry_to_primaries(const struct run_set *runs, const struct row_set *among,
+                        struct row_set *hits);
 
 /* In any other: looks for the key of each mixable hit in all runs, and adds its copies. */
 MUST_CHECK enum status carry_to_copies(struct run_set *runs, struct row_set *hits,

@@ -2,6 +2,9 @@
  * Each node yields a set of rows. An AND hands what its first operands have found to the next as a
  * mask, so that it may skip all other rows. Below a column, a set holds the records with a matching
  * cell. Above it, a set holds the rows whose winning cell matches, wherever that cell is stored.
+ *
+ * A contributor that holds the values of all searched columns *stands in* for its primary. Its hits
+ * stay in its own run until the whole tree is evaluated, when few are left to carry.
  */
 #include "sasi/search/evaluate.h"
 
@@ -25,7 +28,7 @@ static void remove_marked(const struct run_set *runs, size_t mark, struct row_se
 {
     for (size_t at = 0; at < runs->active_count; at++) {
         const struct search_run *run = runs->active[at];
-        row_set_remove_bitmap(set, &run->range, search_run_marks(run, mark));
+        marks_remove_from(run->visible->marks[mark], &run->range, set);
     }
 }
 
@@ -34,15 +37,21 @@ static void add_marked(const struct run_set *runs, size_t mark, const struct row
 {
     for (size_t at = 0; at < runs->active_count; at++) {
         const struct search_run *run = runs->active[at];
-        row_set_add_bitmap(set, &run->range, search_run_marks(run, mark), among);
+        marks_add_to(run->visible->marks[mark], &run->range, among, set);
     }
 }
 
 /* A mask speaks of rows, so it says nothing about the records whose hits are carried to them. */
-static void widen_mask(const struct run_set *runs, const struct row_set *mask, struct row_set *wide)
+static void widen_mask(const struct evaluator *evaluator, const struct row_set *mask,
+                       struct row_set *wide)
 {
+    const struct run_set *runs = evaluator->runs;
     row_set_reset(wide, mask->block_count);
     row_set_unite(wide, mask);
+    if (evaluator->carried != NULL) {
+        row_set_unite(wide, evaluator->carried);
+        return;
+    }
     for (size_t at = 0; at < runs->active_count; at++) {
         search_run_add_rows(runs->active[at], &runs->active[at]->shared_rows, NULL, wide);
     }
@@ -60,8 +69,10 @@ static enum status evaluate_column(const struct evaluator *evaluator,
                                    job.result, error);
     }
     struct job below = job;
-    if (column->carries_hits && job.mask != NULL) {
-        widen_mask(runs, job.mask, job.spare);
+    bool carries_hits = column->carries_hits &&
+                        (evaluator->carried == NULL || !row_set_is_empty(evaluator->carried));
+    if (carries_hits && job.mask != NULL) {
+        widen_mask(evaluator, job.mask, job.spare);
         below = (struct job){job.spare, job.result, job.spare + 1};
     }
     TRY(evaluate(evaluator, column->children, below, error));
@@ -71,8 +82,8 @@ static enum status evaluate_column(const struct evaluator *evaluator,
                    : STATUS_OK;
     }
     remove_marked(runs, mark_stale(column->index), job.result);
-    if (column->carries_hits) {
-        carry_to_primaries(runs, job.result);
+    if (carries_hits) {
+        carry_to_primaries(runs, evaluator->carried, job.result);
     } else if (column->rechecks_split) {
         add_marked(runs, MARK_SPLIT, job.mask, job.result);
         add_marked(runs, MARK_SPLIT, job.mask, window_set(evaluator->window, WINDOW_RECHECK));
@@ -220,6 +231,33 @@ static enum status evaluate(const struct evaluator *evaluator, const struct quer
     return STATUS_OK;
 }
 
+static void add_carried(const struct run_set *runs, const struct query_node *node,
+                        struct row_set *carried)
+{
+    if (node->kind == QUERY_COLUMN) {
+        add_marked(runs, mark_elsewhere(node->index), NULL, carried);
+        return;
+    }
+    for (const struct query_node *child = node->children; child != NULL; child = child->next) {
+        add_carried(runs, child, carried);
+    }
+}
+
+static enum status evaluate_with_stand_ins(const struct evaluator *evaluator, struct job job,
+                                           struct error *error)
+{
+    struct evaluator standing_in = *evaluator;
+    struct row_set *carried = window_set(evaluator->window, WINDOW_CARRIED);
+    row_set_reset(carried, evaluator->window->block_count);
+    add_carried(evaluator->runs, evaluator->plan->tree.root, carried);
+    row_set_tighten(carried);
+    standing_in.carried = carried;
+    TRY(evaluate(&standing_in, evaluator->plan->tree.root, job, error));
+    row_set_tighten(job.result);
+    carry_to_primaries(evaluator->runs, NULL, job.result);
+    return STATUS_OK;
+}
+
 /* A row whose time has come is gone, unless it has cells that outlive it, here or in another run.
  */
 static void apply_expiry(const struct evaluator *evaluator, struct row_set *result,
@@ -306,7 +344,9 @@ enum status evaluate_window(const struct evaluator *evaluator, struct error *err
     struct row_set *recheck = window_set(evaluator->window, WINDOW_RECHECK);
     row_set_reset(recheck, evaluator->window->block_count);
     struct job job = {NULL, result, window_set(evaluator->window, WINDOW_FIRST_SPARE)};
-    TRY(evaluate(evaluator, evaluator->plan->tree.root, job, error));
+    TRY(evaluator->plan->has_stand_ins
+            ? evaluate_with_stand_ins(evaluator, job, error)
+            : evaluate(evaluator, evaluator->plan->tree.root, job, error));
     if (runs->map->reconciled) {
         remove_marked(runs, MARK_DEAD, result);
         remove_marked(runs, MARK_CONTRIBUTOR, result);

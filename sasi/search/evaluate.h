@@ -15,6 +15,7 @@ struct evaluator {
     struct leaves *leaves;
     struct column_check *check;     /* For a plan with a column check. */
     struct static_hit *static_hits; /* By node number. */
+    const struct row_set *carried;  /* The contributors that are no stand-ins; NULL for all. */
     int64_t now_s;
     const struct control *control;
 };

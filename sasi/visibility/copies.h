@@ -11,6 +11,7 @@ struct copy {
     uint32_t row;        /* The first at or after the key. */
     struct row decoded;  /* If the run holds the key. It borrows from the cursor. */
     uint8_t *unsettled;  /* The rows that wait to be settled. NULL if none ever did. */
+    bool has_adopted;    /* Whether the other rows of a new run have their marks already. */
     struct buffer links; /* Of struct link_change, yet to be made. */
 };
 

@@ -5,14 +5,15 @@
 #ifndef LIMPET_SASI_VISIBILITY_MARKS_H
 #define LIMPET_SASI_VISIBILITY_MARKS_H
 
-#include "base/bitmap.h"
 #include "base/shared.h"
+#include "sasi/run/row_set.h"
 
 struct marks {
     struct shared shared;
     uint32_t row_count;
-    uint32_t count;   /* Of the rows that are marked. */
-    uint64_t words[]; /* As base/bitmap.h stores them; then a bit for each word that is full. */
+    uint32_t count; /* Of the rows that are marked. */
+    /* As base/bitmap.h stores them; then a bit for each word that is full, and for each in use. */
+    uint64_t words[];
 };
 
 static inline uint32_t marks_count(const struct marks *marks)
@@ -37,6 +38,12 @@ size_t marks_memory_bytes(const struct marks *marks);
 uint32_t marks_skip(const struct marks *marks, uint32_t low, uint32_t high);
 /* The end of the last row below `high` that is not marked, or `low`. */
 uint32_t marks_skip_backwards(const struct marks *marks, uint32_t low, uint32_t high);
+
+/* As row_set_add_bitmap and row_set_remove_bitmap, but a few marks take next to no time. */
+void marks_add_to(const struct marks *marks, const struct row_range *range,
+                  const struct row_set *mask, struct row_set *set);
+void marks_remove_from(const struct marks *marks, const struct row_range *range,
+                       struct row_set *set);
 
 /* Marks or unmarks the rows from `low` to below `high`, in a copy if others share `*marks`. */
 MUST_CHECK enum status marks_set_range(struct marks **marks, const struct env *env,

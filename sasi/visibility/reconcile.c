@@ -1,8 +1,9 @@
 /*
  * Only keys that a new run bears on are looked at again:
  *
- *   1. Each new run is surveyed alone, which takes decoding its partial rows.
- *   2. The keys that it shares with another run are settled.
+ *   1. The keys that it shares with another run are found, and its partial rows are surveyed alone.
+ *      A run that merges sealed runs adopts their marks instead, where it can.
+ *   2. Those keys are settled.
  *   3. Its partition and range deletions are applied to all runs, and theirs to it.
  *   4. Contributors whose primary was in a run that has gone are settled.
  *   5. In a table with static columns, the heads of its partitions are settled.
@@ -12,16 +13,19 @@
  */
 #include "sasi/visibility/reconcile.h"
 
+#include "sasi/visibility/adoption.h"
 #include "sasi/visibility/settle.h"
 #include "sasi/visibility/shared_keys.h"
 #include "sasi/visibility/wide_deletions.h"
 
 enum {
-    KEYS_PER_CHECK = 1024
+    KEYS_PER_CHECK = 1024,
+    PREFETCH_KEYS = 2,
 };
 
 struct reconciler {
     struct visibility *map;
+    const struct visibility *earlier;
     const bool *is_new;
     const struct visibility_goal *goal;
     struct settler settler;
@@ -94,8 +98,23 @@ static enum status survey_row(struct reconciler *reconciler, struct copy *copy, 
 {
     struct settler *settler = &reconciler->settler;
     const struct record *record;
+    const struct sealed_run *sealed = copy->run->run.sealed;
+    bool is_unsettled = bitmap_has(copy->unsettled, row);
+    if (copy->has_adopted && !is_unsettled) {
+        return STATUS_OK;
+    }
+    if (sealed != NULL && is_unsettled) {
+        sealed_run_prefetch(sealed, row);
+        /* It will be settled anyway, and has neither a deletion nor a time to note. */
+        if (body_is_plain(sealed_run_record(sealed, row).body)) {
+            return STATUS_OK;
+        }
+    }
     TRY(copies_load_alone(&settler->copies, copy, row, &record, reconciler->error));
     TRY(settler_settle(settler, reconciler->error));
+    if (is_unsettled) {
+        bitmap_add(copy->unsettled, row);
+    }
     if (key_is_bound(&record->key)) {
         struct wide_deletion deletion = {record->covering.timestamp, WIDE_DELETION_BOUNDS,
                                          *last_bound, row};
@@ -154,16 +173,34 @@ static enum status survey(struct reconciler *reconciler, struct copy *copy)
 /* 2. Shared keys --------------------------------------------------------------------------------
  */
 
-static enum status find_shared_keys(struct reconciler *reconciler, size_t run)
+static enum status list_unsettled(struct reconciler *reconciler, struct copy *copy)
 {
-    struct copy *own = copy_of(reconciler, run);
-    own->unsettled = env_allocate_zeroed(reconciler->map->shared.env, 1,
-                                         bitmap_bytes(own->run->run.row_count) + 1);
-    if (own->unsettled == NULL) {
+    const struct run *run = &copy->run->run;
+    copy->unsettled =
+        env_allocate_zeroed(reconciler->map->shared.env, 1, bitmap_bytes(run->row_count) + 1);
+    if (copy->unsettled == NULL) {
         return FAIL_NO_MEMORY(reconciler->error);
     }
+    return reconciler->earlier != NULL
+               ? adoption_take_over(copy, reconciler->earlier, reconciler->error)
+               : STATUS_OK;
+}
+
+/* Of two new runs, the smaller notes the keys that they share. */
+static enum status find_shared_keys(struct reconciler *reconciler, struct copy *own)
+{
+    const struct run *run = &own->run->run;
+    if (own->has_adopted) {
+        return STATUS_OK;
+    }
+    /* Fresh updates and deletions mostly have a copy elsewhere, which would be sought twice. */
+    if (run->sealed != NULL && run->sealed->partial_count == run->row_count) {
+        memcpy(own->unsettled, run->sealed->partial_rows, bitmap_bytes(run->row_count));
+        return STATUS_OK;
+    }
     for (size_t other = 0; other < reconciler->map->run_count; other++) {
-        if (other < run || !reconciler->is_new[other]) {
+        if (copy_of(reconciler, other) < own || !reconciler->is_new[other] ||
+            copy_of(reconciler, other)->has_adopted) {
             struct key_intersection intersection = {
                 .own = &own->cursor,
                 .other = &copy_of(reconciler, other)->cursor,
@@ -177,11 +214,23 @@ static enum status find_shared_keys(struct reconciler *reconciler, size_t run)
     return STATUS_OK;
 }
 
+static void prefetch_keys(const struct visibility *map, const struct sealed_run *own, uint32_t row)
+{
+    sealed_run_prefetch(own, row);
+    for (size_t at = 0; at < map->run_count; at++) {
+        run_prefetch_seek(&map->runs[at].run, own->tokens[row + 2 * PREFETCH_KEYS],
+                          own->tokens[row + PREFETCH_KEYS]);
+    }
+}
+
 static enum status settle_shared_keys(struct reconciler *reconciler, struct copy *copy)
 {
     uint32_t end = copy->run->run.row_count;
     for (uint32_t row = next_in_bitmap(copy->unsettled, 0, end); row < end;
          row = next_in_bitmap(copy->unsettled, row + 1, end)) {
+        if (copy->run->run.sealed != NULL && end - row > 2 * PREFETCH_KEYS) {
+            prefetch_keys(reconciler->map, copy->run->run.sealed, row);
+        }
         TRY(settle_key(reconciler, copy, row));
     }
     return STATUS_OK;
@@ -400,10 +449,9 @@ static enum status for_each_new_run(struct reconciler *reconciler,
 static enum status reconcile(struct reconciler *reconciler)
 {
     size_t run_count = reconciler->map->run_count;
+    TRY(for_each_new_run(reconciler, list_unsettled));
+    TRY(for_each_new_run(reconciler, find_shared_keys));
     TRY(for_each_new_run(reconciler, survey));
-    for (size_t run = 0; run < run_count; run++) {
-        TRY(reconciler->is_new[run] ? find_shared_keys(reconciler, run) : STATUS_OK);
-    }
     TRY(for_each_new_run(reconciler, settle_shared_keys));
     for (size_t deleter = 0; deleter < run_count; deleter++) {
         for (size_t victim = 0; victim < run_count; victim++) {
@@ -421,12 +469,14 @@ static enum status reconcile(struct reconciler *reconciler)
     return check_budget(reconciler);
 }
 
-enum status reconcile_runs(struct visibility *map, const bool *is_new,
-                           const struct visibility_goal *goal, struct error *error)
+enum status reconcile_runs(struct visibility *map, const struct visibility *earlier,
+                           const bool *is_new, const struct visibility_goal *goal,
+                           struct error *error)
 {
     const struct env *env = map->shared.env;
     struct reconciler reconciler = {
         .map = map,
+        .earlier = earlier,
         .is_new = is_new,
         .goal = goal,
         .span_storage = {buffer_make(env), buffer_make(env)},

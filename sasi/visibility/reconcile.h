@@ -4,8 +4,9 @@
 
 #include "sasi/visibility/visibility.h"
 
-/* `is_new` is by run. The other runs have the marks that they had in the earlier map. */
-MUST_CHECK enum status reconcile_runs(struct visibility *map, const bool *is_new,
-                                      const struct visibility_goal *goal, struct error *error);
+/* `is_new` is by run. The other runs have their marks of `earlier`, which is reconciled or NULL. */
+MUST_CHECK enum status reconcile_runs(struct visibility *map, const struct visibility *earlier,
+                                      const bool *is_new, const struct visibility_goal *goal,
+                                      struct error *error);
 
 #endif

@@ -17,12 +17,13 @@ enum status settler_init(struct settler *settler, struct visibility *map,
     *settler = (struct settler){0};
     row_init(&settler->merged, env);
     TRY(copies_init(&settler->copies, map, goal, error));
-    settler->values = env_allocate_zeroed(env, count, sizeof(struct slice) + 2 * sizeof(bool));
+    settler->values = env_allocate_zeroed(env, count, sizeof(struct slice) + 3 * sizeof(bool));
     if (settler->values == NULL) {
         return FAIL_NO_MEMORY(error);
     }
     settler->claimed = (bool *)(settler->values + count);
-    settler->loses = settler->claimed + count;
+    settler->wins = settler->claimed + count;
+    settler->loses = settler->wins + count;
     return STATUS_OK;
 }
 
@@ -103,7 +104,8 @@ static bool needs_marker(const struct settler *settler)
     return cell_is_live(&row->marker, 0);
 }
 
-/* Also sets `loses` of the settler. Of two copies with the same cell, the first holds it. */
+/* Also sets `wins` and `loses` of the settler. Of two copies with the same cell, the first holds
+ * it. */
 static struct contribution weigh_cells(struct settler *settler, const struct row *own)
 {
     const struct schema *schema = settler->copies.map->schema;
@@ -114,6 +116,7 @@ static struct contribution weigh_cells(struct settler *settler, const struct row
         const struct column *column = &schema->columns[position];
         const struct cell *cell = next_cell(own, column->id, &own_at);
         settler->loses[position] = false;
+        settler->wins[position] = false;
         if (cell == NULL || cell->state == CELL_TOMBSTONE) {
             continue;
         }
@@ -121,6 +124,7 @@ static struct contribution weigh_cells(struct settler *settler, const struct row
         bool has_value = settler->values[position].data != NULL;
         if (is_same_cell(cell, merged) && !settler->claimed[position]) {
             settler->claimed[position] = true;
+            settler->wins[position] = has_value;
             contribution.wins |= has_value;
         } else if (has_value && column_is_multi_cell(column) &&
                    cell->timestamp > settler->copies.outer.timestamp &&
@@ -155,6 +159,8 @@ static enum status mark_indexes(struct settler *settler, struct copy *copy, bool
             note_revival(copy, mark_stale(index), counts && !loses);
             TRY(copy_mark(copy, mark_stale(index), counts && loses, error));
             TRY(copy_mark(copy, mark_null(index), is_primary && is_null, error));
+            TRY(copy_mark(copy, mark_elsewhere(index),
+                          counts && !is_primary && !settler->wins[config->position], error));
         }
     }
     return STATUS_OK;

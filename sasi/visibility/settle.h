@@ -16,6 +16,7 @@ struct settler {
     struct row merged;
     struct slice *values; /* By column position. */
     bool *claimed;        /* Likewise: whether a copy has been found to hold the winning cell. */
+    bool *wins;           /* Likewise: whether the current copy holds the row's value. */
     bool *loses;          /* Likewise: whether the current copy's cell does not count. */
 };
 

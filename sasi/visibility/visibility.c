@@ -7,11 +7,6 @@
 #include "sasi/visibility/run_list.h"
 #include "sasi/visibility/wide_deletions.h"
 
-static size_t mark_count(const struct schema *schema)
-{
-    return mark_stale(schema->index_count);
-}
-
 static void finish_map(void *object)
 {
     struct visibility *map = object;
@@ -226,8 +221,9 @@ static enum status fill_map(struct visibility *map, const struct visibility *ear
     if (is_new == NULL) {
         return FAIL_NO_MEMORY(error);
     }
-    TRY(assign_slots(map, earlier != NULL && earlier->reconciled ? earlier : NULL, is_new, error));
-    TRY(reconcile_runs(map, is_new, goal, error));
+    earlier = earlier != NULL && earlier->reconciled ? earlier : NULL;
+    TRY(assign_slots(map, earlier, is_new, error));
+    TRY(reconcile_runs(map, earlier, is_new, goal, error));
     TRY(lost_terms_advance(map, goal, error));
     return renew_expired_rows(map, goal->now_s, error);
 }

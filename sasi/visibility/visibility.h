@@ -32,16 +32,31 @@ enum mark {
     MARK_FIRST_OF_INDEXES,
 };
 
+enum {
+    MARKS_PER_INDEX = 3
+};
+
 /* For each index: the rows whose cell of its column has lost to another run's. */
 static inline size_t mark_stale(size_t index)
 {
-    return MARK_FIRST_OF_INDEXES + 2 * index;
+    return MARK_FIRST_OF_INDEXES + MARKS_PER_INDEX * index;
 }
 
 /* For each index on a regular column: the primaries whose merged row has no value there. */
 static inline size_t mark_null(size_t index)
 {
-    return MARK_FIRST_OF_INDEXES + 2 * index + 1;
+    return mark_stale(index) + 1;
+}
+
+/* Likewise: the contributors that do not hold the value of their row there. */
+static inline size_t mark_elsewhere(size_t index)
+{
+    return mark_stale(index) + 2;
+}
+
+static inline size_t mark_count(const struct schema *schema)
+{
+    return mark_stale(schema->index_count);
 }
 
 #define RUN_NONE UINT32_MAX
@@ -54,7 +69,7 @@ struct visible_run {
     struct run run;
     uint64_t identity;    /* An SSTable's, by which a later map knows it once it may be gone. */
     uint32_t slot;        /* Names the run in links. It stays the same from map to map. */
-    struct marks **marks; /* By enum mark, mark_stale and mark_null. */
+    struct marks **marks; /* By enum mark, and by the functions above. */
     struct links *links;
     struct expiry_times *expiry; /* By the run's own records, so not true of split rows. */
     struct expired_rows *expired;
