@@ -40,6 +40,11 @@ struct table_maps {
     /* And to dead rows and stale postings, since the table was last compacted as a whole. */
     atomic_uint_fast64_t dead_ns;
 
+    /* While this is set, writers count their entries, and wait if the keeper lags too far. */
+    atomic_bool throttles;
+    atomic_uint lag_entries;
+    atomic_uint chasers; /* Maps that are being made aside, and have yet to overtake the writes. */
+
     /* The keeper's lock guards these four. */
     bool is_listed;
     bool is_due;
@@ -47,8 +52,10 @@ struct table_maps {
     struct table_maps *next;
     /* These belong to the thread that has set `is_busy`. */
     int64_t searched_ns;
+    int64_t written_ns;
     uint64_t unsearched_entries; /* Sealed since the last search. */
 
+    atomic_bool wants_one_run;
     atomic_size_t held_bytes;           /* Its part of the engine's `visibility_bytes`. */
     atomic_uint_fast64_t oversize_rows; /* If not 0, reconciling so many took too much memory. */
 };

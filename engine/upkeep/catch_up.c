@@ -9,7 +9,7 @@ enum {
     SEALING_RATIO = 4,
     /* The share of the option `memory` that the marks and links of all tables may take. */
     MEMORY_SHARE = 2,
-    ASIDE_ROUNDS_MAX = 5,
+    ASIDE_ROUNDS_MAX = 8,
     ASIDE_TAIL_ENTRIES = 512,
 };
 
@@ -212,28 +212,36 @@ static bool find_present(struct engine *engine, const struct table *table, int64
     return is_whole;
 }
 
+/* Replaces `*map` by later ones until it is near the present. It is NULL after a failure. */
+static enum status chase_writes(struct engine *engine, struct table *table, struct visibility **map,
+                                struct error *error)
+{
+    int64_t sequence = (*map)->sequence;
+    enum status status = STATUS_OK;
+    unsigned round = 0;
+    while (status == STATUS_OK && round < ASIDE_ROUNDS_MAX &&
+           find_present(engine, table, &sequence) &&
+           catch_up_tail_entries(*map, &table->view.sources, sequence) > ASIDE_TAIL_ENTRIES) {
+        /* The keeper does the same work meanwhile, so a writer at full speed would stay ahead. */
+        table->maps->chasers += ++round == 2;
+        struct visibility *before = *map;
+        status = make_map(engine, table, before, sequence, SEALING_FRESH, map, error);
+        shared_release(before);
+    }
+    table->maps->chasers -= round >= 2;
+    return status;
+}
+
 enum status catch_up_aside(struct engine *engine, struct table *table, struct visibility *earlier,
                            enum sealing sealing, struct visibility **map, struct error *error)
 {
     int64_t sequence = earlier->sequence;
-    *map = shared_retain(earlier);
-    for (unsigned round = 0; round < ASIDE_ROUNDS_MAX; round++) {
-        bool is_present = find_present(engine, table, &sequence);
-        if (round != 0 && (!is_present || catch_up_tail_entries(*map, &table->view.sources,
-                                                                sequence) <= ASIDE_TAIL_ENTRIES)) {
-            break;
-        }
-        struct visibility *before = *map;
-        enum status status = is_present ? make_map(engine, table, before, sequence,
-                                                   round == 0 ? sealing : SEALING_FRESH, map, error)
-                                        : FAIL(error, STATUS_CANCELLED, "the table has moved on");
-        shared_release(before);
-        if (status != STATUS_OK) {
-            *map = NULL;
-            return status;
-        }
+    *map = NULL;
+    if (!find_present(engine, table, &sequence)) {
+        return FAIL(error, STATUS_CANCELLED, "the table has moved on");
     }
-    return STATUS_OK;
+    TRY(make_map(engine, table, earlier, sequence, sealing, map, error));
+    return chase_writes(engine, table, map, error);
 }
 
 struct visibility *catch_up_prepare(struct engine *engine, struct table *next)

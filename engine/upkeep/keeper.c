@@ -13,6 +13,7 @@ enum {
     POLL_MS = 2,
     IDLE_POLL_MS = 1000,
     CANCEL_POLL_MS = 2,
+    THROTTLE_MS_MAX = 50,
 };
 
 extern const struct lock_name keeper_lock;
@@ -84,8 +85,10 @@ REQUIRES(keeper_lock) static void serve_request(struct keeper *keeper, struct re
     struct table_maps *maps = shared_retain(table->maps);
     maps->is_busy = true;
     unlock_keeper(keeper);
+    unsigned lag_entries = maps->lag_entries;
     request->status =
         tending_fill_order(keeper->engine, &request->order, &request->map, &request->error);
+    maps->lag_entries -= lag_entries;
     request->order.table = NULL;
     shared_release(table);
     lock_keeper(keeper);
@@ -136,9 +139,12 @@ REQUIRES(keeper_lock) static void serve_table(struct keeper *keeper, struct tabl
     maps->is_due = false;
     maps->is_busy = true;
     unlock_keeper(keeper);
+    unsigned lag_entries = maps->lag_entries;
     enum tending_outcome outcome = tending_look_after(keeper->engine, maps, now_ns());
+    maps->lag_entries -= lag_entries;
     lock_keeper(keeper);
     maps->is_busy = false;
+    condition_broadcast(&keeper->work_is_done);
     /* A search that has woken the table meanwhile keeps it warm. */
     if (outcome >= TENDING_COLD && !maps->is_due) {
         maps->is_kept_up = false;
@@ -300,6 +306,27 @@ void keeper_note_write(struct engine *engine)
         unlock_keeper(keeper);
         condition_signal(&keeper->work_is_due);
     }
+}
+
+void keeper_throttle(struct engine *engine, struct table_maps *maps)
+{
+    struct keeper *keeper = engine->keeper;
+    int64_t end_ns = now_ns() + (int64_t)(THROTTLE_MS_MAX * NANOSECONDS_PER_MILLISECOND);
+    lock_keeper(keeper);
+    while (maps->throttles && maps->lag_entries > KEEPER_LAG_ENTRIES) {
+        int64_t left_ns = end_ns - now_ns();
+        if (left_ns <= 0) {
+            maps->throttles = false;
+            break;
+        }
+        if (!maps->is_due) {
+            maps->is_due = true;
+            condition_signal(&keeper->work_is_due);
+        }
+        condition_wait_until(&keeper->work_is_done, &keeper->lock,
+                             condition_deadline((uint64_t)left_ns));
+    }
+    unlock_keeper(keeper);
 }
 
 static void finish_request(void *object)

@@ -9,6 +9,11 @@
 
 struct visibility;
 
+enum {
+    /* A writer waits for the keeper once a searched table has so many entries outside its map. */
+    KEEPER_LAG_ENTRIES = 768
+};
+
 MUST_CHECK enum status keeper_create(struct engine *engine, struct error *error);
 /* Ends the threads. Comes before the engine's version goes. Accepts an engine without a keeper. */
 void keeper_destroy(struct engine *engine);
@@ -18,6 +23,12 @@ void keeper_wake(struct engine *engine, struct table_maps *maps);
 
 /* For a writer that finds the engine's `keeper_awaits_write` set. */
 void keeper_note_write(struct engine *engine);
+
+/*
+ * Holds a writer back until the table's lag is small again, so that searches need not wait. After a
+ * few dozen milliseconds it gives up, and lets all writers run until the keeper has caught up.
+ */
+void keeper_throttle(struct engine *engine, struct table_maps *maps);
 
 /* A map that a search cannot go on without. */
 struct map_order {

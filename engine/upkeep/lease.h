@@ -13,7 +13,7 @@
 
 enum {
     /* The most entries that a search inspects one by one. */
-    TAIL_ENTRIES_MAX = 1024
+    TAIL_ENTRIES_MAX = 2048
 };
 
 struct map_needs {

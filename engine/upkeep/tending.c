@@ -8,6 +8,10 @@ enum {
     WARM_S = 30,
     WARM_ENTRIES = 256 << 10,
     COLD_S = 600, /* Then it loses its map. */
+    /* Writers are held back for the sake of searches only for so many writes after one. */
+    THROTTLED_ENTRIES = 64 << 10,
+    /* While writes go on, one run soon becomes many again, so it is worth so much less. */
+    BUSY_DISCOUNT = 32,
 };
 
 /* Returns the table as it is now, with a reference, or NULL if it was dropped. */
@@ -75,7 +79,8 @@ static enum status renew(struct engine *engine, struct table *table, struct visi
 }
 
 /* All sealed runs become one once searches have lost a good part of what that costs. */
-static bool is_worth_one_run(const struct table *table, const struct visibility *map)
+static bool is_worth_one_run(const struct table *table, const struct visibility *map,
+                             int64_t now_ns)
 {
     const struct sources *sources = &table->view.sources;
     uint64_t entries = 0;
@@ -85,13 +90,19 @@ static bool is_worth_one_run(const struct table *table, const struct visibility 
         entries += covered;
         run_count += covered != 0;
     }
-    return map->run_count > run_count && table->maps->scattered_ns >= entries * COST_SEAL_NS;
+    uint64_t cost_ns = entries * COST_SEAL_NS;
+    cost_ns *= now_ns - table->maps->written_ns < (int64_t)cost_ns ? BUSY_DISCOUNT : 1;
+    return map->run_count > run_count && table->maps->scattered_ns >= cost_ns;
 }
 
-static enum tending_outcome keep_up(struct engine *engine, struct table *table, int64_t sequence)
+static enum tending_outcome keep_up(struct engine *engine, struct table *table, int64_t sequence,
+                                    int64_t now_ns)
 {
     struct visibility *map = catch_up_current_map(table);
     uint64_t tail_entries = catch_up_tail_entries(map, &table->view.sources, sequence);
+    if (tail_entries != 0) {
+        table->maps->written_ns = now_ns;
+    }
     if (!is_up_to_date(engine, table, map, tail_entries)) {
         struct error ignored;
         shared_release(map);
@@ -101,8 +112,9 @@ static enum tending_outcome keep_up(struct engine *engine, struct table *table, 
             return TENDING_COLD;
         }
     }
+    table->maps->wants_one_run = is_worth_one_run(table, map, now_ns);
     bool merges =
-        visibility_has_merges_due(map, &table->view.sources) || is_worth_one_run(table, map);
+        visibility_has_merges_due(map, &table->view.sources) || table->maps->wants_one_run;
     shared_release(map);
     return merges ? TENDING_MERGE_DUE : TENDING_DONE;
 }
@@ -129,11 +141,12 @@ enum tending_outcome tending_look_after(struct engine *engine, struct table_maps
     if (table != NULL && table->maps == maps &&
         idle_ns < (int64_t)(WARM_S * NANOSECONDS_PER_SECOND) &&
         maps->unsearched_entries < WARM_ENTRIES) {
-        outcome = keep_up(engine, table, sequence);
+        outcome = keep_up(engine, table, sequence, now_ns);
     } else if (table == NULL || table->maps != maps || !keeps_cold_map(table, idle_ns)) {
         drop_maps(engine, maps, table != NULL && table->maps == maps ? table : NULL);
         outcome = TENDING_DROPPED;
     }
+    maps->throttles = outcome < TENDING_COLD && maps->unsearched_entries < THROTTLED_ENTRIES;
     shared_release(table);
     return outcome;
 }
@@ -146,7 +159,7 @@ bool tending_merge(struct engine *engine, struct table_maps *maps)
         table != NULL && table->maps == maps ? catch_up_current_map(table) : NULL;
     struct visibility *merged = NULL;
     if (earlier != NULL) {
-        bool is_whole = is_worth_one_run(table, earlier);
+        bool is_whole = maps->wants_one_run;
         struct error ignored; /* Searches go on with more runs. */
         maps->scattered_ns = is_whole ? 0 : maps->scattered_ns;
         if (catch_up_aside(engine, table, earlier, is_whole ? SEALING_WHOLE : SEALING_TIERED,

@@ -7,12 +7,18 @@
 #include "engine/write/write_lock.h"
 #include "wal/wal_writer.h"
 
+enum {
+    /* What a write is delayed by while a visibility map has to overtake the writes. */
+    CHASED_ENTRY_NS = 15000
+};
+
 /* What is left to do for a batch once write_lock is released. */
 struct receipt {
     struct log_file *log; /* Retained if the batch awaits its sync. */
     uint64_t end_offset;
     int64_t last_sequence;
     uint64_t delay_ns;
+    struct table_maps *lagging; /* Retained. */
     bool filled_generation;
 };
 
@@ -88,7 +94,9 @@ static enum status apply(struct engine *engine, struct log_file *log, struct wri
     engine->writes.commits++;
     engine->writes.mutations += batch->count;
     engine->writes.log_bytes += payload.size;
-    receipt->delay_ns = throttling_delay_ns(engine, log, payload.size);
+    receipt->delay_ns = throttling_delay_ns(engine, log, payload.size) +
+                        (uint64_t)insertion.chased_entries * CHASED_ENTRY_NS;
+    receipt->lagging = shared_retain(insertion.lagging);
     return STATUS_OK;
 }
 
@@ -108,6 +116,10 @@ static enum status conclude(struct engine *engine, const struct receipt *receipt
     }
     if (UNLIKELY(atomic_load_explicit(&engine->keeper_awaits_write, memory_order_relaxed))) {
         keeper_note_write(engine);
+    }
+    if (UNLIKELY(receipt->lagging != NULL)) {
+        keeper_throttle(engine, receipt->lagging);
+        shared_release(receipt->lagging);
     }
     if (receipt->delay_ns != 0) {
         state_await_change(engine, state_change_count(engine), receipt->delay_ns);

@@ -1,5 +1,6 @@
 #include "engine/write/insertion.h"
 
+#include "engine/upkeep/keeper.h"
 #include "engine/write_batch.h"
 #include "memtable/memtable.h"
 
@@ -35,6 +36,15 @@ static void look_ahead(struct write_batch_reader *ahead, const struct write_batc
     }
 }
 
+static void count_lag(struct insertion *insertion, struct table_maps *maps)
+{
+    if (atomic_fetch_add_explicit(&maps->lag_entries, 1, memory_order_relaxed) >=
+        KEEPER_LAG_ENTRIES) {
+        insertion->lagging = maps;
+    }
+    insertion->chased_entries += atomic_load_explicit(&maps->chasers, memory_order_relaxed) != 0;
+}
+
 enum status insertion_stage(struct insertion *insertion, struct slice payload, struct error *error)
 {
     struct write_batch_reader reader = write_batch_read(payload);
@@ -52,6 +62,9 @@ enum status insertion_stage(struct insertion *insertion, struct slice payload, s
         if (table != NULL && reader.sequence > table->truncated_sequence) {
             look_ahead(&ahead, &reader, memory->source.memtable);
             TRY(memtable_stage(memory->source.memtable, &reader.mutation, reader.sequence, error));
+            if (UNLIKELY(atomic_load_explicit(&table->maps->throttles, memory_order_relaxed))) {
+                count_lag(insertion, table->maps);
+            }
         }
         insertion->has_own_timestamps |= reader.mutation.timestamp != reader.sequence;
     }

@@ -14,6 +14,8 @@ struct insertion {
     struct memory_table *staging;
     int64_t last_sequence;
     bool has_own_timestamps;
+    struct table_maps *lagging; /* Of a table whose keeper the writer should wait for, or NULL. */
+    uint32_t chased_entries;    /* Those in tables for which a map has to overtake the writes. */
 };
 
 /* Copies the payload's mutations, unseen. Commit or roll back next, the latter after a failure. */
