@@ -5,6 +5,8 @@
 
 enum {
     BAND_GROWTH = 4,
+    /* So few matches are sorted in less time than a band takes to plan. */
+    SORTED_ROWS_MAX = 24,
     /* A caller without a limit may still stop early. */
     FIRST_ROWS_MAX = 256,
     /* A value with so many more postings than a band is to hold gets a band to itself. */
@@ -129,6 +131,7 @@ enum status bands_start(struct bands *bands, struct reader *reader,
     bands->reader = reader;
     bands->request = *request;
     *pays = query_value_index(&reader->lease.table->sources, request->position, &bands->index);
+    bands->request.read.search.any_order = true; /* As it will be if bands do not pay. */
     bands->request.read.indexes |= index_set_of(bands->index);
     bands->stage = request->descending ? BANDS_VALUES : BANDS_NULLS_FIRST;
     bands->from = bands->to = (struct band_limit){SLICE_NULL, false};
@@ -142,7 +145,8 @@ enum status bands_start(struct bands *bands, struct reader *reader,
     }
     struct plan_estimate estimate;
     TRY(reader_estimate(reader, &bands->request.read, &estimate, error));
-    if (!reader->is_planned) {
+    bool is_forced = request->read.plan == QUERY_PLAN_TERM_ORDER;
+    if (!reader->is_planned || (!is_forced && estimate.rows <= SORTED_ROWS_MAX)) {
         *pays = false;
         return STATUS_OK;
     }
@@ -155,7 +159,6 @@ enum status bands_start(struct bands *bands, struct reader *reader,
     double postings_each = (double)MIN(postings, visibility_live_rows(reader->lease.map)) /
                            (double)MAX(estimate.rows, 1);
     double margin = postings_each > 1.1 ? 2 : 1.2;
-    bool is_forced = request->read.plan == QUERY_PLAN_TERM_ORDER;
     bands->postings = is_forced ? 1 : (uint64_t)(rows * MAX(postings_each, 1) * margin);
     bands->postings_max = is_forced ? UINT64_MAX : estimate.rows * COST_FETCH_NS / COST_LOOKUP_NS;
     *pays =

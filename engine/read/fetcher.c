@@ -354,7 +354,7 @@ enum status fetcher_read_candidate(struct fetcher *fetcher, const struct candida
         return read_head_or_bound(fetcher, fetched, error);
     }
     enum tail_effect effect = tail_effect_on(tail, key);
-    if (UNLIKELY(effect == TAIL_DELETED)) {
+    if (UNLIKELY(effect == TAIL_RULED_OUT)) {
         fetched->step = STEP_DEAD;
         return STATUS_OK;
     }

@@ -30,7 +30,7 @@ struct span restrictions_span_at(const struct restrictions *restrictions, size_t
 }
 
 /* The conditions on one column. */
-struct census {
+struct condition_counts {
     size_t lists;  /* With = or IN. */
     size_t bounds; /* With <, <=, > or >=. */
     size_t others; /* Of any other kind, or under an OR. */
@@ -38,12 +38,12 @@ struct census {
 };
 
 static void count_conditions(const struct predicate *predicate, size_t position, bool is_required,
-                             struct census *census)
+                             struct condition_counts *counts)
 {
     if (!predicate_is_condition(predicate)) {
         for (size_t at = 0; at < predicate->child_count; at++) {
             count_conditions(&predicate->children[at], position,
-                             is_required && predicate->kind == PREDICATE_AND, census);
+                             is_required && predicate->kind == PREDICATE_AND, counts);
         }
         return;
     }
@@ -54,14 +54,14 @@ static void count_conditions(const struct predicate *predicate, size_t position,
     enum predicate_kind kind = predicate->kind;
     bool is_plain = is_required && (predicate->matcher == NULL || kind == PREDICATE_IN);
     if (is_plain && (kind == PREDICATE_EQUAL || kind == PREDICATE_IN)) {
-        census->lists++;
-        census->values += predicate->operand_count;
+        counts->lists++;
+        counts->values += predicate->operand_count;
     } else if (is_plain && kind >= PREDICATE_LESS && kind <= PREDICATE_GREATER_EQUAL &&
                predicate->operands[0].data != NULL &&
                predicate->operands[0].size < LIMIT_KEY_BYTES / LIMIT_KEY_COLUMNS) {
-        census->bounds++;
+        counts->bounds++;
     } else {
-        census->others++;
+        counts->others++;
     }
 }
 
@@ -75,19 +75,19 @@ size_t restrictions_enforced_columns(const struct restrictions *restrictions,
         restrictions->range_count != 0 ? schema_key_count(schema) : schema->partition_count;
     size_t combinations = 1;
     for (size_t position = 0; position < end; position++) {
-        struct census census = {0};
-        count_conditions(predicate, position, true, &census);
+        struct condition_counts counts = {0};
+        count_conditions(predicate, position, true, &counts);
         const struct index_definition *index =
             schema_index_for(schema, schema->columns[position].id, INDEX_TARGET_FULL);
         /* An analyzer may give a condition another meaning. */
         bool may_be_analysed = index != NULL && type_is_text(schema->columns[position].type) &&
                                index->option_count != 0;
-        combinations *= position >= schema->partition_count ? MAX(census.values, 1) : 1;
-        if (census.others != 0 || census.lists + (census.bounds != 0) != 1 || may_be_analysed ||
+        combinations *= position >= schema->partition_count ? MAX(counts.values, 1) : 1;
+        if (counts.others != 0 || counts.lists + (counts.bounds != 0) != 1 || may_be_analysed ||
             combinations > LIMIT_IN_VALUES) {
             return position;
         }
-        if (census.bounds != 0) {
+        if (counts.bounds != 0) {
             return position + (position >= schema->partition_count);
         }
     }

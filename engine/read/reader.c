@@ -42,6 +42,7 @@ void reader_begin(struct reader *reader, struct engine *engine, const struct vie
     reader->assembly.now_s = view->now_s;
     reader->counters = (struct read_counters){0};
     reader->access = ACCESS_NONE;
+    reader->is_estimated = false;
 }
 
 void reader_end(struct reader *reader)
@@ -186,6 +187,7 @@ static void take_request(struct reader *reader, const struct read_request *reque
     reader->request.search.keys = &reader->keys.search;
     reader->scanner_attached = false;
     reader->is_planned = false;
+    reader->is_estimated = false;
     reader->next_span = 0;
     reader->end = NULL;
     reader->waste = (struct waste){0};
@@ -233,9 +235,25 @@ static enum status start_search(struct reader *reader, struct error *error)
     return open_span(reader, ACCESS_SEARCH, error);
 }
 
+/* Whether the search that reader_estimate has just planned is the way to read the request. */
+static bool has_estimated(const struct reader *reader, const struct read_request *request)
+{
+    const struct search_request *planned = &reader->request.search;
+    const struct search_request *wanted = &request->search;
+    return reader->is_estimated && planned->predicate == wanted->predicate &&
+           planned->filter == wanted->filter && planned->limit == wanted->limit &&
+           planned->any_order == wanted->any_order && reader->request.first == request->first &&
+           search_plan_of(reader->search)->estimate.indexed &&
+           !search_plan_of(reader->search)->estimate.scan_is_cheaper;
+}
+
 enum status reader_start(struct reader *reader, const struct read_request *request,
                          struct error *error)
 {
+    if (UNLIKELY(has_estimated(reader, request))) {
+        reader->is_estimated = false;
+        return start_search(reader, error);
+    }
     take_request(reader, request);
     const struct schema *schema = reader->assembly.schema;
     const struct restrictions *restrictions = request->restrictions;
@@ -279,6 +297,7 @@ enum status reader_estimate(struct reader *reader, const struct read_request *re
 {
     take_request(reader, request);
     TRY(plan_search(reader, access_needs(request, reader->assembly.schema), error));
+    reader->is_estimated = reader->is_planned;
     *estimate =
         reader->is_planned ? search_plan_of(reader->search)->estimate : (struct plan_estimate){0};
     return STATUS_OK;

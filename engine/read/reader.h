@@ -48,6 +48,7 @@ struct reader {
     struct assembly assembly;
     struct fetcher fetcher;
     struct scanner scanner;
+    bool is_estimated; /* Planned, and not yet started. */
     bool scanner_attached;
     size_t next_span;
     struct span span;

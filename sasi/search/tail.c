@@ -2,7 +2,7 @@
  * A row that did not match before the tail, and does now, began to match with some entry. That
  * entry makes one of the conditions true. And if it is *final*, later than all writes before it,
  * its cells are the row's, so they alone cannot make the predicate false. Only the keys of entries
- * that pass both tests are fetched.
+ * that pass both tests are fetched, and not those whose last entry fails the second.
  */
 #include "sasi/search/tail.h"
 
@@ -15,8 +15,8 @@ struct write {
     int64_t timestamp;
     struct slice body;
     bool is_final;
-    bool deletes_row; /* It is final, and a deletion of the row and nothing else. */
-    uint32_t slot;    /* Of its key. */
+    bool rules_out; /* It is final, and deletes the row or makes it fail the predicate. */
+    uint32_t slot;  /* Of its key. */
 };
 
 /* An item of the hash table of keys. */
@@ -101,8 +101,8 @@ static enum tail_effect effect_of(const struct tail *tail, const struct slot *sl
     if (slot->latest == 0) {
         return TAIL_UNTOUCHED;
     }
-    return BUFFER_ITEMS(&tail->writes, struct write)[slot->latest - 1].deletes_row ? TAIL_DELETED
-                                                                                   : TAIL_WRITTEN;
+    return BUFFER_ITEMS(&tail->writes, struct write)[slot->latest - 1].rules_out ? TAIL_RULED_OUT
+                                                                                 : TAIL_WRITTEN;
 }
 
 enum tail_effect tail_effect_on(const struct tail *tail, const struct key *key)
@@ -130,7 +130,7 @@ static enum status list_writes(struct tail *tail, const struct tail_request *req
             }
             if (write.is_final && body_has_deletion(entry.body)) {
                 TRY(row_decode(&tail->row, entry.timestamp, entry.body, error));
-                write.deletes_row = tail->row.deletion.timestamp == entry.timestamp;
+                write.rules_out = tail->row.deletion.timestamp == entry.timestamp;
             }
             buffer_append(&tail->writes, &write, sizeof write);
         }
@@ -238,19 +238,20 @@ static bool writes_wanted_column(const struct tail_request *request, const struc
 }
 
 static enum status sort_out_write(struct tail *tail, const struct tail_request *request,
-                                  const struct write *write, struct column_state state,
+                                  struct write *write, struct column_state state,
                                   struct error *error)
 {
     const struct schema *schema = request->sources->schema;
     const struct slot *slot = BUFFER_ITEMS(&tail->slots, struct slot) + write->slot;
     bool is_new = false;
-    bool is_changed = write->deletes_row;
-    if (effect_of(tail, slot) != TAIL_DELETED) {
+    bool is_changed = write->rules_out;
+    if (effect_of(tail, slot) != TAIL_RULED_OUT) {
         struct verdict verdict = {true, true};
         TRY(read_columns(tail, request, write, state, error));
         if (request->predicate != NULL) {
             TRY(judge(schema, request->predicate, write, state, &verdict, error));
         }
+        write->rules_out |= write->is_final && !verdict.may_hold && body_is_plain(write->body);
         is_new = verdict.may_hold && verdict.may_begin;
         is_changed = is_new || writes_wanted_column(request, write, state);
     }
@@ -311,7 +312,7 @@ enum status tail_load(struct tail *tail, const struct tail_request *request, str
         return FAIL_NO_MEMORY(error);
     }
     struct column_state state = {values, (bool *)(values + column_count)};
-    for (size_t at = 0; at < BUFFER_COUNT(&tail->writes, struct write); at++) {
+    for (size_t at = BUFFER_COUNT(&tail->writes, struct write); at-- > 0;) {
         TRY(sort_out_write(tail, request, BUFFER_ITEMS(&tail->writes, struct write) + at, state,
                            error));
     }

@@ -43,7 +43,7 @@ struct tail {
 enum tail_effect {
     TAIL_UNTOUCHED,
     TAIL_WRITTEN,
-    TAIL_DELETED, /* For certain. */
+    TAIL_RULED_OUT, /* The row is deleted, or fails the predicate. */
 };
 
 void tail_init(struct tail *tail, const struct env *env);

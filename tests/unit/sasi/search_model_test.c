@@ -125,7 +125,7 @@ static struct key check_candidate(struct trial *trial, const struct candidate *c
     enum tail_effect effect = tail_effect_on(tail, key);
     bool is_row = trial->world->shape.rows_per_partition == 0 ||
                   (key->clustering.size != 0 && !key_is_bound(key));
-    assert_true(effect != TAIL_DELETED || truth == NULL);
+    assert_true(effect != TAIL_RULED_OUT || truth == NULL || !matches(trial, truth));
     coverage->from_tail += candidate->run == NULL;
     if (candidate->is_exact && effect == TAIL_UNTOUCHED) {
         assert_true(truth != NULL && matches(trial, truth));
