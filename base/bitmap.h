@@ -60,4 +60,16 @@ static inline void bitmap_set_row(uint64_t *words, uint32_t row)
     words[row / WORD_BITS] |= (uint64_t)1 << (row % WORD_BITS);
 }
 
+/* The first row from `row` on that is in the bitmap, or `end`. Accepts NULL. */
+static inline uint32_t bitmap_next(const uint8_t *bitmap, uint32_t row, uint32_t end)
+{
+    for (uint64_t at = row; bitmap != NULL && at < end; at = (at | (WORD_BITS - 1)) + 1) {
+        uint64_t word = bitmap_word_of(bitmap, (uint32_t)at) >> (at % WORD_BITS);
+        if (word != 0) {
+            return (uint32_t)MIN(at + (uint64_t)__builtin_ctzll(word), end);
+        }
+    }
+    return end;
+}
+
 #endif

@@ -14,71 +14,13 @@
 #include "sasi/visibility/reconcile.h"
 
 #include "sasi/visibility/adoption.h"
-#include "sasi/visibility/settle.h"
+#include "sasi/visibility/heads.h"
 #include "sasi/visibility/shared_keys.h"
 #include "sasi/visibility/wide_deletions.h"
 
 enum {
-    KEYS_PER_CHECK = 1024,
     PREFETCH_KEYS = 2,
 };
-
-struct reconciler {
-    struct visibility *map;
-    const struct visibility *earlier;
-    const bool *is_new;
-    const struct visibility_goal *goal;
-    struct settler settler;
-    struct buffer span_storage[2];
-    uint64_t key_count;
-    struct error *error;
-};
-
-static struct copy *copy_of(const struct reconciler *reconciler, size_t run)
-{
-    return &reconciler->settler.copies.by_run[run];
-}
-
-static enum status check_budget(const struct reconciler *reconciler)
-{
-    size_t bytes = visibility_memory_bytes(reconciler->map);
-    for (size_t run = 0; run < reconciler->map->run_count; run++) {
-        bytes += copy_of(reconciler, run)->links.size;
-    }
-    return bytes <= reconciler->goal->budget_bytes
-               ? STATUS_OK
-               : FAIL(reconciler->error, STATUS_LIMIT,
-                      "knowing which rows of %s count takes over %zu bytes",
-                      reconciler->map->schema->name, reconciler->goal->budget_bytes);
-}
-
-static enum status count_key(struct reconciler *reconciler)
-{
-    if (LIKELY(++reconciler->key_count % KEYS_PER_CHECK != 0)) {
-        return STATUS_OK;
-    }
-    TRY(check_budget(reconciler));
-    return control_check(reconciler->goal->control, reconciler->error);
-}
-
-static enum status settle_key(struct reconciler *reconciler, struct copy *copy, uint32_t row)
-{
-    TRY(copies_load(&reconciler->settler.copies, copy, row, reconciler->error));
-    TRY(settler_settle(&reconciler->settler, reconciler->error));
-    return count_key(reconciler);
-}
-
-/* The first row from `row` on that is in the bitmap, or `end`. */
-static uint32_t next_in_bitmap(const uint8_t *bitmap, uint32_t row, uint32_t end)
-{
-    for (uint64_t at = row; bitmap != NULL && at < end; at = (at | (WORD_BITS - 1)) + 1) {
-        uint64_t word = bitmap_word_of(bitmap, (uint32_t)at) >> (at % WORD_BITS);
-        if (word != 0) {
-            return (uint32_t)MIN(at + (uint64_t)__builtin_ctzll(word), end);
-        }
-    }
-    return end;
-}
 
 /* 1. Surveying ----------------------------------------------------------------------------------
  */
@@ -160,12 +102,12 @@ static enum status survey(struct reconciler *reconciler, struct copy *copy)
     TRY(run_partial_rows(run, reconciler->map->schema, &partial, reconciler->error));
     uint32_t last_bound = 0;
     for (uint32_t row = 0; row < run->row_count; row++) {
-        row = partial.all ? row : next_in_bitmap(partial.bitmap, row, run->row_count);
+        row = partial.all ? row : bitmap_next(partial.bitmap, row, run->row_count);
         if (row == run->row_count) {
             break;
         }
         TRY(survey_row(reconciler, copy, row, &last_bound));
-        TRY(count_key(reconciler));
+        TRY(reconciler_count_key(reconciler));
     }
     return run->sealed != NULL ? survey_range_entries(reconciler, copy->run) : STATUS_OK;
 }
@@ -199,11 +141,11 @@ static enum status find_shared_keys(struct reconciler *reconciler, struct copy *
         return STATUS_OK;
     }
     for (size_t other = 0; other < reconciler->map->run_count; other++) {
-        if (copy_of(reconciler, other) < own || !reconciler->is_new[other] ||
-            copy_of(reconciler, other)->has_adopted) {
+        if (reconciler_copy(reconciler, other) < own || !reconciler->is_new[other] ||
+            reconciler_copy(reconciler, other)->has_adopted) {
             struct key_intersection intersection = {
                 .own = &own->cursor,
-                .other = &copy_of(reconciler, other)->cursor,
+                .other = &reconciler_copy(reconciler, other)->cursor,
                 .is_clustered = reconciler->map->schema->clustering_count != 0,
                 .shared_rows = own->unsettled,
                 .control = reconciler->goal->control,
@@ -226,12 +168,12 @@ static void prefetch_keys(const struct visibility *map, const struct sealed_run 
 static enum status settle_shared_keys(struct reconciler *reconciler, struct copy *copy)
 {
     uint32_t end = copy->run->run.row_count;
-    for (uint32_t row = next_in_bitmap(copy->unsettled, 0, end); row < end;
-         row = next_in_bitmap(copy->unsettled, row + 1, end)) {
+    for (uint32_t row = bitmap_next(copy->unsettled, 0, end); row < end;
+         row = bitmap_next(copy->unsettled, row + 1, end)) {
         if (copy->run->run.sealed != NULL && end - row > 2 * PREFETCH_KEYS) {
             prefetch_keys(reconciler->map, copy->run->run.sealed, row);
         }
-        TRY(settle_key(reconciler, copy, row));
+        TRY(reconciler_settle(reconciler, copy, row));
     }
     return STATUS_OK;
 }
@@ -243,8 +185,8 @@ static enum status settle_shared_keys(struct reconciler *reconciler, struct copy
 static enum status settle_marked(struct reconciler *reconciler, struct copy *copy, size_t mark,
                                  uint32_t low, uint32_t high)
 {
-    while ((low = next_in_bitmap(marks_bitmap(copy->run->marks[mark]), low, high)) < high) {
-        TRY(settle_key(reconciler, copy, low++));
+    while ((low = bitmap_next(marks_bitmap(copy->run->marks[mark]), low, high)) < high) {
+        TRY(reconciler_settle(reconciler, copy, low++));
     }
     return STATUS_OK;
 }
@@ -265,7 +207,7 @@ static enum status apply_deletion(struct reconciler *reconciler, struct copy *vi
                                run->run.row_count, low, high, true, reconciler->error);
     }
     while ((low = marks_skip(run->marks[MARK_DEAD], low, high)) < high) {
-        TRY(settle_key(reconciler, victim, low++));
+        TRY(reconciler_settle(reconciler, victim, low++));
     }
     return STATUS_OK;
 }
@@ -290,12 +232,12 @@ static enum status apply_deletions(struct reconciler *reconciler, size_t deleter
             BUFFER_ITEMS(&deletions->list, struct wide_deletion) + at;
         if (may_hide(reconciler, deleter, victim, deletion->timestamp)) {
             struct span span;
-            TRY(wide_deletion_span(deletion, &copy_of(reconciler, deleter)->cursor,
+            TRY(wide_deletion_span(deletion, &reconciler_copy(reconciler, deleter)->cursor,
                                    reconciler->span_storage, &span, reconciler->error));
-            TRY(apply_deletion(reconciler, copy_of(reconciler, victim), &span,
+            TRY(apply_deletion(reconciler, reconciler_copy(reconciler, victim), &span,
                                deletion->timestamp));
         }
-        TRY(count_key(reconciler));
+        TRY(reconciler_count_key(reconciler));
     }
     return STATUS_OK;
 }
@@ -306,7 +248,7 @@ static enum status apply_deletions(struct reconciler *reconciler, size_t deleter
 static enum status make_link_changes(struct reconciler *reconciler)
 {
     for (size_t run = 0; run < reconciler->map->run_count; run++) {
-        struct copy *copy = copy_of(reconciler, run);
+        struct copy *copy = reconciler_copy(reconciler, run);
         if (copy->links.size != 0) {
             TRY(links_change(&copy->run->links, copy->links.env, copy->run->marks[MARK_CONTRIBUTOR],
                              BUFFER_ITEMS(&copy->links, struct link_change),
@@ -320,6 +262,15 @@ static enum status make_link_changes(struct reconciler *reconciler)
 static bool is_in_use(const struct visibility *map, uint32_t slot)
 {
     return slot < map->slot_count && map->run_of_slot[slot] != RUN_NONE;
+}
+
+static bool has_lost_runs(const struct reconciler *reconciler)
+{
+    bool found = false;
+    for (size_t at = 0; reconciler->earlier != NULL && at < reconciler->earlier->run_count; at++) {
+        found |= !is_in_use(reconciler->map, reconciler->earlier->runs[at].slot);
+    }
+    return found;
 }
 
 static bool may_have_lost_primaries(const struct visibility *map, const struct links *links)
@@ -337,99 +288,11 @@ static enum status settle_lost_primaries(struct reconciler *reconciler, struct c
     const struct visible_run *run = copy->run;
     uint32_t end = may_have_lost_primaries(reconciler->map, run->links) ? run->run.row_count : 0;
     for (uint32_t row = 0;
-         (row = next_in_bitmap(marks_bitmap(run->marks[MARK_CONTRIBUTOR]), row, end)) < end;
-         row++) {
+         (row = bitmap_next(marks_bitmap(run->marks[MARK_CONTRIBUTOR]), row, end)) < end; row++) {
         const struct link *link = links_find(run->links, row);
         if (link != NULL && !is_in_use(reconciler->map, link->slot)) {
-            TRY(settle_key(reconciler, copy, row));
+            TRY(reconciler_settle(reconciler, copy, row));
         }
-    }
-    return STATUS_OK;
-}
-
-/* 5. Heads --------------------------------------------------------------------------------------
- */
-
-static bool lasts_for_ever(const struct visible_run *run, uint32_t row)
-{
-    return !marks_have(run->marks[MARK_CONTRIBUTOR], row) &&
-           !marks_have(run->marks[MARK_RECHECK], row) &&
-           (run->expiry == NULL || run->expiry->times_s[row] == EXPIRY_NEVER);
-}
-
-/* Looks at the first few live rows of the partition in each run. */
-static enum status find_lasting_row(struct reconciler *reconciler, bool *found)
-{
-    enum {
-        ROWS_TRIED = 8
-    };
-    const struct key *head = &reconciler->settler.copies.key;
-    struct key first = partition_after_head(head);
-    struct key end = partition_end(head);
-    *found = false;
-    for (size_t run = 0; run < reconciler->map->run_count && !*found; run++) {
-        struct copy *copy = copy_of(reconciler, run);
-        uint32_t low = copy->row;
-        TRY(run_cursor_seek(&copy->cursor, &first, &low, reconciler->error));
-        uint32_t high = low;
-        TRY(run_cursor_seek(&copy->cursor, &end, &high, reconciler->error));
-        for (unsigned tried = 0; tried < ROWS_TRIED && !*found; tried++, low++) {
-            low = marks_skip(copy->run->marks[MARK_DEAD], MIN(low, high), high);
-            *found = low < high && lasts_for_ever(copy->run, low);
-        }
-    }
-    return STATUS_OK;
-}
-
-/* A partition with static cells and no live row shows one row, for which its head stands. */
-static enum status settle_head(struct reconciler *reconciler, struct copy *copy, uint32_t row)
-{
-    struct settler *settler = &reconciler->settler;
-    TRY(settle_key(reconciler, copy, row));
-    bool has_row = true;
-    if (settler->exists) {
-        TRY(find_lasting_row(reconciler, &has_row));
-    }
-    if (has_row) {
-        return STATUS_OK;
-    }
-    TRY(copy_mark(settler->copies.holders[0], MARK_CONTRIBUTOR, false, reconciler->error));
-    return copy_mark(settler->copies.holders[0], MARK_RECHECK, true, reconciler->error);
-}
-
-/* `key` borrows from no run's cursor. */
-static enum status settle_partition(struct reconciler *reconciler, const struct key *key)
-{
-    struct key head = partition_head(key);
-    for (size_t run = 0; run < reconciler->map->run_count; run++) {
-        struct copy *copy = copy_of(reconciler, run);
-        uint32_t row = 0;
-        bool found;
-        TRY(run_cursor_find(&copy->cursor, &head, &row, &found, reconciler->error));
-        if (found) {
-            return settle_head(reconciler, copy, row);
-        }
-    }
-    return count_key(reconciler);
-}
-
-static enum status settle_heads(struct reconciler *reconciler, struct copy *copy)
-{
-    const struct run *run = &copy->run->run;
-    for (uint32_t row = 0; row < run->row_count;) {
-        const struct key *borrowed;
-        struct key key;
-        TRY(run_cursor_read_key(&copy->cursor, row++, &borrowed, reconciler->error));
-        TRY(key_copy(borrowed, &reconciler->span_storage[0], &key, reconciler->error));
-        TRY(settle_partition(reconciler, &key));
-        key = partition_end(&key);
-        TRY(run_cursor_seek(&copy->cursor, &key, &row, reconciler->error));
-    }
-    const struct buffer *ranges = run->sealed != NULL ? &run->sealed->range_deletions : NULL;
-    for (size_t at = 0; ranges != NULL && at < BUFFER_COUNT(ranges, uint32_t); at++) {
-        uint32_t number = BUFFER_ITEMS(ranges, uint32_t)[at];
-        struct key key = memtable_entry_at(run->sealed->source.memtable, number).key;
-        TRY(settle_partition(reconciler, &key));
     }
     return STATUS_OK;
 }
@@ -441,7 +304,8 @@ static enum status for_each_new_run(struct reconciler *reconciler,
                                     enum status (*step)(struct reconciler *, struct copy *))
 {
     for (size_t run = 0; run < reconciler->map->run_count; run++) {
-        TRY(reconciler->is_new[run] ? step(reconciler, copy_of(reconciler, run)) : STATUS_OK);
+        TRY(reconciler->is_new[run] ? step(reconciler, reconciler_copy(reconciler, run))
+                                    : STATUS_OK);
     }
     return STATUS_OK;
 }
@@ -460,13 +324,14 @@ static enum status reconcile(struct reconciler *reconciler)
     }
     TRY(make_link_changes(reconciler));
     for (size_t run = 0; run < run_count; run++) {
-        TRY(settle_lost_primaries(reconciler, copy_of(reconciler, run)));
+        TRY(settle_lost_primaries(reconciler, reconciler_copy(reconciler, run)));
     }
     TRY(make_link_changes(reconciler));
     if (reconciler->map->schema->static_count != 0) {
-        TRY(for_each_new_run(reconciler, settle_heads));
+        TRY(for_each_new_run(reconciler, heads_settle_run));
+        TRY(has_lost_runs(reconciler) ? heads_settle_duplicates(reconciler) : STATUS_OK);
     }
-    return check_budget(reconciler);
+    return reconciler_check_budget(reconciler);
 }
 
 enum status reconcile_runs(struct visibility *map, const struct visibility *earlier,
