@@ -105,8 +105,9 @@ static enum status filter_rows(struct row_filter *filter, const struct exact_row
     struct ranking *ranking = CONTAINER_OF(filter, struct ranking, filter);
     const struct visible_run *run = &ranking->lease->map->runs[rows->run_number];
     const struct sum *sum = &ranking->sum;
+    size_t count = sum->count;
     const struct index_reader *readers[SUMMANDS_MAX];
-    for (size_t i = 0; i < sum->count; i++) {
+    for (size_t i = 0; i < count; i++) {
         readers[i] = run_index(rows->run, &ranking->lease->table->sources, sum->indexes[i]);
         if (readers[i] == NULL) {
             return STATUS_OK;
@@ -123,7 +124,7 @@ static enum status filter_rows(struct row_filter *filter, const struct exact_row
         return FAIL_NO_MEMORY(error);
     }
     memset(unscored, 0, word_count * sizeof *unscored);
-    for (size_t i = 0; i < sum->count; i++) {
+    for (size_t i = 0; i < count; i++) {
         TRY(set_split_rows_aside(run, sum->indexes[i], readers[i], rows, unscored, error));
     }
     TRY(top_rows_filter(ranking->top, &ranked, error));
