@@ -1,3 +1,7 @@
+/*
+ * Applications keep cursors across releases, so a query's fingerprint must never change. What a
+ * later release adds to queries is mixed in only where a query uses it.
+ */
 #include "engine/select/page_cursor.h"
 
 #include "base/checksum.h"
@@ -5,6 +9,20 @@
 enum {
     CURSOR_VERSION = 1,
     CHECKSUM_BYTES = sizeof(uint64_t),
+};
+
+static const uint8_t selector_codes[] = {
+    [SELECTOR_COLUMN] = 0,
+    [SELECTOR_COUNT_ROWS] = 4,
+    [SELECTOR_COUNT] = 5,
+    [SELECTOR_MIN] = 6,
+    [SELECTOR_MAX] = 7,
+    [SELECTOR_SUM] = 8,
+    [SELECTOR_AVG] = 9,
+    [SELECTOR_EXPRESSION] = 10,
+    [SELECTOR_PARTITION] = 11,
+    [SELECTOR_OF_GROUP] = 12,
+    [SELECTOR_COUNT_DISTINCT] = 13,
 };
 
 static uint64_t mix(uint64_t hash, uint64_t number)
@@ -21,7 +39,7 @@ static uint64_t mix_column(uint64_t hash, const struct schema *schema, size_t po
 
 static uint64_t mix_selector(uint64_t hash, const struct schema *schema, struct selector selector)
 {
-    hash = mix(hash, selector.kind);
+    hash = mix(hash, selector_codes[selector.kind]);
     if (selector.expression != NULL) {
         hash = checksum(slice_from_string(selector.expression->text), hash);
         return expression_mix_markers(selector.expression, hash);
@@ -32,10 +50,11 @@ static uint64_t mix_selector(uint64_t hash, const struct schema *schema, struct 
 static uint64_t mix_selectors(uint64_t hash, const struct schema *schema,
                               const struct selector *selectors, size_t count)
 {
+    hash = mix(hash, count);
     for (size_t i = 0; i < count; i++) {
         hash = mix_selector(hash, schema, selectors[i]);
     }
-    return mix(hash, count);
+    return hash;
 }
 
 /* `schema` is NULL for HAVING, whose positions are no columns. */
@@ -45,18 +64,20 @@ static uint64_t mix_predicate(uint64_t hash, const struct schema *schema,
     if (predicate == NULL) {
         return hash;
     }
-    hash = mix(mix(hash, predicate->kind), predicate->child_count);
+    hash = mix(hash, predicate->kind);
     for (size_t i = 0; i < predicate->child_count; i++) {
         hash = mix_predicate(hash, schema, &predicate->children[i]);
     }
     if (!predicate_is_condition(predicate)) {
-        return hash;
+        return mix(hash, predicate->child_count);
     }
     for (size_t i = 0; !predicate->drifts && i < predicate->operand_count; i++) {
         struct slice operand = predicate->operands[i];
         hash = operand.data != NULL ? checksum(operand, hash) : mix(~hash, 0);
     }
-    hash = mix(mix(hash, predicate->tuple.comparison), predicate->tuple.width);
+    if (predicate->kind == PREDICATE_TUPLE) {
+        hash = mix(mix(hash, predicate->tuple.comparison), predicate->tuple.width);
+    }
     return schema != NULL ? mix_column(hash, schema, predicate->position)
                           : mix(hash, predicate->position);
 }
@@ -65,16 +86,24 @@ uint64_t page_fingerprint(const struct query_spec *spec, uint64_t limit, uint64_
                           bool sorted)
 {
     const struct schema *schema = spec->schema;
-    uint64_t hash = mix(mix(mix(mix(0, schema->id), limit), partition_limit), sorted);
+    uint64_t hash = mix(mix(mix(0, schema->id), limit), sorted);
     hash = mix_selectors(hash, schema, spec->selectors, spec->selector_count);
-    hash = mix_selectors(hash, schema, spec->groups, spec->group_count);
-    hash = mix_selectors(hash, schema, spec->hidden, spec->hidden_count);
+    hash = mix(hash, spec->group_count);
+    for (size_t i = 0; i < spec->group_count; i++) {
+        struct selector group = spec->groups[i];
+        hash = group.kind == SELECTOR_COLUMN ? mix_column(hash, schema, group.position)
+                                             : mix_selector(hash, schema, group);
+    }
     hash = mix(hash, spec->ordering_count);
     for (size_t i = 0; i < spec->ordering_count; i++) {
         hash = mix_selector(hash, schema, spec->orderings[i].selector);
         hash = mix(hash, spec->orderings[i].descending);
     }
-    return mix_predicate(mix_predicate(hash, schema, spec->predicate), NULL, spec->having);
+    hash = mix_predicate(hash, schema, spec->predicate);
+    if (partition_limit != 0 || spec->hidden_count != 0 || spec->having != NULL) {
+        hash = mix_selectors(mix(hash, partition_limit), schema, spec->hidden, spec->hidden_count);
+    }
+    return mix_predicate(hash, NULL, spec->having);
 }
 
 void page_cursor_encode(struct page_cursor cursor, uint64_t fingerprint, struct buffer *out)
