@@ -51,8 +51,7 @@ void reader_end(struct reader *reader)
     lease_end(&reader->lease);
 }
 
-/* Spans -----------------------------------------------------------------------------------------
- */
+/* Spans ---------------------------------------------------------------------------------------- */
 
 /* A scan or a point read takes all the ranges of a partition in one span. */
 static size_t spans_per_partition(const struct reader *reader, enum access access)
@@ -174,8 +173,7 @@ enum status reader_skip_partition(struct reader *reader, struct error *error)
     return reader->access != ACCESS_NONE ? open_next_span(reader, error) : STATUS_OK;
 }
 
-/* Choosing the access ---------------------------------------------------------------------------
- */
+/* Choosing the access -------------------------------------------------------------------------- */
 
 static void take_request(struct reader *reader, const struct read_request *request)
 {
@@ -387,8 +385,7 @@ static inline bool is_time_to_change_over(const struct waste *waste)
            waste->rows > waste->useful_rows;
 }
 
-/* Reading ---------------------------------------------------------------------------------------
- */
+/* Reading -------------------------------------------------------------------------------------- */
 
 static inline enum status check_control(struct reader *reader, struct error *error)
 {

@@ -5,7 +5,7 @@
 enum {
     /* A table that takes no longer than this to reconcile is reconciled without being asked. */
     CHEAP_RECONCILING_NS = 2000000,
-    /* Nor is a search spared waiting if it has to wait a quarter as long for sealing anyway. */
+    /* So is one for which that takes at most so many times as long as the sealing that is due. */
     SEALING_RATIO = 4,
     /* The share of the option `memory` that the marks and links of all tables may take. */
     MEMORY_SHARE = 2,
@@ -181,7 +181,7 @@ static enum status make_map(struct engine *engine, struct table *table,
     }
     state_log(engine, LOG_LEVEL_WARNING, "%s, so its searches are slower; raise the option memory",
               error->message);
-    table->maps->oversize_rows = stored_rows(sources) + 1;
+    table->maps->oversize_rows = stored_rows(sources) + 1; /* Never 0. */
     goal.reconciled = false;
     return visibility_make(engine->env, earlier, &goal, map, error);
 }

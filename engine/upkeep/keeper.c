@@ -180,6 +180,7 @@ REQUIRES(keeper_lock) static void poll_tables(struct keeper *keeper)
     }
     keeper->polled_sequence = sequence;
     engine->keeper_awaits_write = keeps_any && is_quiet;
+    is_quiet &= engine->visible_sequence == sequence; /* Such a writer has missed that flag. */
     uint64_t interval_ms = keeps_any && !is_quiet ? POLL_MS : IDLE_POLL_MS;
     keeper->next_poll_ns = now_ns() + (int64_t)(interval_ms * NANOSECONDS_PER_MILLISECOND);
 }
@@ -337,6 +338,22 @@ static void finish_request(void *object)
     shared_release(request->map);
 }
 
+/* Unless work on it has begun. The table stays due, so a later search gains all the same. */
+REQUIRES(keeper_lock) static void withdraw(struct keeper *keeper, struct request *request)
+{
+    for (struct request **link = &keeper->requests; *link != NULL; link = &(*link)->next) {
+        if (*link == request) {
+            struct table_maps *maps = request->order.table->maps;
+            *link = request->next;
+            maps->indexes |= request->order.indexes;
+            maps->wants_reconciling |= request->order.reconciled;
+            maps->is_due = true;
+            shared_release(request); /* The search holds another reference. */
+            return;
+        }
+    }
+}
+
 REQUIRES(keeper_lock)
 static enum status await_request(struct keeper *keeper, struct request *request,
                                  const struct control *control, struct error *error)
@@ -349,7 +366,11 @@ static enum status await_request(struct keeper *keeper, struct request *request,
     *link = shared_retain(request);
     condition_signal(&keeper->work_is_due);
     while (!request->is_done) {
-        TRY(control_check(control, error));
+        enum status status = control_check(control, error);
+        if (status != STATUS_OK) {
+            withdraw(keeper, request);
+            return status;
+        }
         condition_wait_until(&keeper->work_is_done, &keeper->lock,
                              condition_deadline(CANCEL_POLL_MS * NANOSECONDS_PER_MILLISECOND));
     }

@@ -125,6 +125,7 @@ static void note_search(const struct lease *lease, const struct map_needs *needs
     }
     bool wakes = !maps->is_kept_up;
     if (lease->snapshot_maps == NULL) {
+        /* The loss is overstated, so that the runs are merged once a share of that cost is lost. */
         size_t sealed_count = lease->map->run_count - sources->sstable_count;
         uint64_t lost_ns = sealed_count > 1 ? (sealed_count - 1) * COST_RUN_NS * PATIENCE_SHARE : 0;
         uint64_t before_ns = lost_ns != 0 ? atomic_fetch_add(&maps->scattered_ns, lost_ns) : 0;

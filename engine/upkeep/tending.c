@@ -104,10 +104,14 @@ static enum tending_outcome keep_up(struct engine *engine, struct table *table, 
         table->maps->written_ns = now_ns;
     }
     if (!is_up_to_date(engine, table, map, tail_entries)) {
-        struct error ignored;
+        struct error error;
         shared_release(map);
         table->maps->unsearched_entries += tail_entries;
-        if (renew(engine, table, NULL, sequence, &map, &ignored) != STATUS_OK) {
+        if (renew(engine, table, NULL, sequence, &map, &error) != STATUS_OK) {
+            if (!engine->searches_closing.cancelled) {
+                state_log(engine, LOG_LEVEL_WARNING, "searches of %s are not kept up: %s",
+                          table->view.sources.schema->name, error.message);
+            }
             table->maps->unsearched_entries = WARM_ENTRIES;
             return TENDING_COLD;
         }

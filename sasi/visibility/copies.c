@@ -138,6 +138,7 @@ static enum status find_deletions_in_memtables(struct copies *copies, struct err
             bool is_sound;
             TRY(memtable_cursor_get(&copies->memtable, &head, &record, error));
             note_head(copies, &record, &is_sound);
+            TRY(is_sound ? STATUS_OK : FAIL_CORRUPT(error, "a memtable", "a head is malformed"));
         }
         TRY(memtable_cursor_get(&copies->memtable, &copies->key, &record, error));
         copies->outer = deletion_later(copies->outer, record.covering);

@@ -22,8 +22,7 @@ enum {
     PREFETCH_KEYS = 2,
 };
 
-/* 1. Surveying ----------------------------------------------------------------------------------
- */
+/* 1. Surveying --------------------------------------------------------------------------------- */
 
 static enum status add_deletion(struct reconciler *reconciler, struct visible_run *run,
                                 struct wide_deletion deletion)
@@ -112,8 +111,7 @@ static enum status survey(struct reconciler *reconciler, struct copy *copy)
     return run->sealed != NULL ? survey_range_entries(reconciler, copy->run) : STATUS_OK;
 }
 
-/* 2. Shared keys --------------------------------------------------------------------------------
- */
+/* 2. Shared keys ------------------------------------------------------------------------------- */
 
 static enum status list_unsettled(struct reconciler *reconciler, struct copy *copy)
 {
@@ -178,8 +176,7 @@ static enum status settle_shared_keys(struct reconciler *reconciler, struct copy
     return STATUS_OK;
 }
 
-/* 3. Partition and range deletions --------------------------------------------------------------
- */
+/* 3. Partition and range deletions ------------------------------------------------------------- */
 
 /* Settles the rows in [low, high) that have the mark. */
 static enum status settle_marked(struct reconciler *reconciler, struct copy *copy, size_t mark,
@@ -242,8 +239,7 @@ static enum status apply_deletions(struct reconciler *reconciler, size_t deleter
     return STATUS_OK;
 }
 
-/* 4. Links --------------------------------------------------------------------------------------
- */
+/* 4. Links ------------------------------------------------------------------------------------- */
 
 static enum status make_link_changes(struct reconciler *reconciler)
 {
@@ -297,8 +293,7 @@ static enum status settle_lost_primaries(struct reconciler *reconciler, struct c
     return STATUS_OK;
 }
 
-/* -----------------------------------------------------------------------------------------------
- */
+/* ---------------------------------------------------------------------------------------------- */
 
 static enum status for_each_new_run(struct reconciler *reconciler,
                                     enum status (*step)(struct reconciler *, struct copy *))

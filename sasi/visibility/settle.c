@@ -88,7 +88,10 @@ static bool is_mixture(const struct copies *copies, const struct cell *merged)
     return true;
 }
 
-/* A marker adds nothing beside a cell that lasts for ever and that no deletion can hide sooner. */
+/*
+ * Whether the row may come to depend on the marker of its INSERT. It cannot if it has a cell that
+ * never expires and is at least as new, since any deletion of the row that hides this hides both.
+ */
 static bool needs_marker(const struct settler *settler)
 {
     const struct schema *schema = settler->copies.map->schema;
@@ -139,7 +142,10 @@ static struct contribution weigh_cells(struct settler *settler, const struct row
     return contribution;
 }
 
-/* Of two equal copies either may be the one that counts, so in rare cases a lost one comes back. */
+/*
+ * If two copies are equal, a compaction may change which of them counts. The run's lost terms
+ * assume that no lost posting ever comes back, so they are then worked out anew.
+ */
 static void note_revival(struct copy *copy, size_t mark, bool counts)
 {
     if (counts && marks_have(copy->run->marks[mark], copy->row)) {
