@@ -85,6 +85,8 @@ static void the_fingerprint_follows_the_query_and_its_bindings(void **state)
     seen[6] = page_fingerprint(&spec, 0, 0, true);
     schema.id = 2;
     seen[7] = page_fingerprint(&spec, 0, 0, true);
+    /* As in release 1.0, whose cursors applications may have stored. */
+    assert_int_equal(seen[7], UINT64_C(0xc533f62986f5457b));
     for (size_t i = 0; i < COUNT_OF(seen); i++) {
         for (size_t j = 0; j < i; j++) {
             assert_int_not_equal(seen[i], seen[j]);
