@@ -147,11 +147,9 @@ static void goes_from_a_file_to_a_search_in_one_command(void **state)
 {
     struct fixture *fixture = *state;
     fixture->input = "Album Title,Year\nNight Ferry,1990\nLow Tide,1985\n";
-    assert_int_equal(run_shell(fixture, "-e",
-                               "CREATE TABLE albums FROM STDIN WITH indexes = 'Album Title';"
-                               "SELECT year FROM albums WHERE album_title LIKE '%ight%'",
-                               "db"),
-                     0);
+    const char *statements = "CREATE TABLE albums FROM STDIN WITH indexes = 'Album Title';"
+                             "SELECT year FROM albums WHERE album_title LIKE '%ight%'";
+    assert_int_equal(run_shell(fixture, "-e", statements, "db"), 0);
     assert_string_equal(
         fixture->out.data,
         "CREATE TABLE albums (\n    row bigint,\n    album_title text,\n"

@@ -37,6 +37,7 @@ struct grid {
     struct box *boxes; /* Row by row, the header first. */
     size_t box_count;
     struct text contents;
+    uint64_t row_count;
     uint64_t printed_rows;
     bool has_cut;
 };
@@ -177,7 +178,7 @@ static void print_part(struct grid *grid)
     } else {
         print_records(grid);
     }
-    grid->printed_rows += grid->box_count / grid->column_count - 1;
+    grid->printed_rows = grid->row_count;
 }
 
 void grid_add_row(struct grid *grid, const struct shown_value *fields)
@@ -187,6 +188,7 @@ void grid_add_row(struct grid *grid, const struct shown_value *fields)
         print_part(grid);
         start_part(grid);
     }
+    grid->row_count++;
     for (size_t at = 0; at < grid->column_count; at++) {
         const struct shown_value *field = &fields[at];
         bool null = field->text == NULL;
