@@ -234,8 +234,9 @@ static enum read_result read_record(struct csv_reader *reader, struct record *re
     for (;; reader->at++) {
         if (record->count == FIELDS_MAX) {
             record->fault = "the row has more than 65,536 fields";
-            record->count--;
-        } else if (record->count == record->capacity && !record_grow(record)) {
+            return READ_BROKEN;
+        }
+        if (record->count == record->capacity && !record_grow(record)) {
             return READ_BROKEN;
         }
         struct field *field = &record->fields[record->count++];

@@ -197,6 +197,19 @@ static void sets_bad_rows_aside(void **state)
     assert_contains(copy(fixture, "t FROM 'in' WITH ERRFILE = 'bad'"), "line 4: a quote is never");
 }
 
+static void stops_at_too_many_fields(void **state)
+{
+    struct fixture *fixture = *state;
+    execute(fixture, TABLE);
+    text_append_string(&fixture->err, CLEAN "3");
+    for (int at = 0; at < 1 << 16; at++) {
+        text_append_byte(&fixture->err, ',');
+    }
+    write_text("in", text_string(&fixture->err));
+    assert_contains(copy(fixture, "t FROM 'in'"), "line 4: the row has more than 65,536 fields");
+    assert_string_equal(select_rows(fixture, SELECT), CLEAN_ROWS);
+}
+
 static void refuses_bad_commands(void **state)
 {
     static const char *const cases[][2] = {
@@ -238,6 +251,7 @@ int main(void)
         SHELL_TEST(stops_exactly_at_a_bad_row),
         SHELL_TEST(sets_bad_rows_aside),
         SHELL_TEST(refuses_bad_commands),
+        SHELL_TEST(stops_at_too_many_fields),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
