@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.16)
-project(limpet VERSION 1.0.0 LANGUAGES C
+project(limpet VERSION 1.1.0 LANGUAGES C
         DESCRIPTION "An embeddable LSM storage engine with SSTable-attached secondary indexes")
 
 # Inside another project, Limpet builds its libraries and leaves every shared setting alone.

@@ -13,7 +13,7 @@ from cassandra_side import LOOPBACK
 
 AWKWARD_TEXTS = [
     '27" monitor', "C:\\tmp\\new", "two\nlines", "it's", "a,b", " padded ", "", "null", "tab\there",
-    "東京 😀 é", "ends with \\", '"quoted"', "{1: [2]}", "back\\\\slashes",
+    "東京 😀 é", "ends with \\", '"quoted"', "{1: [2]}", "back\\\\slashes", "semi;colon -- ;",
 ]
 COLUMNS = {
     "a ascii": ["'plain'", "'a \"b\"'"],
