@@ -3,7 +3,7 @@
 import math
 from html import escape
 
-from suite.report import digits
+from suite.report import digits, verdict
 
 WIDTH = 820
 LABEL_WIDTH = 330
@@ -46,9 +46,8 @@ def render(title: str, groups: dict[str, dict[str, float]]) -> str:
                 f'<rect x="{left:.0f}" y="{row * ROW_HEIGHT - BAR_HEIGHT + 2:.0f}" '
                 f'width="{max(right - left, 1):.0f}" height="{BAR_HEIGHT}" '
                 f'fill="{FASTER_COLOUR if speed >= 1 else SLOWER_COLOUR}"/>',
-                text(right + 4, row, f"{digits(speed, 2)}x faster", 'fill="#222"') if speed >= 1
-                else text(left - 4, row, f"{digits(1 / speed, 2)}x slower",
-                          'fill="#222" text-anchor="end"'),
+                text(right + 4, row, verdict(speed), 'fill="#222"') if speed >= 1
+                else text(left - 4, row, verdict(speed), 'fill="#222" text-anchor="end"'),
             ]
     return "\n".join([
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" '

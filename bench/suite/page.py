@@ -9,7 +9,7 @@ from typing import Callable, Optional
 
 from suite import chart
 from suite.bench import ROOT, say
-from suite.report import ENGINE_NAMES, amount, cell, digits, engines_in, table
+from suite.report import ENGINE_NAMES, amount, cell, digits, engines_in, table, verdict
 from suite.results import Results
 
 # A comparison: its name, patterns for its rows, and the peers, of which the best counts.
@@ -154,9 +154,7 @@ class Page:
         for name, patterns, peers in HEADLINES:
             if advantages := self.advantages(patterns, peers):
                 mean = geometric_mean(advantages.values())
-                verdict = "as fast" if mean >= 1 else "slower"
-                lines.append([name, ENGINE_NAMES[peers[0]],
-                              f"{digits(max(mean, 1 / mean), 2)} times {verdict}"])
+                lines.append([name, ENGINE_NAMES[peers[0]], verdict(mean)])
         return lines
 
     def machine(self) -> str:

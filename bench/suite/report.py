@@ -27,6 +27,11 @@ def amount(value: float, unit: str) -> str:
     return digits(value / size) + name
 
 
+def verdict(advantage: float) -> str:
+    factor = digits(max(advantage, 1 / advantage), 2)
+    return "level" if factor == "1" else f"{factor}x {'faster' if advantage > 1 else 'slower'}"
+
+
 def cell(figure: Optional[Figure]) -> str:
     if figure is None:
         return ""
