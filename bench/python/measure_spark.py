@@ -37,7 +37,8 @@ def prepare(spark: Any, folder: str, copies: int) -> None:
         "id": functions.expr("id + copy * 1000000"),
         "tailnum": functions.expr("concat(tailnum, '/', copy)"),
     })
-    rows.drop("copy").write.parquet(f"{folder}/parquet")
+    # Spark's default, Snappy, picks the wrong native library on a machine that also has musl.
+    rows.drop("copy").write.parquet(f"{folder}/parquet", compression="zstd")
 
 
 def timed(times: list[float], work: Callable[[], Any]) -> Any:
