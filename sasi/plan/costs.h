@@ -11,7 +11,7 @@ enum {
     COST_LOOKUP_NS = 30,      /* To look a row up in one. */
     COST_POSTING_NS = 1,      /* To put a posting into a set. */
     COST_DENSE_VALUE_NS = 2,  /* To test the packed value of a row among its neighbours. */
-    COST_LONE_VALUE_NS = 25,  /* To test that of a row by itself. */
+    COST_LONE_VALUE_NS = 35,  /* To test that of a row by itself. */
     COST_LINK_NS = 15,        /* To carry a contributor's hit to its primary. */
     COST_PROBE_NS = 60,       /* To look for a key in another run. */
     COST_RUN_NS = 500,        /* What each further run adds to a search. */
@@ -20,6 +20,18 @@ enum {
     COST_SEAL_NS = 1000,      /* To seal, index and reconcile an entry of a memtable. */
     COST_HANDOVER_NS = 30000, /* To wake a thread of the pool and to wait for it. */
     COST_NEGLIGIBLE_NS = 2000,
+    BITMAP_SPACING_MAX = 8, /* A list with one in so many rows is about to be stored as a bitmap. */
 };
+
+/* For each row of a window, to pass over it a few times by the word. */
+static const double COST_PASS_NS = 0.03;
+
+/* To read the postings of some lists. A long list is a bitmap, and so costs only a pass. */
+static inline double postings_ns(double postings, double lists, double table_rows)
+{
+    double each_ns = postings * COST_POSTING_NS;
+    double bitmaps_ns = lists * table_rows * COST_PASS_NS;
+    return postings > lists * table_rows / BITMAP_SPACING_MAX ? bitmaps_ns : each_ns;
+}
 
 #endif

@@ -6,8 +6,6 @@
 
 enum {
     GROUPS_MAX = 256,
-    /* How many rows of a window are tested against a group in a nanosecond. */
-    ROWS_PER_NS = 32,
 };
 
 static struct slice term_of(const struct plan_group *group)
@@ -84,8 +82,9 @@ enum status groups_list(struct estimator *estimator, double matching_rows, doubl
     }
     uint64_t term_count = count_terms(request, index);
     /* The postings of all groups are read, and each group passes over the window. */
-    double postings_ns = bounded_rows * (COST_POSTING_NS + (double)term_count / ROWS_PER_NS);
-    if (term_count > GROUPS_MAX || postings_ns > matching_rows * row_ns + COST_NEGLIGIBLE_NS) {
+    double groups_ns = postings_ns(bounded_rows, (double)term_count, bounded_rows) +
+                       (double)term_count * bounded_rows * COST_PASS_NS;
+    if (term_count > GROUPS_MAX || groups_ns > matching_rows * row_ns + COST_NEGLIGIBLE_NS) {
         return STATUS_OK;
     }
     estimator->plan->groups =

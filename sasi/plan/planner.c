@@ -4,8 +4,6 @@
  * survivors' packed values, or than the fetches that it spares. Otherwise it chooses how to
  * intersect it.
  */
-#include <math.h>
-
 #include "sasi/plan/costs.h"
 #include "sasi/plan/estimate.h"
 #include "sasi/plan/groups.h"
@@ -26,6 +24,7 @@ struct planner {
     double carry_ns;       /* For a hit that may belong to a row of another run. */
     double split_share;    /* Of the table's rows. */
     double unpacked_share; /* Of the table's rows: those that a column check cannot decide. */
+    double check_selectivity;
     double carried_hits;
 };
 
@@ -53,11 +52,12 @@ static double recheck_ns(const struct planner *planner, double survivors)
     return survivors * planner->split_share * COST_KEY_FETCH_NS;
 }
 
-/* For each of so many rows. */
+/* For each of so many rows. The further apart they lie, the more of them miss the cache. */
 static double column_check_ns(const struct planner *planner, double rows)
 {
     double spacing = planner->estimator.table_rows / MAX(rows, 1);
-    return MIN(COST_DENSE_VALUE_NS * sqrt(spacing), COST_LONE_VALUE_NS);
+    return MIN(COST_DENSE_VALUE_NS + spacing * (0.5 + COST_PASS_NS),
+               COST_LONE_VALUE_NS + spacing * COST_PASS_NS);
 }
 
 static bool may_check_columns(const struct planner *planner, column_set columns)
@@ -92,7 +92,8 @@ static bool pays_to_search(const struct planner *planner, const struct query_nod
         return true;
     }
     double rows = operand->kind == QUERY_NOT ? operand->children->rows : operand->rows;
-    double read_ns = MIN(rows, place.survivors * operand->lists * COST_LOOKUP_NS);
+    double read_ns = MIN(postings_ns(rows, operand->lists, planner->estimator.table_rows),
+                         place.survivors * operand->lists * COST_LOOKUP_NS);
     double carry_ns = place.is_related ? 0 : operand->shared_hits * planner->carry_ns;
     if (planner->estimator.request->map->reconciled) {
         carry_ns = MIN(carry_ns, recheck_ns(planner, place.survivors));
@@ -165,6 +166,27 @@ static void choose(struct planner *planner, struct query_node *node, struct plac
     }
     if (node->kind == QUERY_COLUMN || node->kind == QUERY_NULLS) {
         choose_carrying(planner, node, place);
+    }
+}
+
+/* Under a LIMIT, testing the first rows' packed values may beat opening the lists of a wide range.
+ */
+static void drop_root(struct planner *planner, struct query_node *root)
+{
+    const struct plan_request *request = planner->estimator.request;
+    struct search_plan *plan = planner->estimator.plan;
+    double table_rows = planner->estimator.table_rows;
+    double row_ns = COST_DENSE_VALUE_NS + planner->unpacked_share * COST_FETCH_NS;
+    if (is_forced(planner) || plan->reach == 1 ||
+        root->open_ns <= planner->table_reach * table_rows * row_ns + COST_NEGLIGIBLE_NS) {
+        return;
+    }
+    column_set columns = residue_columns_of(request->context.sources, root);
+    if (may_check_columns(planner, columns)) {
+        planner->check_selectivity = root->rows / table_rows;
+        plan->tree.unenforced |= columns;
+        plan->has_stand_ins = false;
+        *root = (struct query_node){.kind = QUERY_ALL, .rows = table_rows};
     }
 }
 
@@ -259,7 +281,7 @@ static void conclude(const struct planner *planner, uint64_t bounded_rows, doubl
     double check_ns = 0;
     if (plan->column_check != NULL) {
         check_ns = candidates * column_check_ns(planner, root->rows);
-        candidates *= MAX(CHECK_SELECTIVITY, planner->unpacked_share);
+        candidates *= MAX(planner->check_selectivity, planner->unpacked_share);
     }
     bool counts = request->spares_fetches ||
                   (plan->exact && (request->mode == SEARCH_COUNT || plan->group_count != 0));
@@ -271,9 +293,9 @@ static void conclude(const struct planner *planner, uint64_t bounded_rows, doubl
     double lost_ns = unreconciled_ns(planner, candidates, counts);
     estimate->unreconciled_ns = MIN(lost_ns, MAX(scan_ns - estimate->search_ns, 0));
     estimate->indexed = root->kind != QUERY_ALL;
-    estimate->scan_is_cheaper =
-        scan_ns + COST_NEGLIGIBLE_NS < estimate->search_ns + lost_ns ||
-        (!estimate->indexed && !counts && scan_ns <= 2 * estimate->search_ns);
+    estimate->scan_is_cheaper = scan_ns + COST_NEGLIGIBLE_NS < estimate->search_ns + lost_ns ||
+                                (!estimate->indexed && plan->column_check == NULL && !counts &&
+                                 scan_ns <= 2 * estimate->search_ns);
     double rows = root->rows * scope;
     estimate->rows = rows > 0 ? MAX((uint64_t)(rows + 0.5), 1) : 0;
     estimate->total_rows = bounded_rows;
@@ -306,7 +328,8 @@ enum status plan_make(const struct plan_request *request, uint64_t bounded_rows,
 {
     *plan = (struct search_plan){.reach = 1};
     TRY(query_tree_build(&request->context, request->predicate, &plan->tree, error));
-    struct planner planner = {.estimator = estimator_make(request, plan, error)};
+    struct planner planner = {.estimator = estimator_make(request, plan, error),
+                              .check_selectivity = CHECK_SELECTIVITY};
     struct query_node *root = plan->tree.root;
     TRY(estimate_tree(&planner.estimator, root));
     double scope = MIN((double)bounded_rows / (double)MAX(request->map->row_count, 1), 1);
@@ -317,6 +340,7 @@ enum status plan_make(const struct plan_request *request, uint64_t bounded_rows,
     weigh_map(&planner);
     weigh_stand_ins(&planner);
     choose(&planner, root, (struct place){.survivors = planner.estimator.table_rows});
+    drop_root(&planner, root);
     TRY(residue_settle(request, plan, error));
     /* An exact plan has the rows fetched that its column check cannot decide. */
     plan->exact &=
