@@ -37,7 +37,7 @@ extern "C" {
 #define LIMPET_API
 #endif
 
-#define LIMPET_VERSION "1.0.0"
+#define LIMPET_VERSION "1.1.0"
 
 /* In place of a size: the text ends at its first zero byte. */
 #define LIMPET_TERMINATED ((size_t)-1)
