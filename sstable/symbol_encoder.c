@@ -22,18 +22,27 @@ static inline size_t slot_of(uint64_t word, unsigned prefix_bytes)
     return (size_t)(word * (SLOT_MULTIPLIER << (64 - 8 * prefix_bytes)) >> (64 - SYMBOL_SLOT_BITS));
 }
 
+static inline uint16_t literal_match(uint64_t word)
+{
+    return 1 << SYMBOL_CODE_BITS | (uint8_t)word;
+}
+
 void symbol_encoder_reset(struct symbol_encoder *encoder)
 {
     symbol_table_reset(&encoder->table);
     memset(encoder->slots, 0, sizeof encoder->slots);
+    for (size_t pair = 0; pair < COUNT_OF(encoder->pairs); pair++) {
+        encoder->pairs[pair] = literal_match(pair);
+    }
 }
 
 void symbol_encoder_add(struct symbol_encoder *encoder, uint64_t word, size_t size)
 {
     assert(size >= 2 && size <= SYMBOL_BYTES_MAX);
     struct symbol_table *table = &encoder->table;
-    uint16_t *slot = &encoder->slots[slot_of(word, PREFIX_BYTES[size])];
-    if (*slot == 0 && table->count < SYMBOL_CODES) {
+    uint16_t *slot = size == 2 ? &encoder->pairs[(uint16_t)word]
+                               : &encoder->slots[slot_of(word, PREFIX_BYTES[size])];
+    if (*slot >> SYMBOL_CODE_BITS < 2 && table->count < SYMBOL_CODES) {
         *slot = (uint16_t)(size << SYMBOL_CODE_BITS | table->count);
         table->words[table->count] = word & SIZE_MASKS[size];
         table->sizes[table->count] = (uint8_t)size;
@@ -41,63 +50,71 @@ void symbol_encoder_add(struct symbol_encoder *encoder, uint64_t word, size_t si
     }
 }
 
-/* The match in the slot of a prefix if `word` starts with its symbol and it is within `limit`. */
+/* The greater of `best` and the match in the slot of a prefix, if `word` starts with its symbol. */
 static inline uint32_t probe(const struct symbol_encoder *encoder, uint64_t word,
-                             unsigned prefix_bytes, uint32_t limit)
+                             unsigned prefix_bytes, uint32_t best)
 {
     uint32_t match = encoder->slots[slot_of(word, prefix_bytes)];
     uint64_t symbol = encoder->table.words[match & SYMBOL_CODE_MASK];
-    uint32_t fits = ((word & SIZE_MASKS[match >> SYMBOL_CODE_BITS]) == symbol) & (match <= limit);
-    return match & (0 - fits);
+    match &= 0 - (uint32_t)((word & SIZE_MASKS[match >> SYMBOL_CODE_BITS]) == symbol);
+    return MAX(best, match);
 }
 
-static inline uint32_t greater(uint32_t a, uint32_t b)
-{
-    return MAX(a, b);
-}
-
-struct lane {
-    const uint8_t *at; /* A whole word is readable from here. */
-    size_t left_bytes;
-    size_t code_count;
+/* A part of the text, which padding follows. */
+struct half {
+    const uint8_t *at;
+    const uint8_t *end;
+    uint16_t *codes;
 };
 
-/* Takes the longest symbol that fits. A lane that has ended stays as it is. */
-__attribute__((always_inline)) static inline uint16_t
-take_symbol(const struct symbol_encoder *encoder, struct lane *lane)
+static inline struct half half_make(struct slice text, uint8_t *copy, uint16_t *codes)
 {
-    uint64_t word = load_le64(lane->at);
-    uint32_t limit = (uint32_t)lane->left_bytes << SYMBOL_CODE_BITS | SYMBOL_CODE_MASK;
-    uint32_t literal = 1 << SYMBOL_CODE_BITS | (uint8_t)word;
-    uint32_t small = greater(probe(encoder, word, 2, limit), probe(encoder, word, 3, limit));
-    uint32_t large = greater(probe(encoder, word, 4, limit), probe(encoder, word, 6, limit));
-    uint32_t match = greater(greater(literal, small), large);
-    size_t size = MIN(match >> SYMBOL_CODE_BITS, lane->left_bytes);
-    lane->code_count += lane->left_bytes != 0;
-    lane->at += size;
-    lane->left_bytes -= size;
-    return match & SYMBOL_CODE_MASK;
+    memcpy(copy, text.data, text.size);
+    store_le64(copy + text.size, UINT64_MAX);
+    return (struct half){copy, copy + text.size, codes};
+}
+
+/* Takes the longest symbol. Text has no byte like the padding, so hardly any reaches into that. */
+__attribute__((always_inline)) static inline void take_symbol(const struct symbol_encoder *encoder,
+                                                              struct half *half)
+{
+    uint64_t word = load_le64(half->at);
+    uint32_t match = encoder->pairs[(uint16_t)word];
+    match = probe(encoder, word, 6, probe(encoder, word, 4, probe(encoder, word, 3, match)));
+    const uint8_t *next = half->at + (match >> SYMBOL_CODE_BITS);
+    if (UNLIKELY(next > half->end)) {
+        match = literal_match(word);
+        next = half->at + 1;
+        __asm__ volatile(""); /* Keeps this a branch, off the path from one match to the next. */
+    }
+    *half->codes++ = match & SYMBOL_CODE_MASK;
+    half->at = next;
 }
 
 size_t symbol_encoder_parse(const struct symbol_encoder *encoder, struct slice piece,
                             uint16_t *codes)
 {
     assert(piece.size != 0 && piece.size <= SYMBOL_PIECE_BYTES);
-    uint8_t padded[SYMBOL_PIECE_BYTES + SYMBOL_BYTES_MAX];
-    memcpy(padded, piece.data, piece.size);
-    memset(padded + piece.size, 0, SYMBOL_BYTES_MAX);
-
     /* Each match waits for the one before it, so the two halves are parsed side by side. */
-    size_t half = piece.size / 2;
-    struct lane front = {padded, half, 0};
-    struct lane back = {padded + half, piece.size - half, 0};
+    uint8_t copies[2][SYMBOL_PIECE_BYTES / 2 + SYMBOL_BYTES_MAX];
     uint16_t back_codes[SYMBOL_PIECE_BYTES / 2];
-    for (size_t step = 0; (front.left_bytes | back.left_bytes) != 0; step++) {
-        codes[step] = take_symbol(encoder, &front);
-        back_codes[step] = take_symbol(encoder, &back);
+    size_t size = piece.size / 2;
+    struct half front = half_make(slice_make(piece.data, size), copies[0], codes);
+    struct half back =
+        half_make(slice_make(piece.data + size, piece.size - size), copies[1], back_codes);
+    while (front.at != front.end && back.at != back.end) {
+        take_symbol(encoder, &front);
+        take_symbol(encoder, &back);
     }
-    memcpy(codes + front.code_count, back_codes, back.code_count * sizeof *codes);
-    return front.code_count + back.code_count;
+    while (front.at != front.end) {
+        take_symbol(encoder, &front);
+    }
+    while (back.at != back.end) {
+        take_symbol(encoder, &back);
+    }
+    size_t back_count = (size_t)(back.codes - back_codes);
+    memcpy(front.codes, back_codes, back_count * sizeof *codes);
+    return (size_t)(front.codes - codes) + back_count;
 }
 
 bool symbol_encoder_pack(const struct symbol_encoder *encoder, struct slice text,

@@ -1,7 +1,7 @@
 /*
- * Finds the longest symbol at a position without a branch. Each symbol sits in the one hash slot of
- * its first few bytes, and a match tries the slots of a few prefix lengths side by side. A symbol
- * whose slot is taken is left out of the table.
+ * Finds the longest symbol at a position without a branch. Each symbol of three bytes or more sits
+ * in the one hash slot of its first few bytes, and a match tries the slots of a few prefix lengths
+ * side by side. A symbol whose slot is taken is left out of the table.
  */
 #ifndef LIMPET_SSTABLE_SYMBOL_ENCODER_H
 #define LIMPET_SSTABLE_SYMBOL_ENCODER_H
@@ -17,6 +17,7 @@ enum {
 struct symbol_encoder {
     struct symbol_table table;
     uint16_t slots[1 << SYMBOL_SLOT_BITS]; /* Matches; 0 where free. */
+    uint16_t pairs[1 << 16]; /* For any two bytes, their symbol or else the literal of the first. */
 };
 
 /* Leaves only the literals. */
