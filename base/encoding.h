@@ -110,21 +110,42 @@ static inline uint64_t decode_le64(struct decoder *decoder)
     return bytes.size != 0 ? load_le64(bytes.data) : 0;
 }
 
-static inline uint64_t decode_varint(struct decoder *decoder)
+/* A varint, and the byte after it. That is NULL if the varint is malformed. */
+struct varint {
+    uint64_t value;
+    const uint8_t *next;
+};
+
+/* Takes and gives plain values, so that a caller's decoder can stay in registers. */
+__attribute__((noinline, unused)) static struct varint load_long_varint(const uint8_t *at,
+                                                                        const uint8_t *end)
 {
-    if (LIKELY(decoder->at < decoder->end && *decoder->at < 0x80)) {
-        return *decoder->at++;
-    }
     uint64_t value = 0;
-    for (unsigned shift = 0; shift < 64 && decoder->at < decoder->end; shift += 7) {
-        uint8_t byte = *decoder->at++;
+    for (unsigned shift = 0; shift < 64 && at < end; shift += 7) {
+        uint8_t byte = *at++;
         value |= (uint64_t)(byte & 0x7f) << shift;
         if (byte < 0x80) {
-            return value;
+            return (struct varint){value, at};
         }
     }
-    decoder_fail(decoder);
-    return 0;
+    return (struct varint){0, NULL};
+}
+
+__attribute__((always_inline)) static inline uint64_t decode_varint(struct decoder *decoder)
+{
+    const uint8_t *at = decoder->at;
+    if (LIKELY(at < decoder->end && at[0] < 0x80)) {
+        decoder->at++;
+        return at[0];
+    }
+    if (LIKELY(decoder->end - at >= 2 && at[1] < 0x80)) {
+        decoder->at += 2;
+        return (at[0] & 0x7fU) | (uint64_t)at[1] << 7;
+    }
+    struct varint varint = load_long_varint(at, decoder->end);
+    decoder->failed |= varint.next == NULL;
+    decoder->at = varint.next != NULL ? varint.next : decoder->end;
+    return varint.value;
 }
 
 /* A varint size, then that many bytes. */

@@ -198,65 +198,108 @@ enum status record_read_body(struct sstable_cursor *cursor, struct error *error)
                                                    : STATUS_OK;
 }
 
-/* Sets the wanted values that have no number, from `position` on. The others are left alone. */
-static enum status read_unpacked_values(struct sstable_cursor *cursor, size_t position,
-                                        struct slice *values, struct error *error)
+/* A wanted column outside the key. */
+struct step {
+    const struct packed_column *column; /* NULL if it is not packed. */
+    uint32_t column_id;
+    uint32_t position;
+    uint8_t room[sizeof(int64_t)]; /* For the value of a number. */
+};
+
+static enum status make_plan(struct sstable_cursor *cursor, struct error *error)
 {
+    const struct sstable_layout *layout = &cursor->sstable->layout;
     const struct schema *schema = cursor->schema;
-    TRY(entry_read_rest(cursor, error));
+    struct cursor_plan *plan = &cursor->plan;
+    buffer_clear(&plan->steps);
+    struct step *steps = buffer_extend(&plan->steps, 2 * schema->column_count * sizeof *steps);
+    if (steps == NULL) {
+        return FAIL_NO_MEMORY(error);
+    }
+    struct step *unpacked = steps + schema->column_count;
+    size_t index = layout->partition_count + layout->clustering_count;
+    size_t packed_count = 0;
+    size_t unpacked_count = 0;
+    for (uint32_t at = (uint32_t)schema_key_count(schema); at < schema->column_count; at++) {
+        uint32_t id = schema->columns[at].id;
+        if (cursor->wanted != NULL && !cursor->wanted[at]) {
+            continue;
+        }
+        while (index < layout->column_count && layout->columns[index].id < id) {
+            index++;
+        }
+        if (index < layout->column_count && layout->columns[index].id == id) {
+            steps[packed_count++] = (struct step){&layout->columns[index], id, at, {0}};
+        } else {
+            unpacked[unpacked_count++] = (struct step){NULL, id, at, {0}};
+        }
+    }
+    memmove(steps + packed_count, unpacked, unpacked_count * sizeof *steps);
+    *plan = (struct cursor_plan){true, packed_count, packed_count + unpacked_count, plan->steps};
+    return STATUS_OK;
+}
+
+/* Sets the values of those steps that have a cell in the rest. Their ids rise. */
+static enum status read_from_rest(const struct sstable_cursor *cursor, const struct step *step,
+                                  const struct step *end, struct slice *values, struct error *error)
+{
     struct rest_reader rest = rest_reader_make(cursor->entry.rest.raw);
-    for (; position < schema->column_count && rest.column_id != REST_END; position++) {
-        uint32_t column_id = schema->columns[position].id;
-        while (UNLIKELY(rest.column_id < column_id)) {
+    for (; step != end; step++) {
+        while (rest.column_id < step->column_id) {
             rest_next(&rest);
         }
-        if (rest.column_id == column_id) {
-            values[position] = UNLIKELY(cursor->shape & SHAPE_LARGE)
-                                   ? whole_value(cursor, column_id, rest.value)
-                                   : rest.value;
-            rest_next(&rest);
+        if (LIKELY(rest.column_id == step->column_id)) {
+            values[step->position] = UNLIKELY(rest.value.size == 0)
+                                         ? whole_value(cursor, step->column_id, rest.value)
+                                         : rest.value;
         }
     }
     return UNLIKELY(rest.decoder.failed) ? record_malformed(cursor, error) : STATUS_OK;
 }
 
+/* Sets `elsewhere` if the value of some step is in the rest after all. */
+static inline enum status read_from_fields(const struct sstable_cursor *cursor, struct step *step,
+                                           const struct step *end, struct slice *values,
+                                           bool *elsewhere, struct error *error)
+{
+    const struct packed_row row = cursor->row;
+    for (; step != end; step++) {
+        int64_t number = packed_row_column(&row, step->column);
+        if (LIKELY(number_is_value(number))) {
+            TRY(packed_column_value(cursor->sstable, step->column, number, step->room,
+                                    &values[step->position], error));
+        } else {
+            values[step->position] = SLICE_NULL;
+            *elsewhere |= number == NUMBER_ELSEWHERE;
+        }
+    }
+    return STATUS_OK;
+}
+
 enum status record_read_values(struct sstable_cursor *cursor, int64_t now_s, struct slice *values,
                                bool *exists, struct error *error)
 {
-    const struct sstable *sstable = cursor->sstable;
-    const struct sstable_layout *layout = &sstable->layout;
-    const struct schema *schema = cursor->schema;
-    const struct packed_row row = cursor->row;
-    bool lives =
-        !(cursor->shape & SHAPE_EXPIRES) || now_s < packed_row_number(&row, ROW_FIELD_EXPIRY);
-    buffer_clear(&cursor->body);
-    uint8_t *room = buffer_reserve(&cursor->body, layout->column_count * sizeof(int64_t));
-    if (UNLIKELY(room == NULL)) {
-        return FAIL_NO_MEMORY(error);
+    if (UNLIKELY(!cursor->plan.is_made)) {
+        TRY(make_plan(cursor, error));
     }
-    const struct packed_column *column =
-        layout->columns + layout->partition_count + layout->clustering_count;
-    const struct packed_column *end = layout->columns + layout->column_count;
-    size_t first_unpacked = SIZE_MAX;
-    for (size_t position = schema_key_count(schema); position < schema->column_count; position++) {
-        values[position] = SLICE_NULL;
-        if (!lives || (cursor->wanted != NULL && !cursor->wanted[position])) {
-            continue;
-        }
-        uint32_t column_id = schema->columns[position].id;
-        while (column != end && column->id < column_id) {
-            column++;
-        }
-        int64_t number = column != end && column->id == column_id ? packed_row_column(&row, column)
-                                                                  : NUMBER_ELSEWHERE;
-        if (number_is_value(number)) {
-            TRY(packed_column_value(sstable, column, number, room, &values[position], error));
-            room += sizeof number;
-        } else if (number == NUMBER_ELSEWHERE) {
-            first_unpacked = MIN(first_unpacked, position);
-        }
-    }
+    struct step *packed = BUFFER_ITEMS(&cursor->plan.steps, struct step);
+    struct step *unpacked = packed + cursor->plan.packed_count;
+    struct step *end = packed + cursor->plan.count;
+    bool lives = LIKELY(!(cursor->shape & SHAPE_EXPIRES)) ||
+                 now_s < packed_row_number(&cursor->row, ROW_FIELD_EXPIRY);
     *exists = lives;
-    return first_unpacked != SIZE_MAX ? read_unpacked_values(cursor, first_unpacked, values, error)
-                                      : STATUS_OK;
+    for (const struct step *step = lives ? unpacked : packed; step != end; step++) {
+        values[step->position] = SLICE_NULL;
+    }
+    if (!lives) {
+        return STATUS_OK;
+    }
+    bool elsewhere = false;
+    TRY(read_from_fields(cursor, packed, unpacked, values, &elsewhere, error));
+    if (unpacked == end && !elsewhere) {
+        return STATUS_OK;
+    }
+    TRY(entry_read_rest(cursor, error));
+    TRY(UNLIKELY(elsewhere) ? read_from_rest(cursor, packed, unpacked, values, error) : STATUS_OK);
+    return read_from_rest(cursor, unpacked, end, values, error);
 }

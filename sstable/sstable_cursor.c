@@ -164,6 +164,7 @@ void sstable_cursor_init(struct sstable_cursor *cursor, const struct env *env)
     *cursor = (struct sstable_cursor){
         .cursor = {.methods = &METHODS},
         .entry.large = buffer_make(env),
+        .plan.steps = buffer_make(env),
         .partition.bytes = buffer_make(env),
         .frame.bytes = buffer_make(env),
         .clustering = buffer_make(env),
@@ -178,6 +179,7 @@ void sstable_cursor_init(struct sstable_cursor *cursor, const struct env *env)
 void sstable_cursor_release(struct sstable_cursor *cursor)
 {
     buffer_release(&cursor->entry.large);
+    buffer_release(&cursor->plan.steps);
     buffer_release(&cursor->partition.bytes);
     buffer_release(&cursor->frame.bytes);
     buffer_release(&cursor->clustering);
@@ -194,6 +196,7 @@ void sstable_cursor_attach(struct sstable_cursor *cursor, const struct sstable *
 {
     cursor->sstable = sstable;
     cursor->frame.offset = FRAME_NONE;
+    cursor->plan.is_made = false;
     cursor_forget_partition(cursor);
     invalidate(cursor);
 }
@@ -203,4 +206,5 @@ void sstable_cursor_want(struct sstable_cursor *cursor, const struct schema *sch
 {
     cursor->schema = schema;
     cursor->wanted = wanted;
+    cursor->plan.is_made = false;
 }

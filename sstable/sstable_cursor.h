@@ -29,6 +29,14 @@ struct cursor_frame {
     struct ZSTD_DCtx_s *zstd;
 };
 
+/* Where a cursor finds the wanted columns in its SSTable. It is made when it is first needed. */
+struct cursor_plan {
+    bool is_made;
+    size_t packed_count;
+    size_t count;
+    struct buffer steps; /* One for each column, those of the packed ones first. */
+};
+
 /* It may be moved in memory. After a failure it is not valid, and can seek again. */
 struct sstable_cursor {
     struct cursor cursor;
@@ -39,6 +47,7 @@ struct sstable_cursor {
     /* The rest is private. */
     const struct schema *schema;
     const bool *wanted;
+    struct cursor_plan plan;
     struct packed_row row;
     uint32_t shape;
     bool entry_is_open;
@@ -48,7 +57,7 @@ struct sstable_cursor {
     struct buffer clustering;
     struct buffer rest;
     struct buffer large_bytes;
-    struct buffer body;       /* Or the values of numbers. */
+    struct buffer body;
     struct buffer whole_body; /* With the large values. */
     struct row decoded;
 };
@@ -63,7 +72,7 @@ void sstable_cursor_attach(struct sstable_cursor *cursor, const struct sstable *
 /*
  * Names the columns that the caller will look at, by position; NULL means all. From now on a body
  * may have an empty value in place of a large one of any other column, which is then never read.
- * Both arguments are borrowed, and outlast later attachments.
+ * Both arguments are borrowed, stay unchanged until the next call, and outlast later attachments.
  */
 void sstable_cursor_want(struct sstable_cursor *cursor, const struct schema *schema,
                          const bool *wanted);
@@ -90,8 +99,8 @@ MUST_CHECK enum status sstable_cursor_read_body(struct sstable_cursor *cursor, s
 
 /*
  * Does for the record of a valid cursor what row_values does, for the wanted columns alone, and
- * as a rule without making a body. The other values outside the key may be null or wrong. They all
- * borrow from the cursor until it reads again. sstable_cursor_want has given the schema.
+ * as a rule without making a body. The other values outside the key may be left as they are. They
+ * all borrow from the cursor until it reads again. sstable_cursor_want has given the schema.
  */
 MUST_CHECK enum status sstable_cursor_read_values(struct sstable_cursor *cursor, int64_t now_s,
                                                   struct slice *values, bool *exists,

@@ -48,9 +48,9 @@ bool symbol_table_load(struct symbol_table *table, struct slice stored)
 }
 
 /* Stores all 8 bytes; the next symbol overwrites the excess. */
-static inline uint8_t *put_symbol(const struct symbol_table *table, uint32_t bits, uint8_t *to)
+static inline uint8_t *put_symbol(const struct symbol_table *table, size_t bits, uint8_t *to)
 {
-    uint32_t code = bits & SYMBOL_CODE_MASK;
+    size_t code = bits & SYMBOL_CODE_MASK;
     size_t size = table->sizes[code];
     store_le64(to, table->words[code]);
     return to + size;
@@ -60,13 +60,12 @@ size_t symbol_table_unpack_to(const struct symbol_table *table, struct slice pac
 {
     const uint8_t *start = to;
     const uint8_t *at = packed.data;
-    const uint8_t *end = at + packed.size;
-    for (; end - at >= SYMBOL_PAIR_BYTES; at += SYMBOL_PAIR_BYTES) {
-        uint32_t bits = load_le32(at);
-        to = put_symbol(table, bits, to);
-        to = put_symbol(table, bits >> SYMBOL_CODE_BITS, to);
+    for (const uint8_t *end = at + packed.size - packed.size % SYMBOL_PAIR_BYTES; at != end;
+         at += SYMBOL_PAIR_BYTES) {
+        to = put_symbol(table, load_le16(at), to);
+        to = put_symbol(table, load_le16(at + 1) >> (SYMBOL_CODE_BITS - 8), to);
     }
-    if (at != end) {
+    if (packed.size % SYMBOL_PAIR_BYTES != 0) {
         to = put_symbol(table, load_le16(at), to);
     }
     return (size_t)(to - start);
