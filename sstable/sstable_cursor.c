@@ -139,16 +139,28 @@ enum status sstable_cursor_find(struct sstable_cursor *cursor, const struct key 
     return cursor->cursor.valid ? sstable_cursor_read_body(cursor, error) : STATUS_OK;
 }
 
-static enum status seek(struct cursor *self, const struct key *key, struct error *error)
+static enum status seek_key(struct cursor *self, const struct key *key, struct error *error)
 {
     struct sstable_cursor *cursor = CONTAINER_OF(self, struct sstable_cursor, cursor);
     if (key == NULL) {
-        return sstable_cursor_seek_row(cursor, 0, error);
+        return sstable_cursor_read_key(cursor, 0, error);
     }
     uint32_t row_number;
     TRY(search(cursor, key, &row_number, error));
-    return self->valid ? sstable_cursor_read_body(cursor, error)
-                       : sstable_cursor_seek_row(cursor, row_number, error);
+    return self->valid ? STATUS_OK : sstable_cursor_read_key(cursor, row_number, error);
+}
+
+static enum status next_key(struct cursor *self, struct error *error)
+{
+    struct sstable_cursor *cursor = CONTAINER_OF(self, struct sstable_cursor, cursor);
+    return sstable_cursor_read_key(cursor, cursor->row_number + 1, error);
+}
+
+static enum status seek(struct cursor *self, const struct key *key, struct error *error)
+{
+    struct sstable_cursor *cursor = CONTAINER_OF(self, struct sstable_cursor, cursor);
+    TRY(seek_key(self, key, error));
+    return self->valid ? sstable_cursor_read_body(cursor, error) : STATUS_OK;
 }
 
 static enum status next(struct cursor *self, struct error *error)
@@ -158,6 +170,12 @@ static enum status next(struct cursor *self, struct error *error)
 }
 
 static const struct cursor_methods METHODS = {seek, next};
+static const struct cursor_methods KEY_METHODS = {seek_key, next_key};
+
+void sstable_cursor_defer_bodies(struct sstable_cursor *cursor, bool defers)
+{
+    cursor->cursor.methods = defers ? &KEY_METHODS : &METHODS;
+}
 
 void sstable_cursor_init(struct sstable_cursor *cursor, const struct env *env)
 {

@@ -94,6 +94,9 @@ MUST_CHECK enum status sstable_cursor_read_key(struct sstable_cursor *cursor, ui
 MUST_CHECK enum status sstable_cursor_find_key(struct sstable_cursor *cursor, const struct key *key,
                                                struct error *error);
 
+/* Whether cursor_seek and cursor_next leave the body null too. At first they do not. */
+void sstable_cursor_defer_bodies(struct sstable_cursor *cursor, bool defers);
+
 /* Gives the record of a valid cursor its body, unless it has it. */
 MUST_CHECK enum status sstable_cursor_read_body(struct sstable_cursor *cursor, struct error *error);
 

@@ -29,12 +29,29 @@ enum status scanner_attach(struct scanner *scanner, const struct sources *source
     return source_cursors_attach(&scanner->cursors, sources, sequence, error);
 }
 
+/*
+ * A lone SSTable without heads or range deletions needs no merge, and so no bodies: each row's
+ * wanted values come straight from it. `only` is the one source, if that is an SSTable.
+ */
+static void choose_records(struct scanner *scanner, struct sstable_cursor *only)
+{
+    bool is_lone = only != NULL && only->sstable->facts.head_count == 0 &&
+                   only->sstable->facts.covered_count == 0 && scanner->assembly->row.times == NULL;
+    scanner->lone = is_lone ? only : NULL;
+    scanner->records = is_lone ? &only->cursor : &scanner->merge.cursor;
+    if (is_lone) {
+        sstable_cursor_defer_bodies(only, true);
+    }
+}
+
 static enum status add_sources(struct scanner *scanner, struct error *error)
 {
     const struct sources *sources = scanner->cursors.sources;
     const struct span *span = &scanner->span;
     int64_t token = span->first.token;
     merge_cursor_clear(&scanner->merge);
+    struct sstable_cursor *last = NULL;
+    size_t memtables_merged = 0;
     for (size_t i = 0; i < sources->sstable_count; i++) {
         sstable_prefetch_find(sources->sstables[i].sstable, token);
     }
@@ -42,6 +59,7 @@ static enum status add_sources(struct scanner *scanner, struct error *error)
         const struct memtable *memtable = sources->memtables[i].memtable;
         if (span->in_one_partition ? memtable_may_contain(memtable, token)
                                    : memtable_count(memtable) != 0) {
+            memtables_merged++;
             TRY(merge_cursor_add(&scanner->merge, &memtable_cursor_at(&scanner->cursors, i)->cursor,
                                  NULL, error));
         }
@@ -56,10 +74,12 @@ static enum status add_sources(struct scanner *scanner, struct error *error)
         }
         if (overlaps) {
             scanner->sstables_merged++;
-            TRY(merge_cursor_add(&scanner->merge, &sstable_cursor_at(&scanner->cursors, i)->cursor,
-                                 sstable->file.path, error));
+            last = sstable_cursor_at(&scanner->cursors, i);
+            sstable_cursor_defer_bodies(last, false);
+            TRY(merge_cursor_add(&scanner->merge, &last->cursor, sstable->file.path, error));
         }
     }
+    choose_records(scanner, memtables_merged == 0 && scanner->sstables_merged == 1 ? last : NULL);
     return STATUS_OK;
 }
 
@@ -78,7 +98,7 @@ enum status scanner_start(struct scanner *scanner, const struct span *span,
     /* Static cells lie in the head, wherever in the partition the span begins. */
     struct key start =
         scanner->assembly->schema->static_count != 0 ? partition_head(&span->first) : span->first;
-    return cursor_seek(&scanner->merge.cursor, &start, error);
+    return cursor_seek(scanner->records, &start, error);
 }
 
 /* The merge has applied the outer deletions. */
@@ -94,13 +114,30 @@ static inline struct stored_row current_stored_row(struct scanner *scanner)
     };
 }
 
+static inline enum status build_row(struct scanner *scanner, enum step *step, struct error *error)
+{
+    struct assembly *assembly = scanner->assembly;
+    const struct key *key = &scanner->records->record.key;
+    if (scanner->lone == NULL) {
+        struct stored_row stored = current_stored_row(scanner);
+        return assembly_build_row(assembly, key, &stored, step, error);
+    }
+    bool exists;
+    TRY(sstable_cursor_read_values(scanner->lone, assembly->now_s, assembly->row.values, &exists,
+                                   error));
+    *step = exists ? STEP_ROW : STEP_DEAD;
+    return exists ? assembly_complete_row(assembly, key, scanner->lone->sstable->file.path, error)
+                  : STATUS_OK;
+}
+
 static enum status enter_partition(struct scanner *scanner, struct error *error)
 {
-    const struct key *key = &scanner->merge.cursor.record.key;
+    const struct key *key = &scanner->records->record.key;
     struct key head = partition_head(key);
     TRY(key_copy(&head, &scanner->head_storage, &scanner->head, error));
-    struct stored_row stored =
-        key->clustering.size == 0 ? current_stored_row(scanner) : STORED_ROW_NONE;
+    struct stored_row stored = key->clustering.size == 0 && scanner->lone == NULL
+                                   ? current_stored_row(scanner)
+                                   : STORED_ROW_NONE;
     TRY(assembly_set_head(scanner->assembly, &stored, error));
     scanner->head_path = stored.path;
     scanner->in_partition = true;
@@ -139,19 +176,20 @@ static enum status skip_towards(struct scanner *scanner, struct slice clustering
     struct key target = {scanner->head.token, scanner->head.partition, clustering};
     /* Among records that are out of order a seek can lead back, and the scan would never end. */
     if (UNLIKELY(key_compare(&target, &scanner->target) <= 0)) {
-        const char *path = current_stored_row(scanner).path;
+        const char *path = scanner->lone != NULL ? scanner->lone->sstable->file.path
+                                                 : current_stored_row(scanner).path;
         return FAIL_CORRUPT(error, path != NULL ? path : "a table", "its records are out of order");
     }
     TRY(key_copy(&target, &scanner->target_storage, &scanner->target, error));
     scanner->skipped_records = 0;
     scanner->record_used = false;
-    return cursor_seek(&scanner->merge.cursor, &target, error);
+    return cursor_seek(scanner->records, &target, error);
 }
 
 static enum status step_with_clustering(struct scanner *scanner, bool in_span, enum step *step,
                                         struct error *error)
 {
-    const struct key *key = &scanner->merge.cursor.record.key;
+    const struct key *key = &scanner->records->record.key;
     bool same_partition =
         in_span && scanner->in_partition && key_compare_partitions(key, &scanner->head) == 0;
     if (!same_partition && scanner->owes_static_row) {
@@ -175,8 +213,7 @@ static enum status step_with_clustering(struct scanner *scanner, bool in_span, e
     }
     scanner->skipped_records = 0;
     if (key->clustering.size != 0 && !key_is_bound(key)) {
-        struct stored_row stored = current_stored_row(scanner);
-        TRY(assembly_build_row(scanner->assembly, key, &stored, step, error));
+        TRY(build_row(scanner, step, error));
         scanner->position = scanner->owes_static_row ? &scanner->head : key;
         scanner->owes_static_row &= *step != STEP_ROW;
     }
@@ -185,7 +222,7 @@ static enum status step_with_clustering(struct scanner *scanner, bool in_span, e
 
 enum status scanner_step(struct scanner *scanner, enum step *step, struct error *error)
 {
-    struct cursor *cursor = &scanner->merge.cursor;
+    struct cursor *cursor = scanner->records;
     if (scanner->record_used) {
         TRY(cursor_next(cursor, error));
     }
@@ -199,6 +236,5 @@ enum status scanner_step(struct scanner *scanner, enum step *step, struct error 
         *step = STEP_END;
         return STATUS_OK;
     }
-    struct stored_row stored = current_stored_row(scanner);
-    return assembly_build_row(scanner->assembly, &cursor->record.key, &stored, step, error);
+    return build_row(scanner, step, error);
 }

@@ -17,6 +17,8 @@ struct scanner {
     struct assembly *assembly;
     struct source_cursors cursors;
     struct merge_cursor merge;
+    struct sstable_cursor *lone; /* Stands in for the merge, or is NULL. */
+    struct cursor *records;      /* That of the one or the other. */
     struct span span;
     const struct clustering_range *ranges;
     size_t range_count;
