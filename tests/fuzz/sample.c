@@ -92,7 +92,8 @@ static void load(limpet_database *database, const struct recipe *recipe)
     struct buffer cql = buffer_make(env_default());
     buffer_printf(&cql,
                   "CREATE TABLE t (k text, c int, n bigint, title text, words text, filler text, "
-                  "d double, u uuid, a inet, s int %s compression = '%s' AND gc_grace_seconds = 0;"
+                  "d double, u uuid, a inet, s int %s compression = '%s' AND gc_grace_seconds = 0 "
+                  "AND compaction = {'class': 'SizeTieredCompactionStrategy', 'enabled': 'false'};"
                   "%s",
                   recipe->is_wide
                       ? "static, PRIMARY KEY (k, c)) WITH CLUSTERING ORDER BY (c DESC) AND"
