@@ -244,6 +244,7 @@ static struct cost measure(const struct table *table, const struct shape *shape)
     }
     for (int run = 0; run < WARM_RUNS; run++) {
         run_to_end(statement);
+        assert_limpet(limpet_settle(table->store->database, &failure));
     }
     struct cost before = cost_so_far(table);
     run_to_end(statement);
