@@ -155,6 +155,7 @@ def test_calls_leak_no_references(numbers):
                 except limpet.Error:
                     pass
         gc.collect()
+        sys._clear_type_cache()  # It keeps up to 4,096 of the names that C code looks up.
         return sys.getallocatedblocks(), sys.getrefcount(text), sys.getrefcount(numbers)
 
     work()
