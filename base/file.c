@@ -134,12 +134,15 @@ bool file_has_writer(const struct file *file)
     return system->has_writer(system, file->descriptor);
 }
 
+uint64_t file_free_bytes(const struct file *file)
+{
+    return file->env->file_system->free_bytes(file->env->file_system, file->descriptor);
+}
+
 enum status file_check_room(const struct file *file, uint64_t size, uint64_t keep_free_bytes,
                             struct error *error)
 {
-    const struct file_system *system = file->env->file_system;
-    if (keep_free_bytes == 0 ||
-        system->free_bytes(system, file->descriptor) >= size + keep_free_bytes) {
+    if (keep_free_bytes == 0 || file_free_bytes(file) >= size + keep_free_bytes) {
         return STATUS_OK;
     }
     return file_status(ENOSPC, "write", file->path, error);

@@ -103,6 +103,8 @@ void file_announce_writer(const struct file *file);
 /* Locks nothing. */
 bool file_has_writer(const struct file *file);
 
+/* On the file's file system. UINT64_MAX if that does not tell. */
+uint64_t file_free_bytes(const struct file *file);
 /* Fails with STATUS_FULL unless `size` more bytes leave `keep_free_bytes`. That is free for 0. */
 MUST_CHECK enum status file_check_room(const struct file *file, uint64_t size,
                                        uint64_t keep_free_bytes, struct error *error);

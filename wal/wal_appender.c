@@ -1,5 +1,7 @@
 #include "wal/wal_appender.h"
 
+#include <errno.h>
+
 #include "wal/wal_format.h"
 
 enum {
@@ -18,6 +20,9 @@ enum {
     BLOCK_BYTES_MIN = 4096,
     /* Left for the file system's own blocks, and for the end mark. */
     SPARE_BYTES = 2 * BLOCK_BYTES_MIN,
+    /* With this much free space, the log grows by a small part of it before it looks again. */
+    AMPLE_BYTES = 1024 * 1024 * 1024,
+    UNCHECKED_BYTES = AMPLE_BYTES / 256,
     LONG_BURST_BYTES = HUGE_WINDOW_BYTES / 2,
 };
 
@@ -29,21 +34,26 @@ static void encode_header(const struct wal_appender *appender, uint8_t *record, 
     store_le32(record + WAL_RECORD_SIZE, size_field);
 }
 
-enum status wal_appender_check_room(const struct wal_appender *appender, uint64_t offset,
+enum status wal_appender_check_room(struct wal_appender *appender, uint64_t offset,
                                     size_t payload_bytes, struct error *error)
 {
     uint64_t claimed = MAX(appender->zeroed_offset, offset + -offset % BLOCK_BYTES_MIN);
     uint64_t end = offset + WAL_RECORD_PAYLOAD + payload_bytes;
-    return LIKELY(end <= claimed)
-               ? STATUS_OK
-               : file_check_room(appender->file, end - claimed, SPARE_BYTES, error);
+    if (LIKELY(end <= MAX(claimed, appender->unchecked_offset))) {
+        return STATUS_OK;
+    }
+    uint64_t free_bytes = file_free_bytes(appender->file);
+    if (free_bytes >= AMPLE_BYTES) {
+        appender->unchecked_offset = end + UNCHECKED_BYTES;
+    }
+    return file_status(free_bytes < end - claimed + SPARE_BYTES ? ENOSPC : 0, "write",
+                       appender->file->path, error);
 }
 
 /* Zeros only make later writes faster, so a disk that is nearly full goes without. */
 static bool can_spare(const struct wal_appender *appender, uint64_t size)
 {
-    struct error refusal;
-    return file_check_room(appender->file, size, size, &refusal) == STATUS_OK;
+    return file_free_bytes(appender->file) / 2 >= size;
 }
 
 static enum status write_zeros(struct wal_appender *appender, uint64_t start, uint64_t end,

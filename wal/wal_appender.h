@@ -17,6 +17,7 @@ struct wal_appender {
     const struct file *file;
     uint64_t number;
     uint64_t zeroed_offset;
+    uint64_t unchecked_offset; /* Up to here the free space is not worth another look. */
     uint64_t written_back_offset;
     uint64_t sync_count;
     uint64_t sync_count_at_zeros;
@@ -31,7 +32,7 @@ struct wal_appender {
 
 /* Fails, without writing, if the file system has no room for the record and an end mark after it.
  */
-MUST_CHECK enum status wal_appender_check_room(const struct wal_appender *appender, uint64_t offset,
+MUST_CHECK enum status wal_appender_check_room(struct wal_appender *appender, uint64_t offset,
                                                size_t payload_bytes, struct error *error);
 /* `sync_count` is the number of syncs of the file so far. A record that fails is never whole. */
 MUST_CHECK enum status wal_appender_write(struct wal_appender *appender, uint64_t offset,

@@ -281,11 +281,12 @@ static void parse_items(struct parser *parser)
         if (parser->decoder.failed || tag >= MANIFEST_TAG_OPTIONAL) {
             continue;
         }
-        if (tag < COUNT_OF(parsers)) {
+        bool is_known = tag < COUNT_OF(parsers) && parsers[tag] != NULL;
+        if (is_known) {
             parsers[tag](&item);
         }
         parser->out_of_memory |= item.out_of_memory;
-        if (tag >= COUNT_OF(parsers) || item.decoder.failed) {
+        if (!is_known || item.decoder.failed) {
             decoder_fail(&parser->decoder);
         }
     }
