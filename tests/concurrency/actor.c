@@ -38,7 +38,8 @@ void stage_play(struct stage *stage, const struct role *roles, size_t count)
     require(actors != NULL);
     stage->busy_count = count;
     for (size_t at = 0; at < count; at++) {
-        actors[at] = (struct actor){stage, roles[at], .random = test_random(&stage->random)};
+        actors[at] = (struct actor){stage, stage->database, roles[at],
+                                    .random = test_random(&stage->random)};
         for (size_t earlier = 0; earlier < at; earlier++) {
             actors[at].number += roles[earlier].play == roles[at].play;
         }
@@ -66,7 +67,7 @@ limpet_statement *actor_prepare(struct actor *actor, const char *cql)
         expect(actor, slot < ACTOR_STATEMENTS_MAX);
     }
     if (actor->texts[slot] == NULL) {
-        expect(actor, limpet_prepare(actor->stage->database, cql, LIMPET_TERMINATED,
+        expect(actor, limpet_prepare(actor->database, cql, LIMPET_TERMINATED,
                                      &actor->statements[slot], &actor->error) == LIMPET_OK);
         actor->texts[slot] = cql;
     }
@@ -75,7 +76,7 @@ limpet_statement *actor_prepare(struct actor *actor, const char *cql)
 
 void actor_execute(struct actor *actor, const char *cql)
 {
-    if (limpet_execute(actor->stage->database, cql, &actor->error) != LIMPET_OK) {
+    if (limpet_execute(actor->database, cql, &actor->error) != LIMPET_OK) {
         actor_fail(actor, cql, __FILE__, __LINE__);
     }
 }

@@ -17,6 +17,7 @@ struct stage {
     /* Real files and the real allocator: the simulated ones lock, which hides races. */
     char directory[TEST_PATH_BYTES];
     limpet_database *database;
+    limpet_database *follower; /* A read-only handle on the same directory. May be NULL. */
     uint64_t random;
     limpet_statement *exposed; /* One actor runs it and another cancels it. */
     atomic_uint timeout_count;
@@ -34,6 +35,7 @@ struct role {
 
 struct actor {
     struct stage *stage;
+    limpet_database *database; /* The one that it prepares statements for. */
     struct role role;
     unsigned number; /* Among the actors with the same job. */
     unsigned round;

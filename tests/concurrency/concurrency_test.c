@@ -66,6 +66,7 @@ static int tear_down(void **state)
 {
     struct stage *stage = *state;
     limpet_finalize(stage->exposed);
+    require(limpet_close(stage->follower, NULL) == LIMPET_OK);
     limpet_code code = limpet_close(stage->database, NULL);
     test_directory_remove(stage->directory);
     free(stage);
@@ -101,6 +102,20 @@ static void schemas_change_under_readers_and_writers(void **state)
     PLAY(stage, WRITERS(bank_write, 200), {read_totals, 30}, {read_snapshot, 15}, {read_pages, 15},
          {churn_indexes, 16}, {alter_tables, 14}, {churn_scratch, 12}, {use_scratch, 100},
          {flush_or_compact, 4}, {verify, 4}, {watch_statistics, 20}, {back_up, 2});
+}
+
+static void threads_share_a_read_only_handle_while_it_is_refreshed(void **state)
+{
+    struct stage *stage = found(state, (struct settings){"periodic", "96K", "0"});
+    char directory[2 * TEST_PATH_BYTES];
+    (void)snprintf(directory, sizeof directory, "%s/live", stage->directory);
+    limpet_options *options = limpet_options_create();
+    require(limpet_options_set(options, "read_only", "true", NULL) == LIMPET_OK);
+    require(limpet_open(directory, options, &stage->follower, NULL) == LIMPET_OK);
+    limpet_options_destroy(options);
+    PLAY(stage, WRITERS(bank_write, 150), {read_from_follower, 15}, {read_from_follower, 10},
+         {read_from_follower, 10}, {refresh_follower, 200}, {churn_indexes, 6}, {alter_tables, 6},
+         {flush_or_compact, 2});
 }
 
 static void interrupted_queries_leave_no_trace(void **state)
@@ -142,6 +157,7 @@ int main(void)
         STAGE_TEST(readers_share_the_indexes_of_a_large_memtable),
         STAGE_TEST(synced_writers_go_on_during_upkeep),
         STAGE_TEST(schemas_change_under_readers_and_writers),
+        STAGE_TEST(threads_share_a_read_only_handle_while_it_is_refreshed),
         STAGE_TEST(interrupted_queries_leave_no_trace),
         STAGE_TEST(writers_wait_for_background_work),
         STAGE_TEST(closing_with_work_in_flight_loses_nothing),

@@ -95,8 +95,7 @@ void read_snapshot(struct actor *actor)
         "ORDER BY balance DESC LIMIT 1000 ALLOW FILTERING",
     };
     limpet_snapshot *snapshot;
-    expect(actor,
-           limpet_snapshot_create(actor->stage->database, &snapshot, &actor->error) == LIMPET_OK);
+    expect(actor, limpet_snapshot_create(actor->database, &snapshot, &actor->error) == LIMPET_OK);
     for (size_t at = 0; at < COUNT_OF(queries); at++) {
         limpet_statement *select = actor_prepare(actor, queries[at]);
         expect(actor, limpet_set_snapshot(select, snapshot, &actor->error) == LIMPET_OK);
@@ -119,6 +118,19 @@ void read_pages(struct actor *actor)
         actor, "SELECT owner, id FROM mirror WHERE side IN ('left', 'right') ALLOW FILTERING");
     expect(actor, digest(actor, indexed, PAGE_ROWS) == whole);
     expect(actor, digest(actor, wide, PAGE_ROWS) == whole);
+}
+
+void read_from_follower(struct actor *actor)
+{
+    static void (*const reads[])(struct actor * actor) = {read_totals, read_snapshot, read_pages};
+    actor->database = actor->stage->follower;
+    expect(actor, limpet_refresh(actor->database, &actor->error) == LIMPET_OK);
+    reads[actor->number % COUNT_OF(reads)](actor);
+}
+
+void refresh_follower(struct actor *actor)
+{
+    expect(actor, limpet_refresh(actor->stage->follower, &actor->error) == LIMPET_OK);
 }
 
 /*

@@ -17,4 +17,8 @@ void read_until_timeout(struct actor *actor);
 void read_until_cancelled(struct actor *actor);
 void cancel_reader(struct actor *actor);
 
+/* These use the stage's read-only handle. Each actor with the first job reads in another way. */
+void read_from_follower(struct actor *actor);
+void refresh_follower(struct actor *actor);
+
 #endif

@@ -1,4 +1,6 @@
 /* Writers and flushes that are held up: delays that grow, and waits that end with their timeout. */
+#include <sys/resource.h>
+
 #include "tests/crash/site.h"
 
 enum {
@@ -112,11 +114,50 @@ static void statements_that_wait_for_a_flush_obey_their_timeout(void **state)
     }
 }
 
+/* The highest niceness of the threads that have synced each kind of file. */
+struct niceness {
+    atomic_int of_sstables;
+    atomic_int of_edits;
+};
+
+static void note_niceness(void *context, const char *path)
+{
+    struct niceness *highest = context;
+    int niceness = getpriority(PRIO_PROCESS, 0);
+    if (strstr(path, ".sst") != NULL) {
+        highest->of_sstables = MAX(highest->of_sstables, niceness);
+    } else if (strstr(path, ".journal") != NULL) {
+        highest->of_edits = MAX(highest->of_edits, niceness);
+    }
+}
+
+static void workers_that_give_way_hold_the_locks_of_writers_at_normal_priority(void **state)
+{
+    (void)state;
+    int normal = getpriority(PRIO_PROCESS, 0);
+    if (normal == PRIO_MAX - 1) {
+        skip();
+    }
+    struct niceness highest = {normal, normal};
+    struct site site;
+    site_init(&site, NULL);
+    simulated_disk_intercept(site.test->disk, note_niceness, &highest);
+    site_open(&site);
+    site_execute(&site, "CREATE TABLE t (k int PRIMARY KEY) WITH compaction = {'min_threshold': 2};"
+                        "INSERT INTO t (k) VALUES (1); FLUSH; INSERT INTO t (k) VALUES (2); FLUSH");
+    site_settle(&site);
+    assert_int_equal(site_statistic(&site, "", "compactions"), 1);
+    site_release(&site);
+    assert_true(highest.of_sstables > normal);
+    assert_int_equal(highest.of_edits, normal);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(writers_are_slowed_ever_more_before_they_must_wait),
         cmocka_unit_test(statements_that_wait_for_a_flush_obey_their_timeout),
+        cmocka_unit_test(workers_that_give_way_hold_the_locks_of_writers_at_normal_priority),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -222,12 +222,11 @@ static void a_stop_does_not_leave_acknowledged_writes_unsynced(void **state)
     begin(&scene->closed, &site, &history);
     site_set(&site, "durability", "periodic");
     site_set(&site, "sync_interval_ms", "3600000");
-    site_open(&site);
-    history_run(&history, &site, ACTION_FILL, 1);
-    history_run(&history, &site, ACTION_FILL, 1);
-    /* The first sync is that of the log, and the second that of the new index file. */
-    simulated_disk_fail(site.test->disk, DISK_SYNC, 2, ENOSPC, false);
-    assert_int_equal(history_try(&history, &site, ACTION_REBUILD_INDEX, 0, NULL), LIMPET_FULL);
+    history_fill_logs(&history, &site);
+    /* No log has been synced, and the next sync is that of a flush. */
+    simulated_disk_fail(site.test->disk, DISK_SYNC, 1, EIO, false);
+    site_resume_flushes(&site);
+    assert_int_equal(limpet_settle(site.database, NULL), LIMPET_STOPPED);
     assert_int_equal(site_try_close(&site, NULL), LIMPET_STOPPED);
     simulated_disk_reboot(site.test->disk, 0);
     recover_and_end(scene, &site, &history, history.acknowledged);
