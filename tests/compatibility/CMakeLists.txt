@@ -1,4 +1,4 @@
-set(latest_version 1)
+set(latest_version 2)
 
 add_library(compatibility_fixtures STATIC answers.c sample.c)
 target_link_libraries(compatibility_fixtures PUBLIC limpet_api limpet_test_support)

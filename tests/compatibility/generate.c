@@ -54,8 +54,10 @@ static void run_history(struct sample *sample, const char *cql)
         assert_limpet(limpet_prepare(sample->database, cql, size, &statement, &failure));
         if (limpet_parameter_count(statement) != 0) {
             insert_bulk(sample->database, statement);
-        } else if (limpet_step(statement, &failure) != LIMPET_DONE) {
-            test_fail(failure.message, __FILE__, __LINE__);
+        } else {
+            /* A conditional write has a row. */
+            limpet_code code = limpet_step(statement, &failure);
+            assert_limpet(code == LIMPET_DONE || code == LIMPET_ROW ? LIMPET_OK : code);
         }
         limpet_finalize(statement);
         /* Time passes, so that short TTLs end before the history does. */

@@ -65,14 +65,15 @@ static uint64_t hash_directory(const char *directory)
 }
 
 /* Takes the last such file, so that opening has seen the others by then. */
-static void find_file(const char *directory, const char *name_part, char path[PATH_MAX])
+static void find_file(const char *directory, const char *ending, char path[PATH_MAX])
 {
     struct error error;
     struct buffer names = buffer_make(env_default());
     const char *last = "";
     assert_ok(directory_list(env_default(), directory, &names, &error));
     for (const char *name = NULL; (name = directory_next(&names, name)) != NULL;) {
-        if (strstr(name, name_part) != NULL && strcmp(name, last) > 0) {
+        const char *found = strstr(name, ending);
+        if (found != NULL && strcmp(found, ending) == 0 && strcmp(name, last) > 0) {
             last = name;
         }
     }
@@ -81,14 +82,14 @@ static void find_file(const char *directory, const char *name_part, char path[PA
     buffer_release(&names);
 }
 
-static void check_refusal(const char *name_part, void (*make_newer)(struct buffer *file))
+static void check_refusal(const char *ending, void (*make_newer)(struct buffer *file))
 {
     struct error error;
     struct sample sample;
     char path[PATH_MAX];
     struct buffer file = buffer_make(env_default());
     sample_copy(&sample, LATEST_VERSION);
-    find_file(sample.directory, name_part, path);
+    find_file(sample.directory, ending, path);
     assert_ok(file_read_all(env_default(), path, &file, &error));
     make_newer(&file);
     assert_ok(file_write_all(env_default(), path, buffer_slice(&file), &error));

@@ -31,6 +31,7 @@ static void each_version_gives_its_answers_before_and_after_compaction(void **st
 /* A line of limpet_inspect, as a pattern whose one number must be above 0 in some file. */
 struct feature {
     const char *pattern;
+    int since_version;
     bool found;
 };
 
@@ -48,9 +49,8 @@ static void note_features(void *context, const char *line)
     }
 }
 
-static void the_latest_sample_holds_every_stored_structure(void **state)
+static void check_structures(int version)
 {
-    (void)state;
     struct feature features[] = {
         {.pattern = "compression: none, %u%n"},
         {.pattern = "compression: symbols, %u%n"},
@@ -62,12 +62,15 @@ static void the_latest_sample_holds_every_stored_structure(void **state)
         {.pattern = "bitmap: %u%n"},
         {.pattern = "level 1: %*u pointers, %u bytes of merged lists%n"},
         {.pattern = "record at offset %u%n"},
+        {.pattern = "format version 2, checkpoint %*u, %u%n", .since_version = 2},
+        {.pattern = " column %*u %u.%*u bits%n", .since_version = 2},
+        {.pattern = " values %u%n", .since_version = 2},
         {.pattern = NULL},
     };
     struct error error;
     struct sample sample;
     struct buffer names = buffer_make(env_default());
-    sample_copy(&sample, LATEST_VERSION);
+    sample_copy(&sample, version);
     assert_ok(directory_list(env_default(), sample.directory, &names, &error));
     for (const char *name = NULL; (name = directory_next(&names, name)) != NULL;) {
         if (strchr(name, '.') != NULL) {
@@ -78,19 +81,27 @@ static void the_latest_sample_holds_every_stored_structure(void **state)
         }
     }
     for (const struct feature *feature = features; feature->pattern != NULL; feature++) {
-        if (!feature->found) {
-            fail_msg("No file has \"%s\"", feature->pattern);
+        if (!feature->found && version >= feature->since_version) {
+            fail_msg("No file of version %d has \"%s\"", version, feature->pattern);
         }
     }
     buffer_release(&names);
     sample_destroy(&sample);
 }
 
+static void each_sample_holds_every_stored_structure(void **state)
+{
+    (void)state;
+    for (int version = 1; version <= LATEST_VERSION; version++) {
+        check_structures(version);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_version_gives_its_answers_before_and_after_compaction),
-        cmocka_unit_test(the_latest_sample_holds_every_stored_structure),
+        cmocka_unit_test(each_sample_holds_every_stored_structure),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
