@@ -68,7 +68,7 @@ enum status entry_open(struct sstable_cursor *cursor, const struct packed_row *r
                        struct error *error)
 {
     struct slice bytes;
-    TRY(cursor->sstable->facts.compression == COMPRESSION_ZSTD
+    TRY(cursor->sstable->properties.compression == COMPRESSION_ZSTD
             ? borrow_framed(cursor, row, &bytes, error)
             : entry_borrow(cursor->sstable, row, &bytes, error));
     cursor->unread = (struct decoder){bytes.data, bytes.data + bytes.size, false};
@@ -107,7 +107,7 @@ static enum status read_large_value(struct sstable_cursor *cursor, struct large_
     }
     struct buffer *out = &cursor->large_bytes;
     size_t start = out->size;
-    if (sstable->facts.compression == COMPRESSION_ZSTD) {
+    if (sstable->properties.compression == COMPRESSION_ZSTD) {
         return zstd_decompress(&cursor->frame.zstd, sstable->zstd_dictionary, sstable->file.path,
                                stored, value->raw_bytes, out, error);
     }

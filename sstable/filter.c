@@ -60,7 +60,7 @@ enum status sstable_may_hold(const struct sstable *sstable, int64_t token, bool 
                              struct error *error)
 {
     *may_hold = false;
-    if (token < sstable->facts.min_token || token > sstable->facts.max_token) {
+    if (token < sstable->properties.min_token || token > sstable->properties.max_token) {
         return STATUS_OK;
     }
     const uint8_t *line;

@@ -89,7 +89,7 @@ static enum status read_stored_partition(struct sstable_cursor *cursor,
         cursor->entry.partition =
             (struct entry_text){buffer_slice(&partition->bytes), partition->key};
         partition->key = buffer_slice(&partition->bytes);
-    } else if (cursor->sstable->facts.compression == COMPRESSION_ZSTD) {
+    } else if (cursor->sstable->properties.compression == COMPRESSION_ZSTD) {
         /* The frame may be gone when the partition's next row needs the key. */
         buffer_append_slice(&partition->bytes, partition->key);
         TRY(buffer_check(&partition->bytes, error));

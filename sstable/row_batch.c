@@ -9,7 +9,7 @@ enum {
 void row_batch_start(struct row_batch *batch, const struct row_selection *selection)
 {
     assert(selection->low % WORD_BITS == 0 && selection->sstable->version1 == NULL);
-    assert(selection->high <= selection->sstable->facts.row_count);
+    assert(selection->high <= selection->sstable->properties.row_count);
     batch->kernels = kernels_best();
     batch->selection = *selection;
     batch->count = 0;

@@ -12,10 +12,10 @@ static enum status load_codec(struct sstable *sstable, struct error *error)
     struct sstable_section section = sstable->layout.sections[SECTION_CODEC];
     struct slice stored = {.size = section.size};
     TRY(block_file_read(file, section.offset, section.size, &stored.data, error));
-    if (sstable->facts.compression == COMPRESSION_ZSTD && stored.size != 0) {
+    if (sstable->properties.compression == COMPRESSION_ZSTD && stored.size != 0) {
         return zstd_dictionary_create(file->path, stored, &sstable->zstd_dictionary, error);
     }
-    if (sstable->facts.compression == COMPRESSION_SYMBOLS) {
+    if (sstable->properties.compression == COMPRESSION_SYMBOLS) {
         sstable->symbols = env_allocate(file->env, sizeof *sstable->symbols);
         if (sstable->symbols == NULL) {
             return FAIL_NO_MEMORY(error);
@@ -48,7 +48,7 @@ enum status sstable_adopt(struct block_file *file, struct sstable **sstable, str
     enum status status =
         opened->file.label.format_version == 1
             ? version1_read_root(opened, error)
-            : sstable_root_decode(&opened->file, &opened->facts, &opened->layout, error);
+            : sstable_root_decode(&opened->file, &opened->properties, &opened->layout, error);
     if (status == STATUS_OK) {
         status = load_codec(opened, error);
     }

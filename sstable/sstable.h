@@ -9,16 +9,16 @@
 #include "base/control.h"
 #include "base/report.h"
 #include "sstable/sstable_cursor.h"
-#include "sstable/sstable_facts.h"
 #include "sstable/sstable_layout.h"
+#include "sstable/sstable_properties.h"
 
 struct symbol_table;
 struct version1_layout;
 struct ZSTD_DDict_s;
 
-/* Only `facts` and `file` are for callers. */
+/* Only `properties` and `file` are for callers. */
 struct sstable {
-    struct sstable_facts facts;
+    struct sstable_properties properties;
     struct block_file file;
     struct sstable_layout layout;
     struct symbol_table *symbols;         /* NULL unless that is the codec. */
@@ -67,7 +67,7 @@ MUST_CHECK enum status sstable_find_token_from(const struct sstable *sstable, in
 void sstable_prefetch_find(const struct sstable *sstable, int64_t token);
 
 /*
- * Borrows the bitmap of partial rows (see sstable_facts): row r is bit r % 8 of byte r / 8, in
+ * Borrows the bitmap of partial rows (see sstable_properties): row r is bit r % 8 of byte r / 8, in
  * whole, aligned 64-bit words. It is empty if no row is partial.
  */
 MUST_CHECK enum status sstable_partial_rows(const struct sstable *sstable, struct slice *bitmap,
@@ -106,7 +106,7 @@ MUST_CHECK enum status sstable_verify(const struct sstable *sstable, struct erro
 MUST_CHECK enum status sstable_verify_controlled(const struct sstable *sstable,
                                                  const struct control *control,
                                                  struct error *error);
-/* Describes the facts and the sections. */
+/* Describes the properties and the sections. */
 void sstable_inspect(const struct sstable *sstable, const struct report *report);
 
 #endif

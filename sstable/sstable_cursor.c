@@ -12,7 +12,7 @@ enum {
 static void invalidate(struct sstable_cursor *cursor)
 {
     cursor->cursor.valid = false;
-    cursor->row_number = cursor->sstable->facts.row_count;
+    cursor->row_number = cursor->sstable->properties.row_count;
 }
 
 static enum status invalidate_unless_ok(struct sstable_cursor *cursor, enum status status)
@@ -26,7 +26,7 @@ static enum status invalidate_unless_ok(struct sstable_cursor *cursor, enum stat
 enum status sstable_cursor_read_key(struct sstable_cursor *cursor, uint32_t row_number,
                                     struct error *error)
 {
-    if (row_number >= cursor->sstable->facts.row_count) {
+    if (row_number >= cursor->sstable->properties.row_count) {
         invalidate(cursor);
         return STATUS_OK;
     }

@@ -6,7 +6,7 @@
 /* The mean width of a field, from the headers that can be read. */
 static double bits_per_row(const struct sstable *sstable, size_t field)
 {
-    uint32_t row_count = sstable->facts.row_count;
+    uint32_t row_count = sstable->properties.row_count;
     double bits = 0;
     for (uint64_t first = 0; first < row_count; first += SSTABLE_PAGE_ROWS) {
         struct packed_row row;
@@ -56,20 +56,22 @@ void sstable_inspect(const struct sstable *sstable, const struct report *report)
         [COMPRESSION_ZSTD] = "zstd",
         [COMPRESSION_SYMBOLS] = "symbols",
     };
-    const struct sstable_facts *facts = &sstable->facts;
+    const struct sstable_properties *properties = &sstable->properties;
     report_line(report, "SSTable %" PRIu64 ", format %" PRIu32 ", %" PRIu64 " bytes",
-                facts->identity, sstable->file.label.format_version, facts->file_bytes);
+                properties->identity, sstable->file.label.format_version, properties->file_bytes);
     report_line(report, "records: %" PRIu32 " in %" PRIu32 " partitions, %" PRIu32 " partial",
-                facts->row_count, facts->partition_count, facts->partial_count);
+                properties->row_count, properties->partition_count, properties->partial_count);
     report_line(report, "cells: %" PRIu64 ", %" PRIu64 " tombstones, %" PRIu64 " expiring",
-                facts->cell_count, facts->tombstone_count, facts->expiring_count);
-    if (facts->row_count != 0) {
-        report_line(report, "tokens: %" PRId64 " to %" PRId64, facts->min_token, facts->max_token);
-        report_line(report, "timestamps: %" PRId64 " to %" PRId64, facts->min_timestamp,
-                    facts->max_timestamp);
+                properties->cell_count, properties->tombstone_count, properties->expiring_count);
+    if (properties->row_count != 0) {
+        report_line(report, "tokens: %" PRId64 " to %" PRId64, properties->min_token,
+                    properties->max_token);
+        report_line(report, "timestamps: %" PRId64 " to %" PRId64, properties->min_timestamp,
+                    properties->max_timestamp);
     }
     report_line(report, "compression: %s, %" PRIu64 " bytes stored as %" PRIu64,
-                CODEC_NAMES[facts->compression], facts->raw_bytes, facts->stored_bytes);
+                CODEC_NAMES[properties->compression], properties->raw_bytes,
+                properties->stored_bytes);
     inspect_sections(&sstable->layout, report);
     if (sstable->version1 == NULL) {
         inspect_fields(sstable, report);

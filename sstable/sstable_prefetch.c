@@ -21,7 +21,7 @@ ALWAYS_INLINE bool guess_row(const struct sstable *sstable, uint32_t row_number,
                              struct packed_row *row)
 {
     const struct block_file *file = &sstable->file;
-    if (row_number >= sstable->facts.row_count || sstable->version1 != NULL ||
+    if (row_number >= sstable->properties.row_count || sstable->version1 != NULL ||
         file->pager != NULL) {
         return false;
     }
@@ -135,7 +135,7 @@ void sstable_request_rows(const struct sstable *sstable, const uint32_t *rows, s
                            row.size + sizeof(uint64_t));
     }
     block_requests_send(&requests);
-    bool framed = sstable->facts.compression == COMPRESSION_ZSTD;
+    bool framed = sstable->properties.compression == COMPRESSION_ZSTD;
     for (size_t i = 0; parts == ROW_PARTS_ALL && i < count && guess_row(sstable, rows[i], &row);
          i++) {
         struct sstable_section entry = guess_entry(sstable, &row);
@@ -152,7 +152,7 @@ void sstable_request_pages(const struct sstable *sstable, uint32_t row_number)
     if (page % PAGES_PER_PROBE != 0 || !block_file_takes_advice(file)) {
         return;
     }
-    uint64_t row_count = sstable->facts.row_count;
+    uint64_t row_count = sstable->properties.row_count;
     uint32_t probe = (uint32_t)MIN((page + 2 * PAGES_PER_PROBE) * SSTABLE_PAGE_ROWS, row_count - 1);
     if (!rows_are_cold(sstable, &probe, 1, ROW_PARTS_PACKED)) {
         return;

@@ -10,7 +10,7 @@
 /* Parts come by rising tag. A reader skips an even tag that it does not know, and no odd one. */
 enum {
     TAG_REQUIRED = 1,
-    TAG_FACTS = 1,
+    TAG_PROPERTIES = 1,
     TAG_COLUMNS = 3,
     TAG_FIRST_SECTION = 33, /* The other sections have the next odd tags. */
 };
@@ -48,43 +48,43 @@ static void transfer_i64(struct transfer *transfer, int64_t *value)
     *value = zigzag_decode(folded);
 }
 
-static void transfer_facts(struct transfer *transfer, struct sstable_facts *facts)
+static void transfer_properties(struct transfer *transfer, struct sstable_properties *properties)
 {
-    uint32_t compression = facts->compression;
+    uint32_t compression = properties->compression;
     transfer_u32(transfer, &compression, COMPRESSION_SYMBOLS);
-    facts->compression = (enum compression)compression;
-    transfer_u64(transfer, &facts->raw_bytes);
-    transfer_u32(transfer, &facts->row_count, SSTABLE_ROWS_MAX);
-    transfer_u32(transfer, &facts->partition_count, facts->row_count);
-    transfer_u32(transfer, &facts->head_count, facts->row_count);
-    transfer_u32(transfer, &facts->covered_count, facts->row_count);
-    transfer_u32(transfer, &facts->non_plain_count, facts->row_count);
-    transfer_u32(transfer, &facts->partial_count, facts->row_count);
-    transfer_u32(transfer, &facts->next_column_id, UINT32_MAX);
-    transfer_i64(transfer, &facts->min_token);
-    transfer_i64(transfer, &facts->max_token);
-    transfer_i64(transfer, &facts->min_timestamp);
-    transfer_i64(transfer, &facts->max_timestamp);
-    transfer_u64(transfer, &facts->cell_count);
-    transfer_u64(transfer, &facts->tombstone_count);
-    transfer_u64(transfer, &facts->expiring_count);
-    transfer_u32(transfer, &facts->death_bin_count, SSTABLE_DEATH_BINS);
-    for (uint32_t i = 0; i < facts->death_bin_count; i++) {
-        transfer_i64(transfer, &facts->death_bins[i].time_s);
-        transfer_u64(transfer, &facts->death_bins[i].count);
+    properties->compression = (enum compression)compression;
+    transfer_u64(transfer, &properties->raw_bytes);
+    transfer_u32(transfer, &properties->row_count, SSTABLE_ROWS_MAX);
+    transfer_u32(transfer, &properties->partition_count, properties->row_count);
+    transfer_u32(transfer, &properties->head_count, properties->row_count);
+    transfer_u32(transfer, &properties->covered_count, properties->row_count);
+    transfer_u32(transfer, &properties->non_plain_count, properties->row_count);
+    transfer_u32(transfer, &properties->partial_count, properties->row_count);
+    transfer_u32(transfer, &properties->next_column_id, UINT32_MAX);
+    transfer_i64(transfer, &properties->min_token);
+    transfer_i64(transfer, &properties->max_token);
+    transfer_i64(transfer, &properties->min_timestamp);
+    transfer_i64(transfer, &properties->max_timestamp);
+    transfer_u64(transfer, &properties->cell_count);
+    transfer_u64(transfer, &properties->tombstone_count);
+    transfer_u64(transfer, &properties->expiring_count);
+    transfer_u32(transfer, &properties->death_bin_count, SSTABLE_DEATH_BINS);
+    for (uint32_t i = 0; i < properties->death_bin_count; i++) {
+        transfer_i64(transfer, &properties->death_bins[i].time_s);
+        transfer_u64(transfer, &properties->death_bins[i].count);
     }
 }
 
-void sstable_facts_encode(const struct sstable_facts *facts, struct buffer *out)
+void sstable_properties_encode(const struct sstable_properties *properties, struct buffer *out)
 {
-    struct sstable_facts copy = *facts;
-    transfer_facts(&(struct transfer){.out = out}, &copy);
+    struct sstable_properties copy = *properties;
+    transfer_properties(&(struct transfer){.out = out}, &copy);
 }
 
-void sstable_facts_decode(struct decoder *decoder, struct sstable_facts *facts)
+void sstable_properties_decode(struct decoder *decoder, struct sstable_properties *properties)
 {
     struct transfer transfer = {.in = *decoder};
-    transfer_facts(&transfer, facts);
+    transfer_properties(&transfer, properties);
     *decoder = transfer.in;
 }
 
@@ -120,11 +120,11 @@ static void end_part(struct buffer *out, size_t start)
     }
 }
 
-void sstable_root_encode(const struct sstable_facts *facts, const struct sstable_layout *layout,
-                         struct buffer *out)
+void sstable_root_encode(const struct sstable_properties *properties,
+                         const struct sstable_layout *layout, struct buffer *out)
 {
-    size_t start = begin_part(out, TAG_FACTS);
-    sstable_facts_encode(facts, out);
+    size_t start = begin_part(out, TAG_PROPERTIES);
+    sstable_properties_encode(properties, out);
     end_part(out, start);
 
     start = begin_part(out, TAG_COLUMNS);
@@ -200,11 +200,11 @@ static enum status decode_columns(const struct env *env, struct decoder *decoder
 
 /* Whatever follows the known fields of a part is a later addition, and is ignored. */
 static enum status decode_part(const struct block_file *file, uint64_t tag, struct decoder *part,
-                               struct sstable_facts *facts, struct sstable_layout *layout,
+                               struct sstable_properties *properties, struct sstable_layout *layout,
                                struct error *error)
 {
-    if (tag == TAG_FACTS) {
-        sstable_facts_decode(part, facts);
+    if (tag == TAG_PROPERTIES) {
+        sstable_properties_decode(part, properties);
     } else if (tag == TAG_COLUMNS) {
         return decode_columns(file->env, part, layout, error);
     } else if ((tag & TAG_REQUIRED) == 0) {
@@ -219,7 +219,8 @@ static enum status decode_part(const struct block_file *file, uint64_t tag, stru
     return STATUS_OK;
 }
 
-enum status sstable_root_decode(const struct block_file *file, struct sstable_facts *facts,
+enum status sstable_root_decode(const struct block_file *file,
+                                struct sstable_properties *properties,
                                 struct sstable_layout *layout, struct error *error)
 {
     struct decoder root = decoder_make(file->root);
@@ -229,32 +230,33 @@ enum status sstable_root_decode(const struct block_file *file, struct sstable_fa
         struct decoder part = decoder_make(decode_bytes(&root, decode_le32(&root)));
         sound = !root.failed && tag > last_tag;
         if (sound) {
-            TRY(decode_part(file, tag, &part, facts, layout, error));
+            TRY(decode_part(file, tag, &part, properties, layout, error));
         }
         sound &= !part.failed;
         last_tag = tag;
     }
-    uint64_t pages = page_count(facts->row_count);
+    uint64_t pages = page_count(properties->row_count);
     sound &= layout->columns != NULL &&
              layout->sections[SECTION_PAGES].size == pages * page_header_bytes(layout) &&
              layout->sections[SECTION_RANGES].size == pages * page_ranges_bytes(layout);
-    return sstable_root_accept(file, sound, facts, layout, error);
+    return sstable_root_accept(file, sound, properties, layout, error);
 }
 
 enum status sstable_root_accept(const struct block_file *file, bool sound,
-                                struct sstable_facts *facts, const struct sstable_layout *layout,
-                                struct error *error)
+                                struct sstable_properties *properties,
+                                const struct sstable_layout *layout, struct error *error)
 {
     const struct sstable_section *sections = layout->sections;
-    uint64_t partial_bytes = facts->partial_count != 0 ? bitmap_bytes(facts->row_count) : 0;
+    uint64_t partial_bytes =
+        properties->partial_count != 0 ? bitmap_bytes(properties->row_count) : 0;
     if (!sound ||
-        sections[SECTION_DIRECTORY].size != token_directory_size(facts->partition_count) ||
-        sections[SECTION_FILTER].size != filter_size(facts->partition_count) ||
+        sections[SECTION_DIRECTORY].size != token_directory_size(properties->partition_count) ||
+        sections[SECTION_FILTER].size != filter_size(properties->partition_count) ||
         sections[SECTION_PARTIAL].size != partial_bytes) {
         return FAIL_CORRUPT(error, file->path, "its root is malformed");
     }
-    facts->identity = file->label.identity;
-    facts->file_bytes = file->file_bytes;
-    facts->stored_bytes = sstable_stored_bytes(layout);
+    properties->identity = file->label.identity;
+    properties->file_bytes = file->file_bytes;
+    properties->stored_bytes = sstable_stored_bytes(layout);
     return STATUS_OK;
 }

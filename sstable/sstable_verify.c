@@ -60,7 +60,7 @@ static enum status verify_token(struct verifier *verifier, int64_t token, struct
     if (!may_hold) {
         return fail_at(verifier, "is missing from the filter", error);
     }
-    uint32_t bucket = token_share(token, token_bucket_count(sstable->facts.partition_count));
+    uint32_t bucket = token_share(token, token_bucket_count(sstable->properties.partition_count));
     return verify_buckets(verifier, bucket, row_number, error);
 }
 
@@ -122,7 +122,7 @@ static enum status verify_record(struct verifier *verifier, struct error *error)
         return status == STATUS_CORRUPT ? fail_at(verifier, "has a malformed body", error) : status;
     }
     bool partial = verifier->partial.size != 0 && bitmap_has(verifier->partial.data, row_number);
-    verifier->tally.facts.partial_count += partial;
+    verifier->tally.properties.partial_count += partial;
     if (!partial && !verifier->tally.plain_row) {
         return fail_at(verifier, "is not listed as partial", error);
     }
@@ -130,21 +130,21 @@ static enum status verify_record(struct verifier *verifier, struct error *error)
     return verifier->sstable->version1 == NULL ? verify_fields(verifier, error) : STATUS_OK;
 }
 
-/* The facts are equal if their encodings are. Some are not a matter of the records. */
-static enum status verify_facts(struct verifier *verifier, struct error *error)
+/* The properties are equal if their encodings are. Some are not a matter of the records. */
+static enum status verify_properties(struct verifier *verifier, struct error *error)
 {
     const struct sstable *sstable = verifier->sstable;
-    struct sstable_facts *found = &verifier->tally.facts;
+    struct sstable_properties *found = &verifier->tally.properties;
     tally_finish(&verifier->tally);
-    found->compression = sstable->facts.compression;
-    found->raw_bytes = sstable->facts.raw_bytes;
-    found->next_column_id = sstable->facts.next_column_id;
+    found->compression = sstable->properties.compression;
+    found->raw_bytes = sstable->properties.raw_bytes;
+    found->next_column_id = sstable->properties.next_column_id;
 
     struct buffer *both = &verifier->previous_storage;
     buffer_clear(both);
-    sstable_facts_encode(found, both);
+    sstable_properties_encode(found, both);
     size_t size = both->size;
-    sstable_facts_encode(&sstable->facts, both);
+    sstable_properties_encode(&sstable->properties, both);
     TRY(buffer_check(both, error));
     if (!slice_equal(slice_make(both->data, size),
                      slice_make(both->data + size, both->size - size))) {
@@ -165,10 +165,10 @@ static enum status verify_records(struct verifier *verifier, struct error *error
         TRY(verify_record(verifier, error));
         TRY(cursor_next(cursor, error));
     }
-    const struct sstable_facts *facts = &verifier->sstable->facts;
-    TRY(verify_buckets(verifier, token_bucket_count(facts->partition_count), facts->row_count,
-                       error));
-    return verify_facts(verifier, error);
+    const struct sstable_properties *properties = &verifier->sstable->properties;
+    TRY(verify_buckets(verifier, token_bucket_count(properties->partition_count),
+                       properties->row_count, error));
+    return verify_properties(verifier, error);
 }
 
 enum status sstable_verify(const struct sstable *sstable, struct error *error)
@@ -185,7 +185,7 @@ enum status sstable_verify_controlled(const struct sstable *sstable, const struc
         .sstable = sstable, .control = control, .previous_storage = buffer_make(env)};
     sstable_cursor_init(&verifier.cursor, env);
     sstable_cursor_attach(&verifier.cursor, sstable);
-    tally_init(&verifier.tally, env, sstable->facts.head_count != 0);
+    tally_init(&verifier.tally, env, sstable->properties.head_count != 0);
     enum status status = verify_records(&verifier, error);
     tally_release(&verifier.tally);
     sstable_cursor_release(&verifier.cursor);

@@ -86,8 +86,8 @@ enum status sstable_writer_create(const struct sstable_writer_options *options,
     created->layout.token_mask = options->schema->token_mask;
     tally_init(&created->tally, options->env, options->schema->clustering_count != 0);
     created->tally.schema = options->schema;
-    created->tally.facts.identity = options->identity;
-    created->tally.facts.next_column_id = options->schema->next_column_id;
+    created->tally.properties.identity = options->identity;
+    created->tally.properties.next_column_id = options->schema->next_column_id;
     enum status status = open_parts(created, options, error);
     if (status != STATUS_OK) {
         sstable_writer_destroy(created);
@@ -131,7 +131,7 @@ static enum status add_to_batch(struct sstable_writer *writer, int64_t token, st
     struct tally *tally = &writer->tally;
     if (!tally->whole_row) {
         writer->batch_partial |= UINT64_C(1) << writer->batch_count;
-        tally->facts.partial_count++;
+        tally->properties.partial_count++;
     }
     writer->batch_tokens[writer->batch_count++] = token;
     return writer->batch_count == BATCH_ROWS ? spool_batch(writer, error) : STATUS_OK;
@@ -141,8 +141,8 @@ static enum status add_record(struct sstable_writer *writer, const struct record
                               const struct row_origin *origin, struct error *error)
 {
     struct tally *tally = &writer->tally;
-    uint32_t row_number = tally->facts.row_count;
-    assert(record->key.token >= tally->facts.max_token);
+    uint32_t row_number = tally->properties.row_count;
+    assert(record->key.token >= tally->properties.max_token);
     if (row_number == SSTABLE_ROWS_MAX) {
         return FAIL(error, STATUS_LIMIT, "an SSTable holds at most %u records", SSTABLE_ROWS_MAX);
     }
@@ -152,8 +152,8 @@ static enum status add_record(struct sstable_writer *writer, const struct record
     bool reusable = origin != NULL && writer->shares_symbols[origin->input];
     TRY(record_writer_add(&writer->records, record, tally->rank != 0,
                           reusable ? &writer->inputs[origin->input].entry : NULL, error));
-    tally->facts.raw_bytes += record->key.partition.size + record->key.clustering.size +
-                              sizeof record->timestamp + record->body.size;
+    tally->properties.raw_bytes += record->key.partition.size + record->key.clustering.size +
+                                   sizeof record->timestamp + record->body.size;
 
     struct sstable_observer *observer = writer->observer;
     if (observer == NULL) {
@@ -193,7 +193,7 @@ static enum status read_tokens(struct sstable_writer *writer, uint64_t offset, s
 static enum status write_directory(struct sstable_writer *writer, struct error *error)
 {
     struct token_directory_writer directory =
-        token_directory_writer_make(writer->file, writer->tally.facts.partition_count);
+        token_directory_writer_make(writer->file, writer->tally.properties.partition_count);
     TRY(section_begin(writer->file, &writer->layout.sections[SECTION_DIRECTORY], error));
     for (uint64_t at = 0; at < spool_size(writer->tokens); at += TOKEN_READ_BYTES) {
         size_t count;
@@ -209,7 +209,7 @@ static enum status write_directory(struct sstable_writer *writer, struct error *
 static enum status write_filter(struct sstable_writer *writer, struct error *error)
 {
     struct filter_writer filter =
-        filter_writer_make(writer->file, writer->tally.facts.partition_count);
+        filter_writer_make(writer->file, writer->tally.properties.partition_count);
     TRY(section_begin(writer->file, &writer->layout.sections[SECTION_FILTER], error));
     for (uint64_t at = 0; at < spool_size(writer->tokens); at += TOKEN_READ_BYTES) {
         size_t count;
@@ -229,19 +229,19 @@ static enum status write_sections(struct sstable_writer *writer, struct error *e
     TRY(record_writer_finish(&writer->records, error));
     TRY(write_directory(writer, error));
     TRY(write_filter(writer, error));
-    if (writer->tally.facts.partial_count != 0) {
+    if (writer->tally.properties.partial_count != 0) {
         TRY(section_write_spool(writer->file, writer->partial,
                                 &writer->layout.sections[SECTION_PARTIAL], error));
     }
     return record_writer_write_codecs(&writer->records, error);
 }
 
-enum status sstable_writer_finish(struct sstable_writer *writer, struct sstable_facts *facts,
-                                  struct error *error)
+enum status sstable_writer_finish(struct sstable_writer *writer,
+                                  struct sstable_properties *properties, struct error *error)
 {
     TRY(write_sections(writer, error));
     tally_finish(&writer->tally);
-    struct sstable_facts *written = &writer->tally.facts;
+    struct sstable_properties *written = &writer->tally.properties;
     written->compression = writer->records.heap.compression;
     written->stored_bytes = sstable_stored_bytes(&writer->layout);
 
@@ -259,8 +259,8 @@ enum status sstable_writer_finish(struct sstable_writer *writer, struct sstable_
         file_discard(writer->env, writer->path);
         return status;
     }
-    if (facts != NULL) {
-        *facts = *written;
+    if (properties != NULL) {
+        *properties = *written;
     }
     return STATUS_OK;
 }

@@ -5,7 +5,7 @@
 #include "base/block_file.h"
 #include "sstable/observer.h"
 #include "sstable/sstable_cursor.h"
-#include "sstable/sstable_facts.h"
+#include "sstable/sstable_properties.h"
 
 struct sstable_writer_options {
     const struct env *env;
@@ -43,11 +43,12 @@ MUST_CHECK enum status sstable_writer_copy(struct sstable_writer *writer,
                                            struct error *error);
 
 /*
- * Syncs the file, finishes the observer and sets `facts`, which may be NULL. A file without
+ * Syncs the file, finishes the observer and sets `properties`, which may be NULL. A file without
  * records is valid. The caller syncs the directory.
  */
 MUST_CHECK enum status sstable_writer_finish(struct sstable_writer *writer,
-                                             struct sstable_facts *facts, struct error *error);
+                                             struct sstable_properties *properties,
+                                             struct error *error);
 
 /* Unless finish succeeded, aborts the observer and removes the file. Accepts NULL. */
 void sstable_writer_destroy(struct sstable_writer *writer);

@@ -5,10 +5,10 @@
 void tally_init(struct tally *tally, const struct env *env, bool clustered)
 {
     *tally = (struct tally){
-        .facts = {.min_token = INT64_MAX,
-                  .max_token = INT64_MIN,
-                  .min_timestamp = INT64_MAX,
-                  .max_timestamp = INT64_MIN},
+        .properties = {.min_token = INT64_MAX,
+                       .max_token = INT64_MIN,
+                       .min_timestamp = INT64_MAX,
+                       .max_timestamp = INT64_MIN},
         .clustered = clustered,
         .partition = buffer_make(env),
     };
@@ -37,21 +37,21 @@ static size_t cheapest_bin(const struct death_bin *bins, size_t count)
 }
 
 /* Deaths only ever move to a later bin, so an estimate from the bins is never too high. */
-static void file_deaths(struct sstable_facts *facts, struct death_bin deaths)
+static void file_deaths(struct sstable_properties *properties, struct death_bin deaths)
 {
-    size_t count = facts->death_bin_count;
+    size_t count = properties->death_bin_count;
     size_t at = 0;
-    while (at < count && facts->death_bins[at].time_s < deaths.time_s) {
+    while (at < count && properties->death_bins[at].time_s < deaths.time_s) {
         at++;
     }
-    if (at < count && facts->death_bins[at].time_s == deaths.time_s) {
-        facts->death_bins[at].count += deaths.count;
+    if (at < count && properties->death_bins[at].time_s == deaths.time_s) {
+        properties->death_bins[at].count += deaths.count;
         return;
     }
     struct death_bin bins[SSTABLE_DEATH_BINS + 1];
-    memcpy(bins, facts->death_bins, at * sizeof *bins);
+    memcpy(bins, properties->death_bins, at * sizeof *bins);
     bins[at] = deaths;
-    memcpy(bins + at + 1, facts->death_bins + at, (count - at) * sizeof *bins);
+    memcpy(bins + at + 1, properties->death_bins + at, (count - at) * sizeof *bins);
     count++;
     if (count > SSTABLE_DEATH_BINS) {
         at = cheapest_bin(bins, count);
@@ -59,23 +59,24 @@ static void file_deaths(struct sstable_facts *facts, struct death_bin deaths)
         count--;
         memmove(bins + at, bins + at + 1, (count - at) * sizeof *bins);
     }
-    memcpy(facts->death_bins, bins, count * sizeof *bins);
-    facts->death_bin_count = (uint32_t)count;
+    memcpy(properties->death_bins, bins, count * sizeof *bins);
+    properties->death_bin_count = (uint32_t)count;
 }
 
 void tally_finish(struct tally *tally)
 {
     if (tally->run.count != 0) {
-        file_deaths(&tally->facts, tally->run);
+        file_deaths(&tally->properties, tally->run);
         tally->run.count = 0;
     }
 }
 
-static void count_timestamp(struct sstable_facts *facts, int64_t timestamp, uint64_t cell_count)
+static void count_timestamp(struct sstable_properties *properties, int64_t timestamp,
+                            uint64_t cell_count)
 {
-    facts->cell_count += cell_count;
-    facts->min_timestamp = MIN(facts->min_timestamp, timestamp);
-    facts->max_timestamp = MAX(facts->max_timestamp, timestamp);
+    properties->cell_count += cell_count;
+    properties->min_timestamp = MIN(properties->min_timestamp, timestamp);
+    properties->max_timestamp = MAX(properties->max_timestamp, timestamp);
 }
 
 static void count_cell(struct tally *tally, const struct cell *cell)
@@ -83,13 +84,14 @@ static void count_cell(struct tally *tally, const struct cell *cell)
     if (cell->timestamp == TIMESTAMP_NONE) {
         return;
     }
-    count_timestamp(&tally->facts, cell->timestamp, 1);
+    count_timestamp(&tally->properties, cell->timestamp, 1);
     if (cell->state == CELL_LIVE) {
         return;
     }
-    tally->facts.min_timestamp = MIN(tally->facts.min_timestamp, cell_oldest_timestamp(cell));
-    tally->facts.tombstone_count += cell->state == CELL_TOMBSTONE;
-    tally->facts.expiring_count += cell->state == CELL_EXPIRING;
+    tally->properties.min_timestamp =
+        MIN(tally->properties.min_timestamp, cell_oldest_timestamp(cell));
+    tally->properties.tombstone_count += cell->state == CELL_TOMBSTONE;
+    tally->properties.expiring_count += cell->state == CELL_EXPIRING;
     int64_t time_s = cell_death_s(cell);
     if (cell->state == CELL_ELEMENTS && time_s == INT64_MAX) {
         return;
@@ -113,19 +115,19 @@ static void count_deletion(struct tally *tally, struct deletion deletion)
 
 static enum status count_key(struct tally *tally, const struct key *key, struct error *error)
 {
-    struct sstable_facts *facts = &tally->facts;
-    if (facts->row_count != 0 && key->token == facts->max_token &&
+    struct sstable_properties *properties = &tally->properties;
+    if (properties->row_count != 0 && key->token == properties->max_token &&
         slice_equal(key->partition, buffer_slice(&tally->partition))) {
         tally->rank++;
     } else {
         tally->rank = 0;
-        facts->partition_count++;
-        facts->min_token = MIN(facts->min_token, key->token);
-        facts->max_token = key->token;
+        properties->partition_count++;
+        properties->min_token = MIN(properties->min_token, key->token);
+        properties->max_token = key->token;
         buffer_clear(&tally->partition);
         buffer_append_slice(&tally->partition, key->partition);
     }
-    facts->row_count++;
+    properties->row_count++;
     return buffer_check(&tally->partition, error);
 }
 
@@ -149,23 +151,23 @@ static enum status count_plain_body(struct tally *tally, const struct record *re
         }
         count++;
     }
-    count_timestamp(&tally->facts, record->timestamp, count);
+    count_timestamp(&tally->properties, record->timestamp, count);
     tally->whole_row = tally->plain_row && missing_count == 0;
     return reader.decoder.failed ? FAIL(error, STATUS_CORRUPT, "a row is malformed") : STATUS_OK;
 }
 
 enum status tally_add(struct tally *tally, const struct record *record, struct error *error)
 {
-    struct sstable_facts *facts = &tally->facts;
+    struct sstable_properties *properties = &tally->properties;
     const struct row *row = &tally->row;
     TRY(count_key(tally, &record->key, error));
 
     bool head = tally->clustered && record->key.clustering.size == 0;
     bool covered = record->covering.timestamp != TIMESTAMP_NONE || key_is_bound(&record->key);
     bool plain = !covered && body_is_plain(record->body);
-    facts->head_count += head;
-    facts->covered_count += covered;
-    facts->non_plain_count += !plain;
+    properties->head_count += head;
+    properties->covered_count += covered;
+    properties->non_plain_count += !plain;
     tally->plain_row = plain && !head;
     if (LIKELY(plain)) {
         return count_plain_body(tally, record, error);

@@ -47,7 +47,7 @@ enum status token_directory_writer_finish(struct token_directory_writer *writer,
 static enum status check_rows(const struct sstable *sstable, uint32_t first_row, uint32_t count,
                               struct error *error)
 {
-    if (UNLIKELY((uint64_t)first_row + count > sstable->facts.row_count)) {
+    if (UNLIKELY((uint64_t)first_row + count > sstable->properties.row_count)) {
         return FAIL_CORRUPT(error, sstable->file.path, "it or an index names a missing row");
     }
     return STATUS_OK;
@@ -133,7 +133,7 @@ static enum status narrow(const struct sstable *sstable, int64_t token, struct t
 
 static uint64_t bucket_offset(const struct sstable *sstable, int64_t token)
 {
-    uint64_t bucket = token_share(token, token_bucket_count(sstable->facts.partition_count));
+    uint64_t bucket = token_share(token, token_bucket_count(sstable->properties.partition_count));
     return sstable->layout.sections[SECTION_DIRECTORY].offset + bucket * sizeof(uint32_t);
 }
 
@@ -144,7 +144,7 @@ enum status token_tree_narrow(const struct sstable *sstable, int64_t token, stru
     TRY(block_file_read(&sstable->file, bucket_offset(sstable, token), 2 * sizeof(uint32_t), &bytes,
                         error));
     *rows = (struct token_rows){load_le32(bytes), load_le32(bytes + sizeof(uint32_t))};
-    if (UNLIKELY(rows->low > rows->high || rows->high > sstable->facts.row_count)) {
+    if (UNLIKELY(rows->low > rows->high || rows->high > sstable->properties.row_count)) {
         return FAIL_CORRUPT(error, sstable->file.path, "its token directory is out of order");
     }
     return narrow(sstable, token, rows, error);
@@ -180,7 +180,7 @@ enum status sstable_find_token(const struct sstable *sstable, int64_t token, uin
 enum status sstable_find_token_from(const struct sstable *sstable, int64_t token, uint32_t from_row,
                                     uint32_t *row_number, struct error *error)
 {
-    uint32_t row_count = sstable->facts.row_count;
+    uint32_t row_count = sstable->properties.row_count;
     if (from_row >= row_count) {
         *row_number = row_count;
         return STATUS_OK;

@@ -35,17 +35,17 @@ enum status version1_read_root(struct sstable *sstable, struct error *error)
         &shared[SECTION_PARTIAL],
     };
     struct decoder decoder = decoder_make(file->root);
-    sstable_facts_decode(&decoder, &sstable->facts);
+    sstable_properties_decode(&decoder, &sstable->properties);
     own->base_timestamp = zigzag_decode(decode_varint(&decoder));
     for (size_t i = 0; i < COUNT_OF(sections); i++) {
         *sections[i] = sstable_section_decode(&decoder, file);
     }
-    uint64_t rows = sstable->facts.row_count;
+    uint64_t rows = sstable->properties.row_count;
     bool sound =
         !decoder.failed && decoder_remaining(&decoder) == 0 &&
         own->tokens.size == rows * sizeof(int64_t) &&
         own->offsets.size == (rows + OFFSET_GROUP_ROWS - 1) / OFFSET_GROUP_ROWS * CACHE_LINE_BYTES;
-    return sstable_root_accept(file, sound, &sstable->facts, &sstable->layout, error);
+    return sstable_root_accept(file, sound, &sstable->properties, &sstable->layout, error);
 }
 
 enum status version1_token(const struct sstable *sstable, uint32_t row_number, int64_t *token,
@@ -116,7 +116,7 @@ static enum status read_entry(struct sstable_cursor *cursor, uint32_t row_number
     uint64_t end;
     TRY(find_entry(sstable, row_number, &start, &end, error));
     struct slice bytes = {.size = end - start};
-    TRY(sstable->facts.compression == COMPRESSION_ZSTD
+    TRY(sstable->properties.compression == COMPRESSION_ZSTD
             ? read_framed(cursor, start, row_number, &bytes, error)
             : block_file_read(&sstable->file, start, bytes.size, &bytes.data, error));
     struct decoder *decoder = &cursor->unread;

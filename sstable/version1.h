@@ -15,7 +15,7 @@ struct version1_layout {
     struct sstable_section tokens;
 };
 
-/* Sets the facts and both layouts of an SSTable whose file is open. */
+/* Sets the properties and both layouts of an SSTable whose file is open. */
 MUST_CHECK enum status version1_read_root(struct sstable *sstable, struct error *error);
 
 /* For a row that exists. */

@@ -69,11 +69,11 @@ void album_write_csv(const struct album *album, FILE *file)
 struct album_file album_file_open(const char *path)
 {
     int descriptor = open(path, O_RDONLY);
-    struct stat facts;
-    if (descriptor < 0 || fstat(descriptor, &facts) != 0) {
+    struct stat properties;
+    if (descriptor < 0 || fstat(descriptor, &properties) != 0) {
         bench_fail("cannot open %s: %s", path, strerror(errno));
     }
-    size_t size = (size_t)facts.st_size;
+    size_t size = (size_t)properties.st_size;
     void *data = mmap(NULL, size, PROT_READ, MAP_SHARED | MAP_POPULATE, descriptor, 0);
     if (data == MAP_FAILED) {
         bench_fail("cannot map %s: %s", path, strerror(errno));

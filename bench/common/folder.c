@@ -50,12 +50,12 @@ static void visit_files(const char *folder, file_visitor *visit, void *context)
     }
     for (struct dirent *entry = readdir(listing); entry != NULL; entry = readdir(listing)) {
         struct pathname path = pathname_join(folder, entry->d_name);
-        struct stat facts;
-        if (lstat(path.text, &facts) != 0 || !S_ISREG(facts.st_mode)) {
+        struct stat properties;
+        if (lstat(path.text, &properties) != 0 || !S_ISREG(properties.st_mode)) {
             continue;
         }
         struct visited_file file = {path.text, entry->d_name, open(path.text, O_RDONLY),
-                                    facts.st_size};
+                                    properties.st_size};
         if (file.descriptor < 0 || !visit(&file, context)) {
             bench_fail("%s: %s", path.text, strerror(errno));
         }

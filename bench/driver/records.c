@@ -9,12 +9,12 @@
 
 struct records records_open(const char *path)
 {
-    struct stat facts;
+    struct stat properties;
     int descriptor = open(path, O_RDONLY);
-    if (descriptor < 0 || fstat(descriptor, &facts) != 0) {
+    if (descriptor < 0 || fstat(descriptor, &properties) != 0) {
         bench_fail("cannot open %s: %s", path, strerror(errno));
     }
-    size_t size = (size_t)facts.st_size;
+    size_t size = (size_t)properties.st_size;
     const char *data = mmap(NULL, size, PROT_READ, MAP_PRIVATE | MAP_POPULATE, descriptor, 0);
     if (data == MAP_FAILED) {
         bench_fail("cannot map %s: %s", path, strerror(errno));

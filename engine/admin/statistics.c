@@ -43,8 +43,8 @@ static void add_sizes(struct sizes *sizes, struct table *table)
 {
     FOR_EACH (struct data_file, data, &table->data_files) {
         sizes->sstables++;
-        sizes->sstable_rows += data->sstable->facts.row_count;
-        sizes->data_bytes += data->sstable->facts.file_bytes;
+        sizes->sstable_rows += data->sstable->properties.row_count;
+        sizes->data_bytes += data->sstable->properties.file_bytes;
     }
     FOR_EACH (struct index_file, file, &table->index_files) {
         sizes->index_bytes += file->file_bytes;
@@ -139,8 +139,8 @@ static void report_index(struct reporter *reporter, struct table *table,
         if (file->index_id == index->id) {
             files++;
             bytes += file->file_bytes;
-            terms += file->reader->facts.term_count;
-            postings += file->reader->facts.posting_count;
+            terms += file->reader->properties.term_count;
+            postings += file->reader->properties.posting_count;
         }
     }
     reporter->scope = "index";
@@ -156,7 +156,7 @@ static void report_index(struct reporter *reporter, struct table *table,
 static void report_sstable(struct reporter *reporter, struct table *table,
                            const struct data_file *data)
 {
-    const struct sstable_facts *facts = &data->sstable->facts;
+    const struct sstable_properties *properties = &data->sstable->properties;
     uint64_t index_bytes = 0;
     FOR_EACH (struct index_file, file, &table->index_files) {
         index_bytes += file->data_number == data->file.number ? file->file_bytes : 0;
@@ -165,12 +165,12 @@ static void report_sstable(struct reporter *reporter, struct table *table,
     (void)snprintf(reporter->object, sizeof reporter->object, "%s.%s/%s",
                    table_schema(table)->keyspace, table_schema(table)->name,
                    file_name(data->file.path));
-    number(reporter, "rows", facts->row_count);
-    number(reporter, "partitions", facts->partition_count);
-    number(reporter, "tombstones", facts->tombstone_count);
-    number(reporter, "expiring_cells", facts->expiring_count);
-    number(reporter, "uncompressed_bytes", facts->raw_bytes);
-    number(reporter, "data_bytes", facts->file_bytes);
+    number(reporter, "rows", properties->row_count);
+    number(reporter, "partitions", properties->partition_count);
+    number(reporter, "tombstones", properties->tombstone_count);
+    number(reporter, "expiring_cells", properties->expiring_count);
+    number(reporter, "uncompressed_bytes", properties->raw_bytes);
+    number(reporter, "data_bytes", properties->file_bytes);
     number(reporter, "index_bytes", index_bytes);
 }
 

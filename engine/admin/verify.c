@@ -50,7 +50,7 @@ static enum status verify_table(struct verification *verification, const struct 
 {
     FOR_EACH (struct data_file, data, &table->data_files) {
         TRY(next_file(verification, error));
-        TRY(verify_size(&data->file, data->sstable->facts.file_bytes, error));
+        TRY(verify_size(&data->file, data->sstable->properties.file_bytes, error));
         TRY(sstable_verify_controlled(data->sstable, verification->control, error));
     }
     FOR_EACH (struct index_file, file, &table->index_files) {

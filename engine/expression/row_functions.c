@@ -112,8 +112,8 @@ static struct cell_walk walk_cells(const struct call *call, const struct cell_ti
 }
 
 /* As in Cassandra, and unlike any stored list, this one may hold nulls. */
-static enum status list_facts(struct call *call, enum cell_fact fact,
-                              const struct cell_times *column)
+static enum status list_properties(struct call *call, enum cell_fact fact,
+                                   const struct cell_times *column)
 {
     struct cell_walk walk = walk_cells(call, column);
     struct nested_writer writer = nested_writer_begin(call->expression->type, call->out);
@@ -151,7 +151,7 @@ static enum status tell_fact(struct call *call, enum cell_fact fact)
     const struct cell_times *column =
         &call->evaluation->row->times[call->expression->arguments[0].position];
     if (call->expression->type->kind == KIND_LIST) {
-        return list_facts(call, fact, column);
+        return list_properties(call, fact, column);
     }
     const struct cell_times *times = newest_times(call, column);
     uint8_t room[sizeof(int64_t)];

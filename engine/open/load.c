@@ -60,9 +60,9 @@ static enum status open_index_file(const struct loader *loader, struct index_fil
 {
     enum status status =
         index_reader_open(loader->engine->env, file->file.path, file->file.number, file->file_bytes,
-                          data->sstable->facts.row_count, &file->reader, error);
+                          data->sstable->properties.row_count, &file->reader, error);
     TRY(blame_missing(loader, &file->file, status, error));
-    if (file->reader->facts.fingerprint != config->fingerprint) {
+    if (file->reader->properties.fingerprint != config->fingerprint) {
         return FAIL(error, STATUS_CORRUPT,
                     "%s was built with another version of the analyzer, the stemmer or Unicode",
                     file->file.path);

@@ -21,7 +21,7 @@ static enum status survivors_next(struct cursor *self, struct error *error)
     struct survivors *survivors = CONTAINER_OF(self, struct survivors, cursor);
     uint32_t lost_before = survivors->lost_rows;
     self->valid = false;
-    while (!self->valid && survivors->next_row < survivors->rows.sstable->facts.row_count) {
+    while (!self->valid && survivors->next_row < survivors->rows.sstable->properties.row_count) {
         enum status status =
             sstable_cursor_seek_row(&survivors->rows, survivors->next_row++, error);
         if (status != STATUS_OK && status != STATUS_CORRUPT) {
@@ -62,7 +62,7 @@ static enum status copy_survivors(struct rewrite *rewrite, struct data_file *dat
                                   struct survivors *survivors, struct error *error)
 {
     struct compaction_job job = {.other = &survivors->cursor,
-                                 .row_estimate = data->sstable->facts.row_count};
+                                 .row_estimate = data->sstable->properties.row_count};
     TRY(shared_list_add(&rewrite->data_files, data, error));
     TRY(rewrite_write(rewrite, &job, error));
     TRY(salvage_set_aside(rewrite->engine, data->file.path, error));
@@ -86,7 +86,7 @@ static enum status salvage_sstable(struct engine *engine, struct table *table,
     if (status == STATUS_OK) {
         state_log(engine, LOG_LEVEL_WARNING,
                   "%s; lost %" PRIu32 " of its %" PRIu32 " rows of %s.%s", damage.message,
-                  survivors.lost_rows, data->sstable->facts.row_count,
+                  survivors.lost_rows, data->sstable->properties.row_count,
                   table_schema(table)->keyspace, table_schema(table)->name);
     }
     sstable_cursor_release(&survivors.rows);

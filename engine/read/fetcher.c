@@ -113,7 +113,7 @@ static enum status probe_sstable(struct fetcher *fetcher, struct sstable_cursor 
                                  struct error *error)
 {
     const struct record *record = &cursor->cursor.record;
-    if (key->clustering.size == 0 || cursor->sstable->facts.covered_count == 0) {
+    if (key->clustering.size == 0 || cursor->sstable->properties.covered_count == 0) {
         TRY(sstable_cursor_find(cursor, key, error));
     } else {
         TRY(cursor_seek(&cursor->cursor, key, error));
@@ -135,7 +135,7 @@ static enum status is_outdated(struct fetcher *fetcher, const struct sstable *ss
     *outdated = false;
     if (is_stored(stored)) {
         TRY(stored_row_decode(stored, &fetcher->merged, error));
-        *outdated = outdates(fetcher, stored->decoded, sstable->facts.max_timestamp);
+        *outdated = outdates(fetcher, stored->decoded, sstable->properties.max_timestamp);
     }
     return STATUS_OK;
 }
@@ -166,7 +166,7 @@ static enum status probe_sources(struct fetcher *fetcher, const struct key *key,
         /* On a cold disk, decoding the row is much cheaper than asking one more filter. */
         TRY(i > known_source ? is_outdated(fetcher, cursor->sstable, stored, &outdated, error)
                              : STATUS_OK);
-        if (!outdated && !may_hold && (!is_head || cursor->sstable->facts.head_count != 0)) {
+        if (!outdated && !may_hold && (!is_head || cursor->sstable->properties.head_count != 0)) {
             TRY(sstable_may_hold(cursor->sstable, key->token, &may_hold, error));
         }
         TRY(may_hold && !is_head && i <= known_source

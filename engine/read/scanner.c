@@ -35,8 +35,9 @@ enum status scanner_attach(struct scanner *scanner, const struct sources *source
  */
 static void choose_records(struct scanner *scanner, struct sstable_cursor *only)
 {
-    bool is_lone = only != NULL && only->sstable->facts.head_count == 0 &&
-                   only->sstable->facts.covered_count == 0 && scanner->assembly->row.times == NULL;
+    bool is_lone = only != NULL && only->sstable->properties.head_count == 0 &&
+                   only->sstable->properties.covered_count == 0 &&
+                   scanner->assembly->row.times == NULL;
     scanner->lone = is_lone ? only : NULL;
     scanner->records = is_lone ? &only->cursor : &scanner->merge.cursor;
     if (is_lone) {
@@ -67,8 +68,8 @@ static enum status add_sources(struct scanner *scanner, struct error *error)
     scanner->sstables_merged = 0;
     for (size_t i = 0; i < sources->sstable_count; i++) {
         const struct sstable *sstable = sources->sstables[i].sstable;
-        bool overlaps =
-            sstable->facts.max_token >= token && sstable->facts.min_token <= span->end.token;
+        bool overlaps = sstable->properties.max_token >= token &&
+                        sstable->properties.min_token <= span->end.token;
         if (span->in_one_partition) {
             TRY(sstable_may_hold(sstable, token, &overlaps, error));
         }

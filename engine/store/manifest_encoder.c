@@ -76,7 +76,7 @@ static void encode_table(const struct table *table, struct buffer *out)
     buffer_append_varint(out, shared_list_count(&table->data_files));
     FOR_EACH (struct data_file, data, &table->data_files) {
         buffer_append_varint(out, data->file.number);
-        buffer_append_varint(out, data->sstable->facts.file_bytes);
+        buffer_append_varint(out, data->sstable->properties.file_bytes);
         buffer_append_varint(out, (uint64_t)data->next_purge_try_s);
     }
     buffer_append_varint(out, shared_list_count(&table->index_files));

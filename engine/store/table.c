@@ -148,8 +148,10 @@ static void prune_index_files(struct table *table)
 
 static int compare_newest_first(const void *left, const void *right)
 {
-    const struct sstable_facts *a = &((const struct sstable_source *)left)->sstable->facts;
-    const struct sstable_facts *b = &((const struct sstable_source *)right)->sstable->facts;
+    const struct sstable_properties *a =
+        &((const struct sstable_source *)left)->sstable->properties;
+    const struct sstable_properties *b =
+        &((const struct sstable_source *)right)->sstable->properties;
     return a->max_timestamp != b->max_timestamp ? COMPARE(b->max_timestamp, a->max_timestamp)
                                                 : COMPARE(b->identity, a->identity);
 }

@@ -20,7 +20,7 @@ static struct data_file *find_lacking(struct backfill *backfill, const struct ta
         const struct index_file *file =
             index_file_find(&table->index_files, data->file.number, backfill->index_id);
         if (file == NULL || file->file.number < backfill->lowest_number) {
-            backfill->progress.total_rows += data->sstable->facts.row_count;
+            backfill->progress.total_rows += data->sstable->properties.row_count;
             lacking = data;
         }
     }

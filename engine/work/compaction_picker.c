@@ -24,7 +24,7 @@ bool picker_is_short(const struct engine *engine, const struct shared_list *data
 {
     uint64_t bytes = 0;
     FOR_EACH (struct data_file, data, data_files) {
-        bytes += data->sstable->facts.file_bytes;
+        bytes += data->sstable->properties.file_bytes;
     }
     return bytes <= engine->options.memtable_bytes;
 }
@@ -32,7 +32,7 @@ bool picker_is_short(const struct engine *engine, const struct shared_list *data
 static double droppable_ratio(const struct definition *definition, const struct data_file *data,
                               int64_t now_s)
 {
-    return sstable_droppable_ratio(&data->sstable->facts, now_s,
+    return sstable_droppable_ratio(&data->sstable->properties, now_s,
                                    definition->schema->options.gc_grace_s);
 }
 
@@ -52,7 +52,7 @@ static enum status pick_by_size(struct engine *engine, const struct table *table
     for (size_t at = 0; at < count; at++) {
         const struct data_file *data = shared_list_at(&table->data_files, at);
         candidates[at] = (struct size_tiered_candidate){
-            .size_bytes = data->sstable->facts.file_bytes,
+            .size_bytes = data->sstable->properties.file_bytes,
             .droppable_ratio = droppable_ratio(table->definition, data, now_s),
             .busy = data->claimed || room_is_put_off(engine, data),
             .purge_blocked = now_s < data->next_purge_try_s,
@@ -74,8 +74,8 @@ cleanup:
 REQUIRES(work_lock)
 static bool may_hold_hidden_rows(const struct data_file *other, const struct data_file *deleter)
 {
-    const struct sstable_facts *older = &other->sstable->facts;
-    const struct sstable_facts *newer = &deleter->sstable->facts;
+    const struct sstable_properties *older = &other->sstable->properties;
+    const struct sstable_properties *newer = &deleter->sstable->properties;
     return other != deleter && !other->claimed && older->min_timestamp <= newer->max_timestamp &&
            older->min_token <= newer->max_token && older->max_token >= newer->min_token;
 }
@@ -89,21 +89,21 @@ static enum status add_older_sstables(const struct table *table, int64_t now_s,
                                       struct shared_list *inputs, struct error *error)
 {
     const struct data_file *deleter = shared_list_at(inputs, 0);
-    const struct sstable_facts *facts = &deleter->sstable->facts;
+    const struct sstable_properties *properties = &deleter->sstable->properties;
     uint64_t older_rows = 0;
     uint64_t older_partitions = 0;
     FOR_EACH (struct data_file, other, &table->data_files) {
         if (may_hold_hidden_rows(other, deleter)) {
-            older_rows += other->sstable->facts.row_count;
-            older_partitions += other->sstable->facts.partition_count;
+            older_rows += other->sstable->properties.row_count;
+            older_partitions += other->sstable->properties.partition_count;
         }
     }
     /* One deletion of a partition or a range may hide any number of rows. */
-    bool hides_many =
-        facts->covered_count > 0 || (facts->head_count > 0 && facts->tombstone_count > 0);
-    double dead_rows = droppable_ratio(table->definition, deleter, now_s) * facts->row_count;
+    bool hides_many = properties->covered_count > 0 ||
+                      (properties->head_count > 0 && properties->tombstone_count > 0);
+    double dead_rows = droppable_ratio(table->definition, deleter, now_s) * properties->row_count;
     double threshold = table_schema(table)->options.tombstone_threshold;
-    double dead_partitions = MIN(dead_rows, facts->head_count);
+    double dead_partitions = MIN(dead_rows, properties->head_count);
     /* Where the numbers do not show that it pays, it is tried once the SSTable alone has failed. */
     if (dead_rows < threshold * (double)older_rows &&
         dead_partitions < threshold * (double)older_partitions &&
@@ -130,7 +130,7 @@ static enum status pick_for_readers(struct engine *engine, const struct table *t
     bool is_free = shared_list_count(&table->data_files) > 1 &&
                    table_schema(table)->options.compaction_enabled && !engine->closing.cancelled;
     FOR_EACH (struct data_file, data, &table->data_files) {
-        cost_ns += (uint64_t)data->sstable->facts.row_count * COMPACTION_NS_PER_ROW;
+        cost_ns += (uint64_t)data->sstable->properties.row_count * COMPACTION_NS_PER_ROW;
         is_free &= !data->claimed && !room_is_put_off(engine, data);
     }
     return is_free && table->maps->dead_ns >= cost_ns
@@ -142,7 +142,7 @@ static bool fits_one_sstable(const struct shared_list *inputs)
 {
     uint64_t rows = 0;
     FOR_EACH (struct data_file, data, inputs) {
-        rows += data->sstable->facts.row_count;
+        rows += data->sstable->properties.row_count;
     }
     return rows <= SSTABLE_ROWS_MAX;
 }

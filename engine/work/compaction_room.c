@@ -15,7 +15,7 @@ enum {
 
 static uint64_t bytes_with_indexes(const struct table *table, const struct data_file *data)
 {
-    uint64_t bytes = data->sstable->facts.file_bytes;
+    uint64_t bytes = data->sstable->properties.file_bytes;
     FOR_EACH (struct index_file, file, &table->index_files) {
         bytes += file->data_number == data->file.number ? file->file_bytes : 0;
     }

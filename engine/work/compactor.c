@@ -49,7 +49,7 @@ static enum status merge_inputs(struct rewrite *rewrite, const struct control *c
         const struct data_file *data = shared_list_at(&rewrite->data_files, at);
         sstable_cursor_init(&cursors[at], env);
         sstable_cursor_attach(&cursors[at], data->sstable);
-        job.row_estimate += data->sstable->facts.row_count;
+        job.row_estimate += data->sstable->properties.row_count;
     }
     enum status status = run_guarded(rewrite, &job, error);
     for (size_t at = 0; at < count; at++) {

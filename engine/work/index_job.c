@@ -30,7 +30,7 @@ static enum status vet_input_file(struct engine *engine, const struct index_file
                                   const struct index_reader **reader, struct error *error)
 {
     *reader = NULL;
-    if (file == NULL || file->reader->facts.fingerprint != config->fingerprint) {
+    if (file == NULL || file->reader->properties.fingerprint != config->fingerprint) {
         return STATUS_OK;
     }
     enum status status = block_file_verify_controlled(&file->reader->file, control, error);
@@ -68,7 +68,7 @@ static uint32_t count_input_rows(const struct index_order *order)
 {
     uint64_t row_count = 0;
     FOR_EACH (struct data_file, input, order->inputs) {
-        row_count += input->sstable->facts.row_count;
+        row_count += input->sstable->properties.row_count;
     }
     return (uint32_t)MIN(row_count, SSTABLE_ROWS_MAX);
 }
@@ -112,8 +112,8 @@ enum status index_job_collect(struct index_job *job, struct shared_list *files, 
     FOR_EACH (struct index_file, file, &job->files) {
         file->file_bytes = (target++)->file_bytes;
         TRY(index_reader_open(job->engine->env, file->file.path, file->file.number,
-                              file->file_bytes, job->data->sstable->facts.row_count, &file->reader,
-                              error));
+                              file->file_bytes, job->data->sstable->properties.row_count,
+                              &file->reader, error));
     }
     return shared_list_add_all(files, &job->files, error);
 }
@@ -129,7 +129,7 @@ void index_job_end(struct index_job *job)
 static enum status observe_rows(struct sstable_observer *observer, struct sstable_cursor *rows,
                                 struct progress *progress, struct error *error)
 {
-    TRY(observer->begin(observer, rows->sstable->facts.row_count, error));
+    TRY(observer->begin(observer, rows->sstable->properties.row_count, error));
     TRY(cursor_seek(&rows->cursor, NULL, error));
     while (rows->cursor.valid) {
         if (progress->done_rows++ % ROWS_PER_CHECK == 0) {

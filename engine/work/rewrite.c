@@ -44,9 +44,9 @@ static struct data_file *choose_precedent(const struct table *table,
     struct data_file *best = NULL;
     int64_t best_rank = INT64_MIN;
     FOR_EACH (struct data_file, data, compacts ? inputs : &table->data_files) {
-        const struct sstable_facts *facts = &data->sstable->facts;
-        int64_t rank = compacts ? (int64_t)facts->file_bytes : facts->max_timestamp;
-        if (facts->compression == COMPRESSION_SYMBOLS && rank >= best_rank) {
+        const struct sstable_properties *properties = &data->sstable->properties;
+        int64_t rank = compacts ? (int64_t)properties->file_bytes : properties->max_timestamp;
+        if (properties->compression == COMPRESSION_SYMBOLS && rank >= best_rank) {
             best = data;
             best_rank = rank;
         }
@@ -88,10 +88,10 @@ static enum status finish_output(struct rewrite *rewrite, struct sstable_writer 
                                  struct data_file *data, struct index_job *indexes,
                                  struct error *error)
 {
-    struct sstable_facts facts;
-    TRY(sstable_writer_finish(writer, &facts, error));
-    TRY(sstable_open(rewrite->engine->env, data->file.path, data->file.number, facts.file_bytes,
-                     &data->sstable, error));
+    struct sstable_properties properties;
+    TRY(sstable_writer_finish(writer, &properties, error));
+    TRY(sstable_open(rewrite->engine->env, data->file.path, data->file.number,
+                     properties.file_bytes, &data->sstable, error));
     TRY(index_job_collect(indexes, &rewrite->index_files, error));
     rewrite->output = shared_retain(data);
     return STATUS_OK;
@@ -185,7 +185,7 @@ void rewrite_account(const struct rewrite *rewrite, const char *verb, struct wor
 {
     const struct schema *schema = rewrite->definition->schema;
     int64_t elapsed_ns = env_monotonic_ns(rewrite->engine->env) - rewrite->start_ns;
-    uint64_t bytes = rewrite->output != NULL ? rewrite->output->sstable->facts.file_bytes : 0;
+    uint64_t bytes = rewrite->output != NULL ? rewrite->output->sstable->properties.file_bytes : 0;
     FOR_EACH (struct index_file, file, &rewrite->index_files) {
         bytes += file->file_bytes;
     }

@@ -9,7 +9,7 @@ static enum status lowest_outside(void *context, int64_t token, int64_t *timesta
     const struct tombstone_guard *guard = context;
     *timestamp = guard->lowest_in_memory;
     FOR_EACH (struct data_file, data, &guard->outside_files) {
-        int64_t oldest = data->sstable->facts.min_timestamp;
+        int64_t oldest = data->sstable->properties.min_timestamp;
         bool may_hold = false;
         if (oldest < *timestamp) {
             TRY(sstable_may_hold(data->sstable, token, &may_hold, error));
@@ -79,7 +79,7 @@ bool tombstone_guard_holds(const void *guard)
         lowest = MIN(lowest, self->first_sequence);
     }
     FOR_EACH (struct data_file, data, &self->rewrite->data_files) {
-        if (data->sstable->facts.max_timestamp >= lowest) {
+        if (data->sstable->properties.max_timestamp >= lowest) {
             return false;
         }
     }

@@ -63,7 +63,7 @@ static enum status digest_value(struct check *check, uint32_t row, struct slice 
 static enum status digest_records(struct check *check, struct cursor *records,
                                   const struct control *control, struct error *error)
 {
-    const struct index_facts *facts = &check->reader->facts;
+    const struct index_properties *properties = &check->reader->properties;
     const char *path = check->reader->file.path;
     uint32_t row = 0;
     TRY(cursor_seek(records, NULL, error));
@@ -73,16 +73,16 @@ static enum status digest_records(struct check *check, struct cursor *records,
         struct slice value = check->values.values[check->position];
         int64_t token = records->record.key.token;
         if (value.data != NULL) {
-            if (token < facts->min_token || token > facts->max_token) {
+            if (token < properties->min_token || token > properties->max_token) {
                 return FAIL_CORRUPT(error, path, "row %u lies outside its tokens", row);
             }
             TRY(digest_value(check, row, value, error));
         }
         TRY(cursor_next(records, error));
     }
-    if (row != facts->row_count) {
+    if (row != properties->row_count) {
         return FAIL_CORRUPT(error, path, "it indexes %u rows, but its SSTable has %u",
-                            facts->row_count, row);
+                            properties->row_count, row);
     }
     return STATUS_OK;
 }
@@ -91,8 +91,8 @@ enum status index_check(const struct env *env, const struct schema *schema,
                         const struct index_config *config, const struct index_reader *reader,
                         struct cursor *records, const struct control *control, struct error *error)
 {
-    if (reader->facts.fingerprint != config->fingerprint || reader->facts.mode != config->mode ||
-        reader->ranks != index_config_ranks(config)) {
+    if (reader->properties.fingerprint != config->fingerprint ||
+        reader->properties.mode != config->mode || reader->ranks != index_config_ranks(config)) {
         return FAIL_CORRUPT(error, reader->file.path, "it was built by another analyzer");
     }
     uint64_t digest = 0;

@@ -114,7 +114,7 @@ static uint32_t mergeable_rows(const struct index_observer *observer, size_t inp
     for (size_t i = 0; i < observer->group.count; i++) {
         const struct index_reader *file = observer->targets[i].input_files[input];
         if (file != NULL) {
-            return file->facts.row_count;
+            return file->properties.row_count;
         }
     }
     return 0;

@@ -62,7 +62,8 @@ enum status occurrence_merge_add_input(struct occurrence_merge *merge,
     struct input *input = &merge->inputs[merge->input_count];
     input->map = map;
     TRY(occurrence_cursor_open(&input->cursor, term, error));
-    TRY(length_view_open(&input->lengths, term->reader, 0, term->reader->facts.row_count, error));
+    TRY(length_view_open(&input->lengths, term->reader, 0, term->reader->properties.row_count,
+                         error));
     struct postings_cursor ahead = input->cursor.postings;
     while (ahead.row != POSTINGS_END) {
         uint32_t rows[POSTINGS_BLOCK_ROWS];

@@ -53,7 +53,7 @@ static enum status report_postings(const struct index_reader *reader, const stru
 static enum status report_level(const struct index_reader *reader, unsigned level,
                                 const struct report *report, struct error *error)
 {
-    uint64_t count = level_pointer_count(level, reader->facts.term_count);
+    uint64_t count = level_pointer_count(level, reader->properties.term_count);
     uint64_t bytes = 0;
     for (uint64_t number = 0; number < count; number++) {
         struct pointer pointer;
@@ -68,19 +68,20 @@ static enum status report_level(const struct index_reader *reader, unsigned leve
 enum status index_reader_inspect(const struct index_reader *reader, const struct report *report,
                                  struct error *error)
 {
-    const struct index_facts *facts = &reader->facts;
+    const struct index_properties *properties = &reader->properties;
     report_line(report, "index file, format %" PRIu32 ", %" PRIu64 " bytes",
                 reader->file.label.format_version, reader->file.file_bytes);
-    report_line(report, "mode %s, fingerprint %016" PRIx64, index_mode_name(facts->mode),
-                facts->fingerprint);
+    report_line(report, "mode %s, fingerprint %016" PRIx64, index_mode_name(properties->mode),
+                properties->fingerprint);
     report_line(report, "%" PRIu64 " terms, %" PRIu64 " postings, %" PRIu32 " rows in the SSTable",
-                facts->term_count, facts->posting_count, facts->row_count);
-    if (facts->term_count == 0) {
+                properties->term_count, properties->posting_count, properties->row_count);
+    if (properties->term_count == 0) {
         return STATUS_OK;
     }
-    report_line(report, "tokens %" PRId64 " to %" PRId64, facts->min_token, facts->max_token);
-    report_term(report, "first", facts->min_term);
-    report_term(report, "last", facts->max_term);
+    report_line(report, "tokens %" PRId64 " to %" PRId64, properties->min_token,
+                properties->max_token);
+    report_term(report, "first", properties->min_term);
+    report_term(report, "last", properties->max_term);
     TRY(report_postings(reader, report, error));
     for (unsigned level = 0; level < reader->level_count; level++) {
         TRY(report_level(reader, level, report, error));

@@ -12,7 +12,7 @@ static bool decode_lengths(struct index_reader *reader, struct slice section)
     lengths->width_bytes = decode_byte(&decoder);
     reader->ranks = true;
     return !decoder.failed && lengths->width_bytes <= sizeof(uint32_t) &&
-           lengths->row_count <= reader->facts.row_count &&
+           lengths->row_count <= reader->properties.row_count &&
            lengths->offset <= reader->file.payload_bytes;
 }
 
@@ -29,32 +29,32 @@ static void decode_sections(struct index_reader *reader, struct decoder *decoder
 
 static enum status decode_root(struct index_reader *reader, struct error *error)
 {
-    struct index_facts *facts = &reader->facts;
+    struct index_properties *properties = &reader->properties;
     struct decoder decoder = decoder_make(reader->file.root);
     uint8_t mode = decode_byte(&decoder);
-    facts->fingerprint = decode_le64(&decoder);
-    facts->row_count = decode_le32(&decoder);
-    facts->term_count = decode_le64(&decoder);
-    facts->posting_count = decode_le64(&decoder);
-    facts->min_token = (int64_t)decode_le64(&decoder);
-    facts->max_token = (int64_t)decode_le64(&decoder);
+    properties->fingerprint = decode_le64(&decoder);
+    properties->row_count = decode_le32(&decoder);
+    properties->term_count = decode_le64(&decoder);
+    properties->posting_count = decode_le64(&decoder);
+    properties->min_token = (int64_t)decode_le64(&decoder);
+    properties->max_token = (int64_t)decode_le64(&decoder);
     uint64_t offset = decode_le64(&decoder);
-    facts->min_term = decode_sized(&decoder);
-    facts->max_term = decode_sized(&decoder);
+    properties->min_term = decode_sized(&decoder);
+    properties->max_term = decode_sized(&decoder);
     decode_sections(reader, &decoder);
 
     uint64_t payload_bytes = reader->file.payload_bytes;
     if (decoder.failed || decoder_remaining(&decoder) != 0 || mode > INDEX_SPARSE ||
-        offset > payload_bytes || facts->term_count > offset ||
-        facts->term_count > facts->posting_count || facts->min_term.size > TERM_BYTES_MAX ||
-        facts->max_term.size > TERM_BYTES_MAX) {
+        offset > payload_bytes || properties->term_count > offset ||
+        properties->term_count > properties->posting_count ||
+        properties->min_term.size > TERM_BYTES_MAX || properties->max_term.size > TERM_BYTES_MAX) {
         return FAIL_CORRUPT(error, reader->file.path, "its root is malformed");
     }
-    facts->mode = (enum index_mode)mode;
-    reader->level_count = level_count_for(facts->term_count);
+    properties->mode = (enum index_mode)mode;
+    reader->level_count = level_count_for(properties->term_count);
     for (unsigned level = 0; level < reader->level_count; level++) {
         reader->level_offsets[level] = offset;
-        offset += level_pointer_count(level, facts->term_count) * POINTER_BYTES;
+        offset += level_pointer_count(level, properties->term_count) * POINTER_BYTES;
     }
     if (offset > payload_bytes) {
         return FAIL_CORRUPT(error, reader->file.path, "its pointer levels lie outside it");
@@ -89,7 +89,7 @@ enum status index_reader_open(const struct env *env, const char *path, uint64_t 
     struct index_reader *opened = NULL;
     TRY(block_file_open(env, path, label, file_bytes, &file, error));
     TRY(index_reader_adopt(&file, &opened, error));
-    uint32_t indexed_count = opened->facts.row_count;
+    uint32_t indexed_count = opened->properties.row_count;
     if (identity != 0 && indexed_count != row_count) {
         index_reader_close(opened);
         return FAIL_CORRUPT(error, path, "it indexes %u rows, but its SSTable has %u",
@@ -133,10 +133,10 @@ static enum status seek_range_end(struct term_cursor *cursor, const struct term_
 enum status index_reader_locate(const struct index_reader *reader, const struct term_range *range,
                                 struct term_span *span, struct error *error)
 {
-    const struct index_facts *facts = &reader->facts;
+    const struct index_properties *properties = &reader->properties;
     *span = (struct term_span){0};
-    if (facts->term_count == 0 || term_is_below(facts->max_term, range) ||
-        term_is_above(facts->min_term, range)) {
+    if (properties->term_count == 0 || term_is_below(properties->max_term, range) ||
+        term_is_above(properties->min_term, range)) {
         return STATUS_OK;
     }
     struct term_cursor cursor;

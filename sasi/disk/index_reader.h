@@ -11,7 +11,7 @@ enum {
     INDEX_LEVELS_MAX = 8
 };
 
-struct index_facts {
+struct index_properties {
     enum index_mode mode;
     uint64_t fingerprint;
     uint32_t row_count; /* The SSTable's. */
@@ -39,7 +39,7 @@ struct file_range {
 
 /* Immutable and shared by threads. Callers read all but the levels. */
 struct index_reader {
-    struct index_facts facts;
+    struct index_properties properties;
     bool ranks; /* It has lengths, and its terms have occurrences. */
     struct row_lengths lengths;
     struct block_file file;
@@ -66,7 +66,7 @@ MUST_CHECK static inline enum status index_reader_postings(const struct index_re
                                                            struct postings_cursor *cursor,
                                                            struct error *error)
 {
-    return postings_open(cursor, &reader->file, reader->facts.row_count, postings, error);
+    return postings_open(cursor, &reader->file, reader->properties.row_count, postings, error);
 }
 
 /* Walks terms in order. Holds no resources and may be copied. */

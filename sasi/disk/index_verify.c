@@ -43,7 +43,7 @@ static enum status digest_positions(struct walk *walk, const struct term_cursor 
     double factor = bm25_length_factor(reader->lengths.row_count, reader->lengths.word_count);
     struct length_view lengths;
     struct occurrence_cursor cursor;
-    TRY(length_view_open(&lengths, reader, 0, reader->facts.row_count, error));
+    TRY(length_view_open(&lengths, reader, 0, reader->properties.row_count, error));
     TRY(occurrence_cursor_open(&cursor, term, error));
     for (uint32_t row; (row = cursor.postings.row) != POSTINGS_END;) {
         buffer_clear(&walk->positions);
@@ -74,7 +74,7 @@ static enum status check_place(const struct walk *walk, const struct term_cursor
     const struct index_reader *reader = walk->reader;
     struct slice term = term_cursor_term(cursor);
     bool sound = cursor->ordinal == 0
-                     ? slice_equal(term, reader->facts.min_term)
+                     ? slice_equal(term, reader->properties.min_term)
                      : slice_compare(slice_make(walk->term, walk->term_size), term) < 0;
     for (unsigned level = 0;
          level < reader->level_count && cursor->ordinal % terms_per_pointer(level) == 0; level++) {
@@ -122,7 +122,7 @@ static enum status check_term(struct walk *walk, const struct term_cursor *curso
     uint64_t rows = 0;
     TRY(check_place(walk, cursor, error));
     TRY(digest_rows(walk->reader, &cursor->postings, &rows, error));
-    if (walk->reader->facts.mode == INDEX_SPARSE) {
+    if (walk->reader->properties.mode == INDEX_SPARSE) {
         TRY(check_merged(walk, cursor->ordinal, rows, error));
     }
     if (walk->reader->ranks && term_has_positions(term)) {
@@ -146,10 +146,10 @@ static enum status check_terms(struct walk *walk, const struct control *control,
         TRY(check_term(walk, &cursor, error));
         TRY(term_cursor_next(&cursor, error));
     }
-    if (walk->posting_count != reader->facts.posting_count ||
+    if (walk->posting_count != reader->properties.posting_count ||
         walk->lengths.row_count != reader->lengths.row_count ||
         walk->lengths.word_count != reader->lengths.word_count ||
-        !slice_equal(slice_make(walk->term, walk->term_size), reader->facts.max_term)) {
+        !slice_equal(slice_make(walk->term, walk->term_size), reader->properties.max_term)) {
         return FAIL_CORRUPT(error, reader->file.path, "its root does not describe its terms");
     }
     return STATUS_OK;

@@ -269,7 +269,7 @@ uint32_t occurrence_block_end(struct occurrence_cursor *cursor)
 {
     follow_postings(cursor);
     if (cursor->block + 1 == cursor->postings.block_count) {
-        return cursor->reader->facts.row_count;
+        return cursor->reader->properties.row_count;
     }
     uint32_t last_row = MIN(last_row_of(cursor, cursor->block), POSTINGS_END - 1);
     return MAX(last_row, cursor->postings.row) + 1;

@@ -4,7 +4,8 @@
 static unsigned widest_level(const struct postings_cover *cover)
 {
     unsigned level = 0;
-    while (cover->reader->facts.mode == INDEX_SPARSE && level + 1 < cover->reader->level_count) {
+    while (cover->reader->properties.mode == INDEX_SPARSE &&
+           level + 1 < cover->reader->level_count) {
         uint64_t terms = terms_per_pointer(level + 1);
         if ((cover->next & (terms - 1)) != 0 || terms > cover->end - cover->next) {
             break;
@@ -20,11 +21,11 @@ static enum status take_merged(struct postings_cover *cover, unsigned level, str
     uint64_t terms = terms_per_pointer(level);
     struct pointer pointer;
     TRY(pointer_read(reader, level, cover->next / terms, &pointer, error));
-    if (pointer.posting_count < terms || pointer.posting_count > reader->facts.row_count) {
+    if (pointer.posting_count < terms || pointer.posting_count > reader->properties.row_count) {
         return FAIL_CORRUPT(error, reader->file.path, "a merged list has an impossible count");
     }
     cover->postings = (struct postings){
-        .kind = postings_kind_for(pointer.posting_count, reader->facts.row_count),
+        .kind = postings_kind_for(pointer.posting_count, reader->properties.row_count),
         .count = pointer.posting_count,
         .offset = pointer.offset,
         .size_bytes = pointer.size_bytes,
@@ -58,7 +59,7 @@ enum status postings_cover_next(struct postings_cover *cover, struct error *erro
 enum status postings_cover_open(struct postings_cover *cover, const struct index_reader *reader,
                                 const struct term_span *span, struct error *error)
 {
-    assert(span->end <= reader->facts.term_count);
+    assert(span->end <= reader->properties.term_count);
     cover->reader = reader;
     cover->next = span->first;
     cover->end = span->end;
@@ -80,7 +81,7 @@ enum status index_reader_fill_bitmap(const struct index_reader *reader,
         } else {
             struct postings_cursor cursor;
             TRY(index_reader_postings(reader, &cover.postings, &cursor, error));
-            TRY(postings_fill_bitmap(&cursor, 0, reader->facts.row_count, words, error));
+            TRY(postings_fill_bitmap(&cursor, 0, reader->properties.row_count, words, error));
         }
         TRY(postings_cover_next(&cover, error));
     }

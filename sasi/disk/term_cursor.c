@@ -33,7 +33,7 @@ static bool decode_term(struct term_cursor *cursor, struct decoder *decoder)
 static bool decode_postings(struct term_cursor *cursor, struct decoder *decoder)
 {
     struct postings *postings = &cursor->postings;
-    uint32_t row_count = cursor->reader->facts.row_count;
+    uint32_t row_count = cursor->reader->properties.row_count;
     uint64_t head = decode_varint(decoder);
     uint64_t number = head >> 1;
     if ((head & 1) != 0) {
@@ -101,15 +101,15 @@ static enum status enter_leaf(struct term_cursor *cursor, uint64_t leaf, struct 
 static void move_to_end(struct term_cursor *cursor)
 {
     cursor->valid = false;
-    cursor->ordinal = cursor->reader->facts.term_count;
-    cursor->postings_before = cursor->reader->facts.posting_count;
+    cursor->ordinal = cursor->reader->properties.term_count;
+    cursor->postings_before = cursor->reader->properties.posting_count;
 }
 
 enum status term_cursor_next(struct term_cursor *cursor, struct error *error)
 {
     assert(cursor->valid);
     cursor->ordinal++;
-    if (cursor->ordinal == cursor->reader->facts.term_count) {
+    if (cursor->ordinal == cursor->reader->properties.term_count) {
         move_to_end(cursor);
         return STATUS_OK;
     }
@@ -125,7 +125,7 @@ enum status term_cursor_seek_ordinal(struct term_cursor *cursor, const struct in
                                      uint64_t ordinal, struct error *error)
 {
     cursor->reader = reader;
-    if (ordinal >= reader->facts.term_count) {
+    if (ordinal >= reader->properties.term_count) {
         move_to_end(cursor);
         return STATUS_OK;
     }
@@ -160,7 +160,7 @@ static enum status find_leaf(struct term_cursor *cursor, struct slice term, uint
     uint64_t low = 0;
     for (unsigned level = reader->level_count; level-- > 0;) {
         low *= POINTER_FANOUT;
-        uint64_t count = level_pointer_count(level, reader->facts.term_count);
+        uint64_t count = level_pointer_count(level, reader->properties.term_count);
         uint64_t high = MIN(low + POINTER_FANOUT, count);
         while (high - low > 1) {
             uint64_t middle = low + (high - low) / 2;
@@ -178,7 +178,8 @@ enum status term_cursor_seek(struct term_cursor *cursor, const struct index_read
                              struct slice term, struct error *error)
 {
     cursor->reader = reader;
-    if (reader->facts.term_count == 0 || slice_compare(term, reader->facts.max_term) > 0) {
+    if (reader->properties.term_count == 0 ||
+        slice_compare(term, reader->properties.max_term) > 0) {
         move_to_end(cursor);
         return STATUS_OK;
     }

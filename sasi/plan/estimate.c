@@ -70,7 +70,7 @@ static enum status estimate_terms_in_run(struct estimator *estimator, struct que
     }
     leaf->rows += postings * live_share(run, leaf->index);
     leaf->shared_hits += postings * shared_share(estimator, at);
-    if (reader != NULL && reader->facts.mode == INDEX_SPARSE) {
+    if (reader != NULL && reader->properties.mode == INDEX_SPARSE) {
         terms = MIN(terms, MERGED_LISTS * (double)leaf->range_count);
         postings = 0;
     }

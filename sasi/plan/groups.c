@@ -64,7 +64,7 @@ static uint64_t count_terms(const struct plan_request *request, size_t index)
         const struct run *run = &request->map->runs[at].run;
         const struct index_reader *reader = run_index(run, request->context.sources, index);
         if (run->row_count != 0) {
-            most = MAX(most, reader != NULL ? reader->facts.term_count : UINT64_MAX);
+            most = MAX(most, reader != NULL ? reader->properties.term_count : UINT64_MAX);
         }
     }
     return most;

@@ -75,7 +75,7 @@ static struct conjuncts find_conjuncts(const struct sources *sources,
     for (size_t at = 0; at < sources->sstable_count; at++) {
         const struct sstable *sstable = sources->sstables[at].sstable;
         if (conjuncts.sstable == NULL ||
-            sstable->facts.row_count > conjuncts.sstable->facts.row_count) {
+            sstable->properties.row_count > conjuncts.sstable->properties.row_count) {
             conjuncts.sstable = sstable;
         }
     }

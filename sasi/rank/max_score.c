@@ -54,7 +54,7 @@ static enum status add_column(struct max_score *scorer, const struct bm25_summan
             }
             TRY(occurrence_cursor_find(cursor, reader, bm25->words[i].terms[term]->term, error));
             if (cursor->postings.row != POSTINGS_END) {
-                word.density += (double)cursor->postings.count / reader->facts.row_count;
+                word.density += (double)cursor->postings.count / reader->properties.row_count;
                 word.cursors[word.cursor_count++] = cursor;
             }
         }

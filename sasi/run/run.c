@@ -6,10 +6,10 @@ struct run run_of_sstable(const struct sources *sources, size_t source)
     return (struct run){
         .sstable = sstable,
         .source = (uint32_t)source,
-        .row_count = sstable->facts.row_count,
-        .partition_count = sstable->facts.partition_count,
-        .min_timestamp = sstable->facts.min_timestamp,
-        .max_timestamp = sstable->facts.max_timestamp,
+        .row_count = sstable->properties.row_count,
+        .partition_count = sstable->properties.partition_count,
+        .min_timestamp = sstable->properties.min_timestamp,
+        .max_timestamp = sstable->properties.max_timestamp,
     };
 }
 
@@ -30,7 +30,7 @@ static bool keeps_whole_rows(const struct sstable *sstable, const struct schema 
     bool has_regular = false;
     for (size_t at = schema_key_count(schema); at < schema->column_count; at++) {
         if (schema->columns[at].kind == COLUMN_REGULAR) {
-            if (schema->columns[at].id >= sstable->facts.next_column_id) {
+            if (schema->columns[at].id >= sstable->properties.next_column_id) {
                 return false;
             }
             has_regular = true;
@@ -45,7 +45,7 @@ uint32_t run_partial_count(const struct run *run, const struct schema *schema)
     if (run->sealed != NULL) {
         return run->sealed->partial_count;
     }
-    return keeps_whole_rows(run->sstable, schema) ? run->sstable->facts.partial_count
+    return keeps_whole_rows(run->sstable, schema) ? run->sstable->properties.partial_count
                                                   : run->row_count;
 }
 

@@ -48,7 +48,7 @@ static enum status add_postings(struct row_iterator *iterator, struct iterator_s
         }
         list->next = iterator->lists;
         list->count = postings->count;
-        list->row_count = reader->facts.row_count;
+        list->row_count = reader->properties.row_count;
         iterator->lists = list;
         return index_reader_postings(reader, postings, &list->cursor, error);
     }
@@ -97,7 +97,7 @@ static enum status open_bitmap(struct row_iterator *iterator, struct iterator_sp
                                const struct index_reader *reader, const struct term_span *spans,
                                size_t span_count, struct error *error)
 {
-    size_t size_bytes = bitmap_bytes(reader->facts.row_count);
+    size_t size_bytes = bitmap_bytes(reader->properties.row_count);
     if (!spend(iterator, space, size_bytes)) {
         return STATUS_OK;
     }
@@ -141,12 +141,12 @@ enum status row_iterator_open(struct row_iterator *iterator, struct iterator_spa
         }
     }
     bool few_lists = term_count <= ROW_ITERATOR_LISTS_MAX ||
-                     (reader->facts.mode == INDEX_SPARSE && span_count <= MERGED_RANGES_MAX);
+                     (reader->properties.mode == INDEX_SPARSE && span_count <= MERGED_RANGES_MAX);
     /* Long lists are read only as far as the search goes, which a LIMIT may keep short. */
     bool long_lists = posting_count > term_count * POOLED_LIST_ROWS_MAX &&
                       term_count * sizeof(struct postings_list) < space->free_bytes / 2;
     if (few_lists || long_lists ||
-        posting_count < reader->facts.row_count / BITMAP_SPARSENESS_MAX) {
+        posting_count < reader->properties.row_count / BITMAP_SPARSENESS_MAX) {
         return open_lists(iterator, space, reader, spans, span_count, error);
     }
     return open_bitmap(iterator, space, reader, spans, span_count, error);

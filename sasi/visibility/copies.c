@@ -104,7 +104,7 @@ static enum status find_deletions_in_sstable(struct copies *copies, struct copy 
                                              struct error *error)
 {
     const struct record *record;
-    if (!copies->knows_partition && copy->run->run.sstable->facts.head_count != 0) {
+    if (!copies->knows_partition && copy->run->run.sstable->properties.head_count != 0) {
         struct key head = partition_head(&copies->key);
         uint32_t row = 0;
         bool found;
@@ -116,7 +116,8 @@ static enum status find_deletions_in_sstable(struct copies *copies, struct copy 
             TRY(is_sound ? STATUS_OK : malformed(copy, error));
         }
     }
-    if (copy->run->run.sstable->facts.covered_count != 0 && copy->row < copy->run->run.row_count) {
+    if (copy->run->run.sstable->properties.covered_count != 0 &&
+        copy->row < copy->run->run.row_count) {
         TRY(run_cursor_read(&copy->cursor, copy->row, &record, error));
         if (key_compare_partitions(&record->key, &copies->key) == 0) {
             copies->outer = deletion_later(copies->outer, record->covering);

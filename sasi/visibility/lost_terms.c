@@ -48,7 +48,7 @@ static enum status advance_end(const struct walk *walk, bool is_highest, uint64_
     struct term_cursor terms;
     for (bool is_first = true; end->terms < term_count; is_first = false) {
         uint64_t ordinal =
-            is_highest ? walk->reader->facts.term_count - 1 - end->terms : end->terms;
+            is_highest ? walk->reader->properties.term_count - 1 - end->terms : end->terms;
         TRY(is_highest || is_first
                 ? term_cursor_seek_ordinal(&terms, walk->reader, ordinal, walk->error)
                 : term_cursor_next(&terms, walk->error));
@@ -78,7 +78,7 @@ static enum status advance_index(const struct visible_run *run, size_t index,
         (uint64_t)marks_count(walk.dead) + marks_count(walk.stale) < LOST_ROWS_MIN) {
         return STATUS_OK;
     }
-    uint64_t term_count = walk.reader->facts.term_count;
+    uint64_t term_count = walk.reader->properties.term_count;
     enum status status = advance_end(&walk, false, term_count - lost->highest.terms, &lost->lowest);
     if (status == STATUS_OK) {
         status = advance_end(&walk, true, term_count - lost->lowest.terms, &lost->highest);
@@ -121,7 +121,7 @@ enum status lost_terms_locate(const struct visible_run *run, size_t index,
     }
     const struct lost_terms *lost = &run->lost_terms[index];
     uint64_t first = lost->lowest.terms;
-    uint64_t end = reader->facts.term_count - lost->highest.terms;
+    uint64_t end = reader->properties.term_count - lost->highest.terms;
     *span = (struct term_span){0};
     TRY(first < end ? index_reader_locate(reader, range, span, error) : STATUS_OK);
     if (span->first >= first && span->end <= end) {

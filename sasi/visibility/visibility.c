@@ -32,7 +32,7 @@ bool visibility_fits(const struct visibility *map, const struct sources *sources
         const struct run *run = &map->runs[at].run;
         bool found = run->sealed == NULL && run->source < sources->sstable_count &&
                      sources->sstables[run->source].sstable == run->sstable &&
-                     run->sstable->facts.identity == map->runs[at].identity;
+                     run->sstable->properties.identity == map->runs[at].identity;
         sstable_count += found;
         for (size_t source = 0; run->sealed != NULL && source < sources->memtable_count; source++) {
             found |= sources->memtables[source].memtable == run->sealed->source.memtable;
@@ -48,8 +48,8 @@ bool visibility_has_sstable(const struct visibility *map, const struct sstable *
 {
     bool found = false;
     for (size_t at = 0; at < map->run_count; at++) {
-        found |=
-            map->runs[at].run.sealed == NULL && map->runs[at].identity == sstable->facts.identity;
+        found |= map->runs[at].run.sealed == NULL &&
+                 map->runs[at].identity == sstable->properties.identity;
     }
     return found;
 }
@@ -114,7 +114,7 @@ static enum status add_runs(struct visibility *map, struct run *runs, size_t cou
         shared_retain(runs[at].sealed);
         map->runs[map->run_count++] = (struct visible_run){
             .run = runs[at],
-            .identity = runs[at].sstable != NULL ? runs[at].sstable->facts.identity : 0,
+            .identity = runs[at].sstable != NULL ? runs[at].sstable->properties.identity : 0,
             .marks = marks + at * marks_each,
         };
         map->row_count += runs[at].row_count;

@@ -19,7 +19,7 @@ static void reverse_partitions(const struct env *env, const char *path)
     struct specimen specimen = specimen_read(env, path);
     size_t size = specimen.payload.size;
     specimen.payload.size -= specimen.root_bytes;
-    sstable_root_encode(&sstable->facts, layout, &specimen.payload);
+    sstable_root_encode(&sstable->properties, layout, &specimen.payload);
     require(specimen.payload.size == size);
     sstable_close(sstable);
     specimen_write(&specimen, env, path);

@@ -48,15 +48,15 @@ static enum status read_term(const struct index_reader *reader, uint64_t ordinal
     TRY(index_reader_postings(reader, &terms.postings, &rows, error));
     while (rows.row != POSTINGS_END) {
         uint32_t before = rows.row;
-        require(before < reader->facts.row_count);
+        require(before < reader->properties.row_count);
         TRY(postings_seek(&rows, before + 1 + before % 50, error));
         require(rows.row > before);
     }
-    if (reader->facts.row_count > ROWS_MAX) {
+    if (reader->properties.row_count > ROWS_MAX) {
         return STATUS_OK;
     }
     uint64_t words[ROWS_MAX / WORD_BITS] = {0};
-    struct term_span span = {ordinal, reader->facts.term_count, 0};
+    struct term_span span = {ordinal, reader->properties.term_count, 0};
     return index_reader_fill_bitmap(reader, &span, words, error);
 }
 
@@ -86,7 +86,7 @@ bool fuzz_run(struct slice input)
     bool accepted = true;
     for (uint64_t probe = 0; probe < PROBES; probe++) {
         accepted &=
-            is_accepted(read_term(reader, reader->facts.term_count / PROBES * probe, &error));
+            is_accepted(read_term(reader, reader->properties.term_count / PROBES * probe, &error));
     }
     accepted &=
         is_accepted(index_reader_inspect(reader, &(struct report){ignore_line, NULL}, &error));

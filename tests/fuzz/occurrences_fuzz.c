@@ -150,7 +150,7 @@ bool fuzz_run(struct slice input)
     struct error error;
     struct index_reader *reader = NULL;
     /* Opening a file compares its row count with its SSTable's. */
-    if (!succeeded(open_changed(input, &reader, &error)) || reader->facts.row_count != ROWS) {
+    if (!succeeded(open_changed(input, &reader, &error)) || reader->properties.row_count != ROWS) {
         index_reader_close(reader);
         return false;
     }

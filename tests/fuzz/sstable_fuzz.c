@@ -86,7 +86,7 @@ static bool read_rows(const struct sstable *sstable, const struct schema *schema
     sstable_cursor_attach(&cursor, sstable);
     sstable_cursor_want(&cursor, schema, NULL);
     bool accepted = true;
-    uint64_t count = sstable->facts.row_count;
+    uint64_t count = sstable->properties.row_count;
     for (uint64_t row = 0; row < count; row += count / READ_ROWS + 1) {
         accepted &= is_accepted(read_row(&cursor, schema, (uint32_t)row, &storage, &error));
     }
@@ -98,7 +98,7 @@ static bool read_rows(const struct sstable *sstable, const struct schema *schema
 static enum status read_columns(const struct sstable *sstable, uint64_t word, struct error *error)
 {
     static struct row_batch batch;
-    uint32_t count = MIN(sstable->facts.row_count, WORD_BITS - 1);
+    uint32_t count = MIN(sstable->properties.row_count, WORD_BITS - 1);
     word &= (UINT64_C(1) << count) - 1;
     struct row_selection selection = {sstable, 0, count, &word};
     row_batch_start(&batch, &selection);
@@ -140,7 +140,7 @@ bool fuzz_run(struct slice input)
         accepted &= is_accepted(read_columns(sstable, UINT64_MAX, &error));
         accepted &= is_accepted(read_columns(sstable, UINT64_MAX / 7, &error));
     }
-    if (sstable->facts.row_count <= VERIFIED_ROWS_MAX) {
+    if (sstable->properties.row_count <= VERIFIED_ROWS_MAX) {
         sstable_inspect(sstable, &(struct report){ignore_line, NULL});
         accepted &= is_accepted(sstable_verify(sstable, &error));
     }

@@ -39,19 +39,19 @@ static int tear_down(void **state)
 static struct stat only_sstable(const struct store *store)
 {
     struct error error;
-    struct stat facts = {0};
+    struct stat properties = {0};
     struct buffer names = buffer_make(env_default());
     assert_ok(directory_list(env_default(), store->directory, &names, &error));
     for (const char *name = NULL; (name = directory_next(&names, name)) != NULL;) {
         if (strstr(name, ".sst") != NULL) {
             char *path = path_join(env_default(), store->directory, name);
-            require(facts.st_size == 0 && path != NULL && stat(path, &facts) == 0);
+            require(properties.st_size == 0 && path != NULL && stat(path, &properties) == 0);
             env_release(env_default(), path);
         }
     }
     buffer_release(&names);
-    require(facts.st_size != 0);
-    return facts;
+    require(properties.st_size != 0);
+    return properties;
 }
 
 static void check_index_build(struct store *store, const char *mode, const char *pattern)

@@ -45,9 +45,9 @@ void test_directory_create(char path[TEST_PATH_BYTES])
     require(mkdtemp(path) != NULL);
 }
 
-static int remove_entry(const char *path, const struct stat *facts, int kind, struct FTW *walk)
+static int remove_entry(const char *path, const struct stat *properties, int kind, struct FTW *walk)
 {
-    (void)facts;
+    (void)properties;
     (void)kind;
     (void)walk;
     return remove(path);

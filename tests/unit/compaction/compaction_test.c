@@ -71,19 +71,19 @@ static void no_subset_changes_a_read(void **state)
         for (unsigned inputs = 1; inputs <= ALL_SOURCES; inputs++) {
             assert_ok(history_compact(&history, inputs, NOW_S, &error));
             assert_ok(sstable_verify(history.output, &error));
-            assert_int_equal(history.result.rows_out, history.output->facts.row_count);
+            assert_int_equal(history.result.rows_out, history.output->properties.row_count);
             history_check(&history, NOW_S);
             history_check(&history, NOW_S + GRACE_S / 2);
         }
         assert_false(history.result.purge_blocked);
-        assert_true(sstable_droppable_ratio(&history.output->facts, NOW_S,
+        assert_true(sstable_droppable_ratio(&history.output->properties, NOW_S,
                                             history.schema->options.gc_grace_s) == 0);
 
         assert_ok(history_compact(&history, ALL_SOURCES, NOW_S + 3 * GRACE_S, &error));
         history_check(&history, NOW_S + 3 * GRACE_S);
-        const struct sstable_facts *facts = &history.output->facts;
-        assert_int_equal(facts->tombstone_count + facts->expiring_count, 0);
-        assert_int_equal(facts->covered_count + facts->head_count, 0);
+        const struct sstable_properties *properties = &history.output->properties;
+        assert_int_equal(properties->tombstone_count + properties->expiring_count, 0);
+        assert_int_equal(properties->covered_count + properties->head_count, 0);
         history_destroy(&history);
     }
 }
@@ -127,10 +127,10 @@ static void an_expired_cell_sheds_its_value_but_keeps_its_rank(void **state)
     history_store(&history);
     assert_ok(history_compact(&history, 0x1, NOW_S, &error));
     history_check(&history, NOW_S);
-    const struct sstable_facts *facts = &history.output->facts;
-    assert_true(facts->raw_bytes < sizeof LONG_VALUE);
-    assert_true(sstable_droppable_ratio(facts, NOW_S + GRACE_S - 1, GRACE_S) == 0);
-    assert_true(sstable_droppable_ratio(facts, NOW_S + GRACE_S, GRACE_S) == 1);
+    const struct sstable_properties *properties = &history.output->properties;
+    assert_true(properties->raw_bytes < sizeof LONG_VALUE);
+    assert_true(sstable_droppable_ratio(properties, NOW_S + GRACE_S - 1, GRACE_S) == 0);
+    assert_true(sstable_droppable_ratio(properties, NOW_S + GRACE_S, GRACE_S) == 1);
     history_destroy(&history);
 }
 
@@ -153,8 +153,8 @@ static void dropped_columns_go_and_newer_ones_stay(void **state)
     written->cells[0][NOTE] = MARKER_NONE;
     assert_ok(history_compact(&history, 0x1, NOW_S, &error));
     history_check(&history, NOW_S);
-    assert_int_equal(history.output->facts.row_count, 1);
-    assert_int_equal(history.output->facts.cell_count, 1);
+    assert_int_equal(history.output->properties.row_count, 1);
+    assert_int_equal(history.output->properties.cell_count, 1);
     history_destroy(&history);
 }
 

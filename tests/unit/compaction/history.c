@@ -196,7 +196,7 @@ enum status history_compact(struct history *history, unsigned inputs, int64_t no
         if ((inputs >> source & 1) != 0) {
             sstable_cursor_init(&cursors[job.sstable_count], job.env);
             sstable_cursor_attach(&cursors[job.sstable_count++], history->sources[source]);
-            job.row_estimate += history->sources[source]->facts.row_count;
+            job.row_estimate += history->sources[source]->properties.row_count;
         }
     }
     char path[TEST_PATH_BYTES];

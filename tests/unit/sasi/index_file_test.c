@@ -165,11 +165,11 @@ static void files_agree_with_a_model(void **state)
         model.stem_bytes = stems[test_random_below(&random, COUNT_OF(stems))];
         /* The last file has more rows than one window of the merged lists' sort. */
         build(&model, &test->env, i + 1 == 2 * COUNT_OF(term_counts) ? 4500000 : 0, &random);
-        const struct index_facts *facts = &model.reader->facts;
-        require(facts->mode == model.mode && facts->fingerprint == 5);
-        require(facts->min_token == -3 && facts->max_token == 4);
-        assert_int_equal(facts->term_count, model.term_count);
-        assert_int_equal(facts->posting_count, model.starts[model.term_count]);
+        const struct index_properties *properties = &model.reader->properties;
+        require(properties->mode == model.mode && properties->fingerprint == 5);
+        require(properties->min_token == -3 && properties->max_token == 4);
+        assert_int_equal(properties->term_count, model.term_count);
+        assert_int_equal(properties->posting_count, model.starts[model.term_count]);
         assert_ok(index_reader_verify(model.reader, &error));
         for (int round = 0; round < 40; round++) {
             check_range(&model, &random);

@@ -195,7 +195,7 @@ static void the_rows_of_an_input_without_a_file_are_analysed(void **state)
     deal_begin(&deal, "mode=SPARSE");
     uint64_t analysed_count = merge_and_compare(&deal);
     for (size_t input = 0; input < INPUTS; input++) {
-        uint64_t expected = analysed_count + deal.files[input]->facts.posting_count;
+        uint64_t expected = analysed_count + deal.files[input]->properties.posting_count;
         deal.files[input] = NULL;
         analysed_count = merge_and_compare(&deal);
         assert_int_equal(analysed_count, expected);

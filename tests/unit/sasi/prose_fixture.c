@@ -58,9 +58,9 @@ static void keep_phrase(const struct index_reader *reader, const struct term_que
 {
     struct error error;
     struct phrase_filter *filter = NULL;
-    uint32_t middle = reader->facts.row_count / 2 / WORD_BITS * WORD_BITS;
+    uint32_t middle = reader->properties.row_count / 2 / WORD_BITS * WORD_BITS;
     assert_ok(phrase_filter_create(env_default(), reader, query, NULL, &filter, &error));
-    assert_ok(phrase_filter_apply(filter, middle, reader->facts.row_count,
+    assert_ok(phrase_filter_apply(filter, middle, reader->properties.row_count,
                                   words + middle / WORD_BITS, &error));
     assert_ok(phrase_filter_apply(filter, 0, middle, words, &error));
     phrase_filter_destroy(filter);
@@ -70,7 +70,7 @@ uint64_t *prose_select(const struct index_reader *reader, const struct term_quer
                        struct arena *arena)
 {
     struct error error;
-    size_t word_count = bitmap_word_count(reader->facts.row_count);
+    size_t word_count = bitmap_word_count(reader->properties.row_count);
     uint64_t *words = arena_allocate_zeroed(arena, word_count, sizeof *words);
     require(words != NULL);
     if (query->kind == TERM_QUERY_RANGE) {
@@ -78,7 +78,7 @@ uint64_t *prose_select(const struct index_reader *reader, const struct term_quer
         assert_ok(index_reader_locate(reader, &query->range, &span, &error));
         assert_ok(index_reader_fill_bitmap(reader, &span, words, &error));
     } else if (query->kind != TERM_QUERY_OR && query->kind != TERM_QUERY_NOTHING) {
-        for (uint32_t row = 0; row < reader->facts.row_count; row++) {
+        for (uint32_t row = 0; row < reader->properties.row_count; row++) {
             bitmap_set_row(words, row);
         }
     }

@@ -84,7 +84,7 @@ static bool check_search(struct analyzer *analyzer, const struct index_reader *r
     assert_ok(analyzer_term_query(analyzer, &condition, arena, &query, &error));
     const uint64_t *selected = prose_select(reader, &query, arena);
     bool any = false;
-    for (uint32_t row = 0; row < reader->facts.row_count; row++) {
+    for (uint32_t row = 0; row < reader->properties.row_count; row++) {
         bool matches = analysis_matches(&condition, values[row]);
         if (matches != (selected[row / WORD_BITS] >> row % WORD_BITS & 1) &&
             (matches || query.exact)) {

@@ -216,7 +216,7 @@ void world_flush(struct world *world)
     source->indexes = world->readers[number];
     for (size_t at = 0; at < world->schema->index_count; at++) {
         assert_ok(index_reader_open(world->env, paths[at + 1], 1, 0,
-                                    source->sstable->facts.row_count, &source->indexes[at],
+                                    source->sstable->properties.row_count, &source->indexes[at],
                                     &error));
     }
     shared_release(world->memtables[0].owner);

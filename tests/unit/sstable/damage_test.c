@@ -29,7 +29,7 @@ static void flipped_bytes_are_noticed(void **state)
         struct sample sample;
         sample_create(&sample, SHAPE, codec, test_seed(1));
         struct sstable *sstable = sample_store(&sample);
-        uint64_t file_bytes = sstable->facts.file_bytes;
+        uint64_t file_bytes = sstable->properties.file_bytes;
         sstable_close(sstable);
         for (uint64_t at = 0; at < file_bytes; at += 1 + test_random_below(&sample.random, 60)) {
             struct error error;

@@ -92,11 +92,11 @@ static void check_shape(struct shape shape, bool shrinks, size_t probe_count)
         struct sample sample;
         sample_create(&sample, shape, codec, seed);
         struct sstable *sstable = sample_store(&sample);
-        assert_int_equal(sstable->facts.row_count, sample.count);
-        assert_int_equal(sstable->facts.partition_count, shape.partition_count);
-        assert_int_equal(sstable->facts.compression, shrinks ? codec : COMPRESSION_NONE);
-        if (sstable->facts.compression != COMPRESSION_NONE) {
-            assert_true(sstable->facts.stored_bytes < sstable->facts.raw_bytes);
+        assert_int_equal(sstable->properties.row_count, sample.count);
+        assert_int_equal(sstable->properties.partition_count, shape.partition_count);
+        assert_int_equal(sstable->properties.compression, shrinks ? codec : COMPRESSION_NONE);
+        if (sstable->properties.compression != COMPRESSION_NONE) {
+            assert_true(sstable->properties.stored_bytes < sstable->properties.raw_bytes);
         }
         assert_ok(sample_scan(&sample, sstable, &error));
         assert_ok(sstable_verify(sstable, &error));
@@ -172,7 +172,7 @@ static void a_long_partition_key_is_stored_once(void **state)
     struct sample sample;
     sample_create(&sample, (struct shape){1, 1000, .key_bytes = 60000}, COMPRESSION_NONE, seed);
     struct sstable *sstable = sample_store(&sample);
-    assert_true(sstable->facts.file_bytes < 2 * 60000);
+    assert_true(sstable->properties.file_bytes < 2 * 60000);
     sstable_close(sstable);
     sample_destroy(&sample);
 }
@@ -196,7 +196,7 @@ static void the_filter_rejects_most_absent_tokens(void **state)
     sample_destroy(&sample);
 }
 
-static void facts_describe_the_records(void **state)
+static void properties_describe_the_records(void **state)
 {
     (void)state;
     struct error error;
@@ -205,7 +205,7 @@ static void facts_describe_the_records(void **state)
     struct sstable *sstable = sample_store(&sample);
     struct slice bitmap;
     assert_ok(sstable_partial_rows(sstable, &bitmap, &error));
-    struct sstable_facts expected = {.min_timestamp = INT64_MAX};
+    struct sstable_properties expected = {.min_timestamp = INT64_MAX};
     for (size_t row = 0; row < sample.count; row++) {
         const struct record *record = &sample.records[row];
         bool covered = record->covering.timestamp != TIMESTAMP_NONE;
@@ -222,22 +222,22 @@ static void facts_describe_the_records(void **state)
             MIN(expected.min_timestamp, covered ? record->covering.timestamp : record->timestamp);
         expected.max_timestamp = MAX(expected.max_timestamp, record->timestamp);
     }
-    const struct sstable_facts *facts = &sstable->facts;
-    assert_int_equal(facts->partial_count, expected.partial_count);
-    assert_int_equal(facts->head_count, expected.head_count);
-    assert_int_equal(facts->covered_count, expected.covered_count);
-    assert_int_equal(facts->tombstone_count, expected.tombstone_count);
-    assert_int_equal(facts->min_timestamp, expected.min_timestamp);
-    assert_int_equal(facts->max_timestamp, expected.max_timestamp);
-    assert_int_equal(facts->min_token, sample.records[0].key.token);
-    assert_int_equal(facts->max_token, sample.records[sample.count - 1].key.token);
+    const struct sstable_properties *properties = &sstable->properties;
+    assert_int_equal(properties->partial_count, expected.partial_count);
+    assert_int_equal(properties->head_count, expected.head_count);
+    assert_int_equal(properties->covered_count, expected.covered_count);
+    assert_int_equal(properties->tombstone_count, expected.tombstone_count);
+    assert_int_equal(properties->min_timestamp, expected.min_timestamp);
+    assert_int_equal(properties->max_timestamp, expected.max_timestamp);
+    assert_int_equal(properties->min_token, sample.records[0].key.token);
+    assert_int_equal(properties->max_token, sample.records[sample.count - 1].key.token);
 
     /* The deletions were made between the seconds 1000 and 2000. */
-    double all = (double)facts->tombstone_count / (double)facts->cell_count;
-    assert_true(sstable_droppable_ratio(facts, 1099, 100) == 0);
-    assert_true(sstable_droppable_ratio(facts, 1400, 100) > 0);
-    assert_true(sstable_droppable_ratio(facts, 1400, 100) < all / 2);
-    assert_true(sstable_droppable_ratio(facts, 2100, 100) == all);
+    double all = (double)properties->tombstone_count / (double)properties->cell_count;
+    assert_true(sstable_droppable_ratio(properties, 1099, 100) == 0);
+    assert_true(sstable_droppable_ratio(properties, 1400, 100) > 0);
+    assert_true(sstable_droppable_ratio(properties, 1400, 100) < all / 2);
+    assert_true(sstable_droppable_ratio(properties, 2100, 100) == all);
     sstable_close(sstable);
     sample_destroy(&sample);
 }
@@ -271,7 +271,7 @@ static void collect_line(void *context, const char *text)
     buffer_printf(context, "%s\n", text);
 }
 
-static void inspection_tells_the_facts(void **state)
+static void inspection_tells_the_properties(void **state)
 {
     (void)state;
     struct sample sample;
@@ -299,9 +299,9 @@ int main(void)
         cmocka_unit_test(every_small_row_count),
         cmocka_unit_test(a_long_partition_key_is_stored_once),
         cmocka_unit_test(the_filter_rejects_most_absent_tokens),
-        cmocka_unit_test(facts_describe_the_records),
+        cmocka_unit_test(properties_describe_the_records),
         cmocka_unit_test(a_used_cursor_does_not_allocate),
-        cmocka_unit_test(inspection_tells_the_facts),
+        cmocka_unit_test(inspection_tells_the_properties),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -11,7 +11,7 @@ static void the_largest_value(void **state)
     for (enum compression codec = 0; codec < (enum compression)SAMPLE_CODECS; codec++) {
         sample.schema->options.compression = codec;
         struct sstable *sstable = sample_store(&sample);
-        assert_int_equal(sstable->facts.compression, codec);
+        assert_int_equal(sstable->properties.compression, codec);
         assert_ok(sample_scan(&sample, sstable, &error));
         sstable_close(sstable);
     }
@@ -42,14 +42,14 @@ static void a_million_rows_in_one_partition(void **state)
         record.key = key_of_row(record.key, row, bytes);
         assert_ok(sstable_writer_add(writer, &record, &error));
     }
-    struct sstable_facts facts;
-    assert_ok(sstable_writer_finish(writer, &facts, &error));
+    struct sstable_properties properties;
+    assert_ok(sstable_writer_finish(writer, &properties, &error));
     sstable_writer_destroy(writer);
     assert_true(sample.test->allocator.peak_bytes < 8 * MIB);
 
     struct sstable *sstable;
     assert_ok(sample_open(&sample, &sstable, &error));
-    assert_int_equal(facts.file_bytes, sstable->facts.file_bytes);
+    assert_int_equal(properties.file_bytes, sstable->properties.file_bytes);
     struct sstable_cursor cursor;
     sstable_cursor_init(&cursor, options.env);
     sstable_cursor_attach(&cursor, sstable);

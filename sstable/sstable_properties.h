@@ -1,6 +1,6 @@
 /* What is known about an SSTable without reading its records. */
-#ifndef LIMPET_SSTABLE_SSTABLE_FACTS_H
-#define LIMPET_SSTABLE_SSTABLE_FACTS_H
+#ifndef LIMPET_SSTABLE_SSTABLE_PROPERTIES_H
+#define LIMPET_SSTABLE_SSTABLE_PROPERTIES_H
 
 #include "model/record.h"
 
@@ -17,7 +17,7 @@ struct death_bin {
     uint64_t count;
 };
 
-struct sstable_facts {
+struct sstable_properties {
     uint64_t identity;
     uint64_t file_bytes;
     uint64_t raw_bytes;           /* Of the records before compression. */
@@ -50,7 +50,7 @@ struct sstable_facts {
 };
 
 /* The share of the cells, from 0 to 1, that have been dead for `gc_grace_s`. Never too high. */
-double sstable_droppable_ratio(const struct sstable_facts *facts, int64_t now_s,
+double sstable_droppable_ratio(const struct sstable_properties *properties, int64_t now_s,
                                uint32_t gc_grace_s);
 
 #endif
