@@ -77,6 +77,7 @@ static enum status estimate_terms_in_run(struct estimator *estimator, struct que
     bool united = terms > LISTS_MAX;
     leaf->open_ns += united ? terms * COST_TERM_NS + postings : terms * COST_LIST_NS;
     leaf->lists = MAX(leaf->lists, united ? 1 : terms);
+    leaf->stored_lists = MAX(leaf->stored_lists, terms);
     return STATUS_OK;
 }
 
@@ -159,6 +160,7 @@ void estimate_from_children(const struct estimator *estimator, struct query_node
     node->rows = first->rows;
     node->open_ns = first->open_ns;
     node->lists = first->lists;
+    node->stored_lists = first->stored_lists;
     node->shared_hits = first->shared_hits;
     node->has_static = first->has_static;
     for (const struct query_node *child = first->next; child != NULL; child = child->next) {
@@ -167,6 +169,7 @@ void estimate_from_children(const struct estimator *estimator, struct query_node
                          : node->rows + child->rows;
         node->open_ns += child->open_ns;
         node->lists += child->lists;
+        node->stored_lists += child->stored_lists;
         node->shared_hits += node->kind == QUERY_AND && related ? 0 : child->shared_hits;
         node->has_static |= child->has_static;
     }
@@ -197,6 +200,7 @@ static void sort_children(struct query_node *node)
 static enum status estimate_leaf(struct estimator *estimator, struct query_node *leaf)
 {
     leaf->lists = 1;
+    leaf->stored_lists = 1;
     if (leaf->kind == QUERY_TERMS) {
         TRY(estimate_terms(estimator, leaf));
     } else if (leaf->kind == QUERY_KEYS) {

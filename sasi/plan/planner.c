@@ -92,7 +92,7 @@ static bool pays_to_search(const struct planner *planner, const struct query_nod
         return true;
     }
     double rows = operand->kind == QUERY_NOT ? operand->children->rows : operand->rows;
-    double read_ns = MIN(postings_ns(rows, operand->lists, planner->estimator.table_rows),
+    double read_ns = MIN(postings_ns(rows, operand->stored_lists, planner->estimator.table_rows),
                          place.survivors * operand->lists * COST_LOOKUP_NS);
     double carry_ns = place.is_related ? 0 : operand->shared_hits * planner->carry_ns;
     if (planner->estimator.request->map->reconciled) {

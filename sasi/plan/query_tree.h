@@ -41,6 +41,7 @@ struct query_node {
     double rows;             /* Expected, in the whole table. 0 only if the runs have none. */
     double open_ns;          /* The cost before the first row. */
     double lists;            /* The postings lists that it reads side by side. */
+    double stored_lists;     /* Those that it reads at all. */
     double shared_hits;      /* Those that may have to be carried to another run. */
     struct term_span *spans; /* For QUERY_TERMS, by run: of its last range. */
     size_t number;           /* Names the state that a search keeps for it in each run. */
