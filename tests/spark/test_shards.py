@@ -162,7 +162,7 @@ def every_filter(values):
 
 CASES = [
     *itertools.product(SCALARS, ["id", ["v", "id"], ["id", "v"]], [None]),
-    *((kind, "id", {}) for kind in SCALARS if kind != types.StringType()),
+    *((kind, "id", {}) for kind in SCALARS if not isinstance(kind, types.StringType)),
     *itertools.product([types.StringType()], ["id", ["v", "id"]], ANALYZERS),
 ]
 
