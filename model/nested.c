@@ -108,7 +108,9 @@ struct nested_writer nested_writer_begin(const struct type *type, struct buffer 
 void nested_writer_add(struct nested_writer *writer, struct slice item)
 {
     append_size(writer->out, item.data != NULL ? (uint32_t)item.size : NULL_SIZE);
-    buffer_append_slice(writer->out, item);
+    if (item.data != NULL) {
+        buffer_append_slice(writer->out, item);
+    }
     writer->item_count++;
 }
 

@@ -94,7 +94,7 @@ static enum status scan_word(struct literal_parser *parser, const struct type *t
     buffer_clear(&parser->word);
     *quoted = accept(parser, quote);
     if (*quoted) {
-        while (!text_accept(text, quote) || (text->at < text->end && *text->at == quote)) {
+        while (!text_accept(text, quote) || (text->at < text->end && *text->at == (uint8_t)quote)) {
             if (text->at == text->end) {
                 return refuse(parser, type, "a closing quote");
             }
@@ -196,6 +196,7 @@ static enum status parse_fields_into(struct literal_parser *parser, struct neste
         }
     }
     TRY(buffer_check(out, parser->error));
+    assert(out->data != NULL); /* It holds the fields that were read. */
     memmove(out->data + writer->start, out->data + ordered, out->size - ordered);
     out->size -= ordered - writer->start;
     return STATUS_OK;

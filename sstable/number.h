@@ -37,6 +37,7 @@ static inline bool number_is_value(int64_t number)
 /* The lowest `size` bytes of `bits` as a signed number. */
 static inline int64_t number_extend(uint64_t bits, size_t size)
 {
+    assert(size != 0);
     return (int64_t)(bits << (64 - 8 * size)) >> (64 - 8 * size);
 }
 

@@ -328,6 +328,7 @@ static enum status add_batch(struct packed_aggregates *self, struct batch_room *
         }
         const struct packed_column *column =
             packed_column_of(self->sstable, column_at(self, selector.position));
+        assert(column != NULL); /* Otherwise the SSTable's rows are left to be fetched. */
         if (column != last_read) {
             row_batch_read(batch, last_read = column, room->numbers);
         }

@@ -184,7 +184,8 @@ void lease_report_unreconciled(struct lease *lease, const struct map_needs *need
         (maps->wants_reconciling && maps->is_kept_up)) {
         return;
     }
-    if ((maps->unreconciled_ns += lost_ns) >= lease_reconciling_ns(lease) / PATIENCE_SHARE) {
+    lost_ns += atomic_fetch_add(&maps->unreconciled_ns, lost_ns);
+    if (lost_ns >= lease_reconciling_ns(lease) / PATIENCE_SHARE) {
         maps->indexes |= needs->indexes;
         maps->wants_reconciling = true;
         keeper_wake(lease->engine, maps);

@@ -134,6 +134,7 @@ static void prune(struct planner *planner, struct query_node *node, struct place
             estimate_selectivity(&planner->estimator, child, place.is_related && !is_first);
         link = &child->next;
     }
+    assert(node->children != NULL); /* The first operand always stays. */
     if (node->children->next == NULL) {
         node->children->next = node->next;
         *node = *node->children;

@@ -49,8 +49,11 @@ static limpet_type item_type(limpet_type type, size_t index)
 static struct value join(struct heap *heap, struct value a, struct value b)
 {
     uint8_t *bytes = heap_take(heap, a.size + b.size);
-    for (size_t i = 0; i < a.size + b.size; i++) {
-        bytes[i] = i < a.size ? a.data[i] : b.data[i - a.size];
+    if (a.data != NULL) {
+        memcpy(bytes, a.data, a.size);
+    }
+    if (b.data != NULL) {
+        memcpy(bytes + a.size, b.data, b.size);
     }
     return (struct value){bytes, a.size + b.size};
 }

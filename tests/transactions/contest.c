@@ -48,8 +48,8 @@ struct contender {
     struct contest *contest;
     limpet_database *database;
     int number; /* From 1. */
-    uint64_t random;
     unsigned rounds;
+    uint64_t random;
     limpet_statement *statements[REQUEST_COUNT];
     limpet_batch *batch;
     limpet_code failure; /* After one, nothing more is done or judged. */

@@ -139,7 +139,8 @@ static struct slice random_body(struct recipe *recipe, int64_t timestamp)
         make_expiring(sample, &usual);
     }
     struct deletion deletion = DELETION_NONE;
-    if (is_odd(recipe) && is_odd(recipe)) {
+    bool may_delete = is_odd(recipe);
+    if (may_delete && is_odd(recipe)) {
         deletion = (struct deletion){timestamp - 10, TYPED_NOW_S};
     }
     bool is_updated = is_odd(recipe);
