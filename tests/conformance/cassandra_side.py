@@ -129,6 +129,8 @@ class Node:
                 answer.parameter_types = [type_name(each.type) for each in prepared.column_metadata]
                 answer.parameters = [UNSET if each is UNSET_VALUE else each
                                      for each in statement.values]
+            if re.search(r"\bIN\b.*\bORDER BY\b", text):
+                statement.fetch_size = None  # Cassandra orders several partitions only unpaged.
             result = self.session.execute(statement)
         except REFUSALS as refusal:
             answer.refusal = str(refusal).rpartition("message=")[2]
