@@ -11,7 +11,7 @@ set(whole ${CMAKE_CURRENT_BINARY_DIR}/whole.o)
 set(public ${CMAKE_CURRENT_BINARY_DIR}/limpet.o)
 add_custom_command(OUTPUT ${public} ${whole}
   COMMAND ${CMAKE_C_COMPILER} ${limpet_merge_flags} -o ${whole} ${objects}
-  COMMAND ${CMAKE_OBJCOPY} --wildcard --keep-global-symbol=limpet_* ${whole} ${public}
+  COMMAND ${CMAKE_OBJCOPY} ${limpet_export_flags} ${whole} ${public}
   DEPENDS ${objects}
   COMMENT "Merging the modules of the library"
   COMMAND_EXPAND_LISTS VERBATIM)

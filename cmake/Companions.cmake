@@ -22,7 +22,7 @@ function(limpet_companion name)
   set(public ${CMAKE_CURRENT_BINARY_DIR}/${base}.o)
   add_custom_command(OUTPUT ${public} ${whole}
     COMMAND ${CMAKE_C_COMPILER} ${limpet_merge_flags} -o ${whole} $<TARGET_OBJECTS:${base}_objects>
-    COMMAND ${CMAKE_OBJCOPY} --wildcard --keep-global-symbol=limpet_* ${whole} ${public}
+    COMMAND ${CMAKE_OBJCOPY} ${limpet_export_flags} ${whole} ${public}
     DEPENDS $<TARGET_OBJECTS:${base}_objects>
     COMMENT "Merging the objects of lib${base}"
     COMMAND_EXPAND_LISTS VERBATIM)

@@ -10,6 +10,9 @@ separate_arguments(limpet_merge_flags UNIX_COMMAND
 list(FILTER limpet_merge_flags EXCLUDE REGEX "sanitize|coverage") # These would link a runtime.
 list(APPEND limpet_merge_flags -r -nostdlib -fPIC)
 
+# What objcopy leaves global. A name with a dot is a part that the compiler split off a function.
+set(limpet_export_flags --wildcard --keep-global-symbol=!*.* --keep-global-symbol=limpet_*)
+
 if(CMAKE_C_COMPILER_ID STREQUAL GNU)
   set(lto_merge_flags -flto=auto -flinker-output=nolto-rel)
 else()
