@@ -28,8 +28,8 @@ struct verdicts {
 struct column_check {
     const struct env *env;
     const struct schema *schema;
-    uint32_t round; /* Memos of other rounds were about another SSTable or other operands. */
-    struct memo memos[1 << MEMO_SLOT_BITS];
+    uint32_t round;     /* Memos of other rounds were about another SSTable or other operands. */
+    struct memo *memos; /* NULL until a condition needs them. */
     struct row_batch batch;
     int64_t numbers[ROW_BATCH_ROWS];
 };
@@ -42,13 +42,15 @@ enum status column_check_create(const struct env *env, struct column_check **che
         return FAIL_NO_MEMORY(error);
     }
     (*check)->env = env;
-    (*check)->round = UINT32_MAX;
+    (*check)->round = 0;
+    (*check)->memos = NULL;
     return STATUS_OK;
 }
 
 void column_check_destroy(struct column_check *check)
 {
     if (check != NULL) {
+        env_release(check->env, check->memos);
         env_release(check->env, check);
     }
 }
@@ -131,6 +133,12 @@ static enum status evaluate_numbers(struct column_check *check, const struct pre
 {
     size_t count = check->batch.count;
     uint32_t round = check->round;
+    if (check->memos == NULL) {
+        check->memos = env_allocate_zeroed(check->env, 1 << MEMO_SLOT_BITS, sizeof *check->memos);
+        if (check->memos == NULL) {
+            return FAIL_NO_MEMORY(error);
+        }
+    }
     for (size_t first = 0; first < count; first += WORD_BITS) {
         uint64_t word = 0;
         for (size_t i = 0; i < MIN(count - first, WORD_BITS); i++) {
@@ -267,7 +275,8 @@ enum status column_check_apply(struct column_check *check, const struct schema *
 {
     check->schema = schema;
     if (++check->round == 0) {
-        memset(check->memos, 0, sizeof check->memos);
+        env_release(check->env, check->memos);
+        check->memos = NULL;
     }
     return narrow(check, predicate, selection, unsure, error);
 }

@@ -17,8 +17,8 @@ struct job {
 
 size_t evaluator_spare_sets(const struct search_plan *plan)
 {
-    /* Each level of the tree takes one, and so do a group and the rows that have expired. */
-    return plan->depth + 2;
+    /* Each level of the tree takes one, and so do a group, expired rows and the carried ones. */
+    return plan->depth + 2 + plan->has_stand_ins;
 }
 
 static enum status evaluate(const struct evaluator *evaluator, const struct query_node *node,
@@ -247,7 +247,7 @@ static enum status evaluate_with_stand_ins(const struct evaluator *evaluator, st
                                            struct error *error)
 {
     struct evaluator standing_in = *evaluator;
-    struct row_set *carried = window_set(evaluator->window, WINDOW_CARRIED);
+    struct row_set *carried = job.spare++;
     row_set_reset(carried, evaluator->window->block_count);
     add_carried(evaluator->runs, evaluator->plan->tree.root, carried);
     row_set_tighten(carried);

@@ -11,7 +11,6 @@
 enum window_set {
     WINDOW_RESULT,
     WINDOW_RECHECK, /* The part of the result that is not known to match. */
-    WINDOW_CARRIED, /* With stand-ins: the other contributors. */
     WINDOW_FIRST_SPARE,
 };
 
