@@ -73,7 +73,8 @@ def measure(spark: Any, folder: str, workers: int, runs: int) -> dict[str, Times
             ]
             if answers[0] != answers[1]:
                 sys.exit(f"measure_spark.py: {condition} has two answers: {answers}")
-        label = f"{name}: {answers[0][0][0]:,} rows"
+        count = answers[0][0][0]
+        label = f"{name}: {count:,} {'row' if count == 1 else 'rows'}"
         results[label] = {engine: values[1:] for engine, values in times.items()}
     return results
 
